@@ -1,0 +1,1 @@
+"""Order files in; JSON, drawings, cut sheets and saw files out."""

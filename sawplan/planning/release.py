@@ -1,0 +1,54 @@
+"""Freezing the near future: the front of a plan becomes jobs of whole books."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from sawplan.cutting import Run
+from sawplan.planning.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class Release:
+    jobs: tuple[Run, ...]
+    """Timed from the snapshot's start."""
+    rest: tuple[Run, ...]
+    """What is left of the runs, with the times they had."""
+    snapshot: Snapshot
+    """The saw as the jobs leave it: its clock, its open stacks and the lines still to plan."""
+
+
+def release(snapshot: Snapshot, runs: Sequence[Run], seconds: float, job_seconds: float = 300) -> Release:
+    """Slice off jobs until they hold `seconds` of sawing, each about `job_seconds` long at most.
+
+    No job holds a line that the jobs before it have completed, so a closed stack stays closed.
+    """
+    saw, calendar = snapshot.saw, snapshot.calendar
+    lines = {line.name: line for line in snapshot.lines if line.needed}
+    stacks, clock = dict(snapshot.stacks), snapshot.start
+    jobs: list[Run] = []
+    rest = list(runs)
+    while rest and seconds > 0:
+        run = rest.pop(0)
+        pattern = run.pattern.without(run.pattern.yields.keys() - lines.keys())
+        if not pattern.yields:
+            continue
+        material, cycle = snapshot.materials[pattern.material], saw.cycle_seconds(pattern)
+        books = max(1, min(math.ceil(seconds / cycle), int(job_seconds // cycle)))
+        sheets = min(run.sheets, books * saw.book_sheets(material))
+        takes = saw.books(material, sheets) * cycle
+        start = calendar.next_open(clock)
+        clock, seconds = calendar.after(start, takes), seconds - takes
+        stations = {name: run.stations[name] for name in pattern.yields}
+        jobs.append(Run(pattern, sheets, start, clock, stations))
+        if sheets < run.sheets:
+            resumes = min(run.end, calendar.after(run.start, takes))
+            rest.insert(0, replace(run, sheets=run.sheets - sheets, start=resumes))
+        # Without pallets a new line simply displaces the one at its station.
+        stacks = {name: at for name, at in stacks.items() if at not in stations.values()} | stations
+        for name, count in pattern.yields.items():
+            lines[name] = replace(lines[name], made=lines[name].made + count * sheets)
+            if not lines[name].needed:
+                del lines[name], stacks[name]
+    after = replace(snapshot, lines=tuple(lines.values()), start=clock, stacks=stacks)
+    return Release(tuple(jobs), tuple(rest), after)

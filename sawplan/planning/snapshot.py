@@ -1,0 +1,44 @@
+"""Everything that a plan for one saw is made from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from sawplan.cutting import Line, Material, Saw
+from sawplan.planning.calendar import Calendar
+
+
+@dataclass(frozen=True)
+class Weighting:
+    """How the greedy turns due dates and priorities into value; docs/planning.md has the formula."""
+
+    urgency: float = 4.0
+    """The extra value of a line with no slack left. 0 turns due dates and priorities off."""
+    slack_hours: float = 2.0
+    """The slack over which that extra value falls to 1/e of itself."""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    saw: Saw
+    materials: Mapping[str, Material]
+    lines: tuple[Line, ...]
+    start: datetime
+    """When the saw is free: now, or the end of the jobs already released."""
+    stacks: Mapping[str, int] = field(default_factory=dict)
+    """The station of each stack that is open at `start`, all different where the saw unloads to pallets.
+
+    A stack whose line is not in `lines` (one on hold) blocks its station for the whole plan.
+    """
+    calendar: Calendar = field(default_factory=Calendar)
+    overrun_percent: float = 1
+    weighting: Weighting = field(default_factory=Weighting)
+    prices: Mapping[str, float] = field(default_factory=dict)
+    """`Plan.prices` of an earlier plan, which the greedy may use in place of areas."""
+
+    @property
+    def usable_stations(self) -> int:
+        """The stations that no foreign stack blocks. With none, nothing can be planned."""
+        if self.saw.unloading != "pallets":
+            return self.saw.stations
+        return self.saw.stations - len(self.stacks.keys() - {line.name for line in self.lines})
