@@ -1,0 +1,49 @@
+"""The `sawplan` command. Each command imports what it needs when it runs, so that the others start fast."""
+
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from sawplan.errors import SawplanError
+from sawplan_daemon.cli.terminal import note, say
+
+BAD_INPUT = 2
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        """The one place where an error that the user can mend becomes a message and an exit code."""
+        try:
+            return super().invoke(ctx)
+        except SawplanError as error:
+            note(error, "red")
+        except OSError as error:
+            if error.filename is None:
+                raise
+            note(f"{error.filename}: {error.strerror}.", "red")
+        raise typer.Exit(BAD_INPUT)
+
+
+app = typer.Typer(cls=_Commands, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        say(f"sawplan {version('sawplan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _sawplan(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Production scheduling for panel mills: orders in SQL, cutting patterns on the saw's queue."""
+
+
+def main() -> None:
+    app(prog_name="sawplan")

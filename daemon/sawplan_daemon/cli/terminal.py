@@ -1,0 +1,52 @@
+"""Writing to the terminal so that users' text stays text: never Rich markup, never an escape sequence."""
+
+import json
+import re
+import sys
+from collections.abc import Container, Iterable, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+# Control characters but the newline, lone surrogates, and the marks that reorder the text round them.
+_UNSAFE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
+_UNWRAPPED = 10_000
+
+
+def plain(text: object) -> str:
+    """The text with each character that a terminal would obey spelled out."""
+    return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
+def console(*, stderr: bool = False) -> Console:
+    # Off a terminal nothing wraps, so that a line can be found with grep.
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else _UNWRAPPED
+    return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
+
+
+def say(text: object = "", style: str = "") -> None:
+    """A result, on standard output."""
+    console().print(Text(plain(text), style), soft_wrap=True)
+
+
+def note(text: object, style: str = "") -> None:
+    """A remark beside the result, on standard error."""
+    console(stderr=True).print(Text(plain(text), style), soft_wrap=True)
+
+
+def print_json(document: object) -> None:
+    print(json.dumps(document, indent=2 if sys.stdout.isatty() else None), flush=True)
+
+
+def print_table(
+    headings: Sequence[str], rows: Iterable[Sequence[object]], right: Container[str] = ()
+) -> None:
+    """`right` names the columns of numbers. None is an empty cell."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading in headings:
+        table.add_column(heading, justify="right" if heading in right else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*(Text("" if cell is None else plain(cell)) for cell in row))
+    console().print(table)

@@ -1,0 +1,110 @@
+"""One order line as JSON gives it: sizes in millimetres, and a due time that may be only a date."""
+
+import re
+from datetime import UTC, date, datetime, time, tzinfo
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+)
+
+from sawplan.cutting import MAX_QUANTITY, Grain, Line, tenths
+
+MAX_SIZE = 100_000
+MAX_NAME = 100
+MAX_CUSTOMER = 200
+YEARS = range(1970, 2200)
+
+CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def instant(moment: date | datetime, zone: tzinfo) -> datetime:
+    """In UTC. A time without a zone is the plant's, and a bare date is that day's last second there."""
+    if not isinstance(moment, datetime):
+        moment = datetime.combine(moment, time(23, 59, 59))
+    return (moment if moment.tzinfo else moment.replace(tzinfo=zone)).astimezone(UTC)
+
+
+def _plain(text: str) -> str:
+    if found := CONTROL_CHARACTER.search(text):
+        raise ValueError(f"it holds the control character U+{ord(found[0]):04X}")
+    return text
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("a number belongs here, not true or false")
+    return value
+
+
+def _iso_moment(value: Any) -> Any:
+    # Left to itself, pydantic reads a bare date as the day's start and a number as a timestamp.
+    if isinstance(value, str):
+        try:
+            value = date.fromisoformat(value) if len(value) <= 10 else datetime.fromisoformat(value)
+        except ValueError:
+            raise ValueError("write it like 2027-01-05 or 2027-01-05T14:00:00Z") from None
+    if not isinstance(value, date):
+        raise ValueError("write it as text, like 2027-01-05 or 2027-01-05T14:00:00Z")
+    if value.year not in YEARS:
+        raise ValueError(f"the year must be from {YEARS[0]} to {YEARS[-1]}")
+    return value
+
+
+Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME), AfterValidator(_plain)]
+Customer = Annotated[str, Field(max_length=MAX_CUSTOMER), AfterValidator(_plain)]
+Size = Annotated[float, Field(ge=0.1, le=MAX_SIZE, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
+Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY), BeforeValidator(_not_a_flag)]
+Priority = Annotated[int, Field(ge=1, le=10), BeforeValidator(_not_a_flag)]
+Due = Annotated[datetime | date, BeforeValidator(_iso_moment)]
+
+
+class OrderLine(BaseModel):
+    """So many parts of one size and material. Its name is ORDER/LINE."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", str_strip_whitespace=True, coerce_numbers_to_str=True
+    )
+
+    order: Name
+    line: Name
+    material: Name
+    length: Size
+    width: Size
+    quantity: Quantity
+    due: Due | None = None
+    priority: Priority = 1
+    grain: Grain = "none"
+    customer: Customer = ""
+
+    @field_validator("due", "priority", "grain", "customer", mode="before")
+    @classmethod
+    def _blank_is_default(cls, value: Any, info: ValidationInfo) -> Any:
+        return cls.model_fields[str(info.field_name)].default if value in (None, "") else value
+
+    @field_validator("line")
+    @classmethod
+    def _keep_names_apart(cls, line: str) -> str:
+        if "/" in line:
+            raise ValueError("a line may not hold '/', which parts it from its order in ORDER/LINE")
+        return line
+
+    def to_line(self, zone: tzinfo) -> Line:
+        return Line(
+            order=self.order,
+            number=self.line,
+            material=self.material,
+            length=tenths(self.length),
+            width=tenths(self.width),
+            quantity=self.quantity,
+            due=self.due and instant(self.due, zone),
+            priority=self.priority,
+            grain=self.grain,
+            customer=self.customer,
+        )

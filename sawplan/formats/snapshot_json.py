@@ -1,0 +1,39 @@
+"""A plan's inputs as JSON, without loss, so that the plan can be checked and made again years later.
+
+Sizes stay in tenths. The lines, which are most of it, are rows under one heading.
+"""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from sawplan.cutting import Line
+from sawplan.planning.snapshot import Snapshot
+
+_SNAPSHOT = TypeAdapter(Snapshot)
+_COLUMNS = [field.name for field in fields(Line)]
+
+
+def snapshot_to_json(snapshot: Snapshot) -> dict[str, Any]:
+    plain = replace(
+        snapshot,
+        materials=dict(snapshot.materials),
+        stacks=dict(snapshot.stacks),
+        prices=dict(snapshot.prices),
+    )
+    document: dict[str, Any] = _SNAPSHOT.dump_python(plain, mode="json")
+    rows = [[line[column] for column in _COLUMNS] for line in document["lines"]]
+    document["lines"] = {"columns": list(_COLUMNS), "rows": rows}
+    # Sets have no order of their own, and equal snapshots must give equal text.
+    document["calendar"]["holidays"].sort()
+    for shift in document["calendar"]["shifts"]:
+        shift["days"].sort()
+    return document
+
+
+def snapshot_from_json(document: Mapping[str, Any]) -> Snapshot:
+    columns, rows = document["lines"]["columns"], document["lines"]["rows"]
+    lines = [dict(zip(columns, row, strict=True)) for row in rows]
+    return _SNAPSHOT.validate_python({**document, "lines": lines})

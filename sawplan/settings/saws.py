@@ -1,0 +1,76 @@
+"""A `[saws.NAME]` table. The defaults are the mill's Holzma."""
+
+from datetime import date
+from typing import Annotated
+
+from pydantic import AfterValidator, Field, StrictBool
+
+from sawplan.cutting import Saw, Tenths, Unloading, millimetres, tenths
+from sawplan.settings.shifts import ShiftSettings
+from sawplan.settings.table import Millimetres, Size, Table
+
+Pair = tuple[Millimetres, Millimetres]
+Seconds = Annotated[float, Field(ge=0, le=86_400, strict=True)]
+
+
+def _in_order(limits: Pair) -> Pair:
+    if limits[0] > limits[1]:
+        raise ValueError(f"the least comes first, so write [{limits[1]:g}, {limits[0]:g}].")
+    return limits
+
+
+def _in_millimetres(pair: tuple[Tenths, Tenths]) -> Pair:
+    return millimetres(pair[0]), millimetres(pair[1])
+
+
+def _in_tenths(pair: Pair) -> tuple[Tenths, Tenths]:
+    return tenths(pair[0]), tenths(pair[1])
+
+
+Limits = Annotated[Pair, AfterValidator(_in_order)]
+
+
+class SawSettings(Table):
+    kerf: Millimetres = millimetres(Saw.kerf)
+    length_trims: Pair = _in_millimetres(Saw.length_trims)
+    width_trims: Pair = _in_millimetres(Saw.width_trims)
+    retrim: Millimetres = millimetres(Saw.retrim)
+    max_head_cuts: int = Field(default=Saw.max_head_cuts, ge=0, le=50, strict=True)
+    max_head_width: Millimetres = millimetres(Saw.max_head_width)
+    min_main_length: Millimetres = millimetres(Saw.min_main_length)
+    strip_width: Limits = _in_millimetres(Saw.strip_width)
+    board_length: Limits = _in_millimetres(Saw.board_length)
+    board_width: Limits = _in_millimetres(Saw.board_width)
+    recuts: StrictBool = Saw.recuts
+    unloading: Unloading = Saw.unloading
+    stations: int = Field(default=Saw.stations, ge=1, le=100, strict=True)
+    book_height: Size = millimetres(Saw.book_height)
+    book_seconds: float = Field(default=Saw.book_seconds, gt=0, le=86_400, strict=True)
+    head_seconds: Seconds = Saw.head_seconds
+    strip_seconds: Seconds = Saw.strip_seconds
+    shifts: tuple[ShiftSettings, ...] | None = None
+    """In place of the plant's."""
+    holidays: tuple[date, ...] | None = None
+    """In place of the plant's."""
+
+    def saw(self, name: str) -> Saw:
+        return Saw(
+            name=name,
+            kerf=tenths(self.kerf),
+            length_trims=_in_tenths(self.length_trims),
+            width_trims=_in_tenths(self.width_trims),
+            retrim=tenths(self.retrim),
+            max_head_cuts=self.max_head_cuts,
+            max_head_width=tenths(self.max_head_width),
+            min_main_length=tenths(self.min_main_length),
+            strip_width=_in_tenths(self.strip_width),
+            board_length=_in_tenths(self.board_length),
+            board_width=_in_tenths(self.board_width),
+            recuts=self.recuts,
+            unloading=self.unloading,
+            stations=self.stations,
+            book_height=tenths(self.book_height),
+            book_seconds=self.book_seconds,
+            head_seconds=self.head_seconds,
+            strip_seconds=self.strip_seconds,
+        )
