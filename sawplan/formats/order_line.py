@@ -103,7 +103,7 @@ class OrderLine(BaseModel):
             length=tenths(self.length),
             width=tenths(self.width),
             quantity=self.quantity,
-            due=self.due and instant(self.due, zone),
+            due=instant(self.due, zone) if self.due else None,
             priority=self.priority,
             grain=self.grain,
             customer=self.customer,

@@ -1,11 +1,14 @@
 """The `sawplan` command. Each command imports what it needs when it runs, so that the others start fast."""
 
+import io
+import sys
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 from sawplan.errors import SawplanError
+from sawplan_daemon.cli import init, solve
 from sawplan_daemon.cli.terminal import note, say
 
 BAD_INPUT = 2
@@ -45,5 +48,12 @@ def _sawplan(
     """Production scheduling for panel mills: orders in SQL, cutting patterns on the saw's queue."""
 
 
+app.command()(solve.solve)
+app.command()(init.init)
+
+
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal that lacks a customer's letters is no reason to lose the plan.
+        sys.stdout.reconfigure(errors="backslashreplace")
     app(prog_name="sawplan")

@@ -1,0 +1,169 @@
+"""`sawplan solve`: an order book in, a plan out, with no server."""
+
+import math
+import signal
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import datetime
+from threading import Event
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from sawplan_daemon.cli import order_files
+from sawplan_daemon.cli.options import AsJson, Config
+from sawplan_daemon.cli.terminal import console, note, print_json
+
+if TYPE_CHECKING:
+    from sawplan.cutting import Plan
+    from sawplan.formats.orders import OrderFile
+    from sawplan.planning import Progress
+
+SOME_REJECTED = 1
+
+
+def _moment(text: str) -> datetime:
+    from sawplan.formats.order_line import YEARS
+
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r} is not a time; write it like 2027-01-04T06:00Z.") from None
+    if moment.year not in YEARS:
+        raise typer.BadParameter(f"the year must be from {YEARS[0]} to {YEARS[-1]}.")
+    return moment
+
+
+def _check_seconds(seconds: float) -> float:
+    if not 0 <= seconds < math.inf:
+        raise typer.BadParameter(f"{seconds:g} is not a number of seconds.")
+    return seconds
+
+
+def solve(
+    book: order_files.Book,
+    config: Config = None,
+    method: Annotated[
+        Literal["textbook", "greedy", "best"],
+        typer.Option(help="best searches on from the greedy's plan; textbook is the published baseline."),
+    ] = "best",
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", callback=_check_seconds, help="How long best may search.")
+    ] = 10,
+    work_limit: Annotated[
+        int | None,
+        typer.Option(
+            min=0, metavar="STEPS", help="In place of the time limit; with a seed it repeats a plan."
+        ),
+    ] = None,
+    seed: Annotated[
+        int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="Of the search's choices.")
+    ] = 0,
+    start: Annotated[
+        datetime | None,
+        typer.Option(parser=_moment, metavar="ISO", help="When the saw is free; without it, now."),
+    ] = None,
+    saw: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The saw to plan, where the book's materials have several."),
+    ] = None,
+    as_json: AsJson = False,
+    material: order_files.Material = None,
+    sheet: order_files.Sheet = None,
+    columns: order_files.Columns = None,
+    decimal_mark: order_files.DecimalMark = None,
+    date_order: order_files.DateOrder = None,
+    unit: order_files.Unit = None,
+) -> None:
+    """Plan an order book, with no server.
+
+    Exits 0 when every line is planned, 1 when some were rejected, and 2 when the input cannot be read.
+    Ctrl-C ends the search and gives the best plan so far.
+    """
+    from sawplan import planning, solving
+    from sawplan.formats.plan_json import plan_to_json
+    from sawplan.settings import load_settings
+    from sawplan_daemon.cli.plan_table import print_plan
+
+    settings = load_settings(config)
+    orders = order_files.read_book(
+        book,
+        settings,
+        material=material,
+        sheet=sheet,
+        columns=columns,
+        decimal_mark=decimal_mark,
+        date_order=date_order,
+        unit=unit,
+    )
+    saw = settings.saw(saw or solving.only_saw(orders.lines, settings)).name
+    if others := sum(settings.saw_for(line.material) != saw for line in orders.lines):
+        note(f"{orders.name}: Left out for other saws: {others:,} of {len(orders.lines):,} lines.")
+    if not planning.is_compiled():
+        note("Compiling the planner. This happens once, and takes up to 30 s.")
+    planning.compile_kernels()
+    with _interruption() as interrupted, _progress() as show:
+        plan = solving.solve(
+            orders,
+            settings,
+            method=method,
+            saw=saw,
+            start=start,
+            time_limit=time_limit,
+            work_limit=work_limit,
+            seed=seed,
+            on_progress=show,
+            should_stop=interrupted.is_set,
+        )
+    if interrupted.is_set():
+        note("Interrupted; this is the best plan so far.")
+    if as_json:
+        print_json(plan_to_json(plan))
+    else:
+        print_plan(plan, settings.zone)
+    if plan.rejected:
+        note("\n".join(_rejections(plan, orders)), "red")
+        raise typer.Exit(SOME_REJECTED)
+
+
+@contextmanager
+def _interruption() -> Iterator[Event]:
+    """The first Ctrl-C sets the event; a second one ends the command as usual."""
+    interrupted = Event()
+
+    def interrupt(*_: object) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, usual)
+
+    usual = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[["Progress"], None] | None]:
+    terminal = console(stderr=True)
+    if not terminal.is_terminal:
+        yield None
+        return
+
+    def show(progress: "Progress") -> None:
+        gap = (
+            f", {progress.cost / progress.cost_bound - 1:.2%} above the bound" if progress.cost_bound else ""
+        )
+        late = f", {progress.late_hours} late hours" if progress.late_hours else ""
+        status.update(
+            f"{progress.seconds:.0f} s: cost {progress.cost:.2f}{gap}{late}. Ctrl-C takes this plan."
+        )
+
+    with terminal.status("Planning") as status:
+        yield show
+
+
+def _rejections(plan: "Plan", orders: "OrderFile") -> Iterator[str]:
+    yield from map(str, orders.faults)
+    rows = {row.line.name: row.number for row in orders.rows}
+    for rejection in plan.rejected[len(orders.rejections) :]:
+        yield f"{rejection.line} (row {rows[rejection.line]}): {rejection.reason}"

@@ -1,0 +1,11 @@
+"""How large an order file may be. Each limit is checked before the work that it guards."""
+
+MAX_BYTES = 20 * 2**20
+MAX_UNPACKED_BYTES = 200 * 2**20
+MAX_ROWS = 50_000
+MAX_COLUMNS = 16_384
+"""As many as Excel has."""
+MAX_CELLS = 5_000_000
+"""In the rectangle that holds a sheet's values, all of which is built in memory."""
+
+TOO_MANY_ROWS = f"it has more than {MAX_ROWS:,} rows; split it into smaller files."

@@ -1,0 +1,152 @@
+"""Order files that are text: separated values, and JSON."""
+
+import codecs
+import csv
+import io
+import json
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+from sawplan.formats.orders.cells import Cell, Grid, Record, tidy
+from sawplan.formats.orders.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, TOO_MANY_ROWS
+from sawplan.formats.orders.order_file import OrderFileError
+
+# UTF-32 comes first because its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_SEPARATORS = ",;\t|"
+_SEP_LINE = re.compile(r'\s*"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_JSON_START = re.compile(r'\s*(\[\s*(\{|\]\s*$|$)|\{\s*["}])')
+_SPACE = re.compile(r"\s*")
+_STRAY_BYTES = re.compile(r"[\udc80-\udcff]+")
+_END = "\ue000"
+# Excel can save every one of its 2**20 rows, nearly all of them empty.
+_MAX_TEXT_LINES = 2**20 + 1
+
+
+def decode(data: bytes, legacy: str) -> tuple[str, bool]:
+    """The text, and whether it took the legacy encoding, which no file can confirm."""
+    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = encoding or _unmarked_utf16(data[:4096])
+    try:
+        return data.decode(encoding or "utf-8"), False
+    except UnicodeDecodeError as error:
+        if encoding:
+            raise OrderFileError(
+                f"it starts as {error.encoding} but is damaged at byte {error.start}."
+            ) from None
+    if b"\0" in data:
+        raise OrderFileError("it is neither text nor a spreadsheet; save it as CSV, JSON, xlsx, xls or ods.")
+    try:
+        return _mostly_utf8(data, legacy) or data.decode(legacy), True
+    except UnicodeError:
+        raise OrderFileError(
+            f"it is neither Unicode nor {legacy}; save it as UTF-8, or set `encoding` under [import]."
+        ) from None
+
+
+def text_grids(text: str) -> list[Grid]:
+    """Each way to split the text. Its headings will show which is right."""
+    text = text.lstrip("\ufeff").rstrip("\x1a\0")
+    if _JSON_START.match(text):
+        return [Grid(_json_records(text))]
+    if max(text.count("\n"), text.count("\r")) > _MAX_TEXT_LINES:
+        raise OrderFileError(TOO_MANY_ROWS)
+    if declared := _SEP_LINE.match(text):
+        return [Grid(_separated_records(text[declared.end() :], declared[1]))]
+    return [Grid(_separated_records(text, separator)) for separator in _SEPARATORS]
+
+
+def _mostly_utf8(data: bytes, legacy: str) -> str | None:
+    """UTF-8 into which a few legacy bytes were pasted. Read all as legacy, its accents would be garbled."""
+    sound = data.decode(errors="ignore")
+    accents = len(sound) - len(sound.encode("ascii", errors="ignore"))
+    if accents < len(data) - len(sound.encode()):
+        return None
+    text = data.decode(errors="surrogateescape")
+    return _STRAY_BYTES.sub(lambda stray: stray[0].encode(errors="surrogateescape").decode(legacy), text)
+
+
+def _unmarked_utf16(head: bytes) -> str | None:
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _separated_records(text: str, separator: str) -> Iterator[Record]:
+    # A quote that never closes swallows the rest of the file in silence; then it swallows `_END` too.
+    lines = chain(io.StringIO(text, newline=""), [_END])
+    number = 1
+    try:
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        for fields in reader:
+            if fields == [_END]:
+                return
+            if fields and fields[-1].endswith(_END):
+                raise OrderFileError(f'row {number} opens a quote (") that is never closed.')
+            if len(fields) > MAX_COLUMNS:
+                raise OrderFileError(f"row {number} has more than {MAX_COLUMNS:,} columns.")
+            if any(fields) and any(cells := [tidy(field) for field in fields]):
+                yield Record(number, cells)
+            number = reader.line_num + 1
+    except (csv.Error, ValueError) as error:
+        raise OrderFileError(f'row {number} cannot be split ({error}); look for a stray quote (").') from None
+
+
+def _json_records(text: str) -> Iterator[Record]:
+    if text.count("{") > MAX_CELLS // 10:
+        raise OrderFileError(TOO_MANY_ROWS)
+    objects: list[dict[str, Any]] = []
+    try:
+        for entry in chain.from_iterable(_flattened(document, {}) for document in _documents(text)):
+            objects.append(entry)
+            if len(objects) > MAX_ROWS:
+                raise OrderFileError(TOO_MANY_ROWS)
+    except (ValueError, RecursionError) as error:
+        raise OrderFileError(f"it is not valid JSON: {error}.") from None
+    keys = list(dict.fromkeys(chain.from_iterable(objects)))
+    if len(keys) * len(objects) > MAX_CELLS:
+        raise OrderFileError(f"its objects have {len(keys):,} different keys; give each line the same ones.")
+    if objects:
+        yield Record(0, [tidy(key) for key in keys])
+    for number, entry in enumerate(objects, 1):
+        cells: list[Cell] = [tidy(entry.get(key)) for key in keys]
+        if any(cell != "" for cell in cells):
+            yield Record(number, cells)
+
+
+def _documents(text: str) -> Iterator[Any]:
+    """One, or in JSON Lines one after another."""
+    decoder, at = json.JSONDecoder(), 0
+    while (space := _SPACE.match(text, at)) and space.end() < len(text):
+        document, at = decoder.raw_decode(text, space.end())
+        yield document
+
+
+def _flattened(node: Any, inherited: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """The lines in a list, or in an object such as an order, whose own keys they inherit."""
+    if isinstance(node, list):
+        for child in node:
+            yield from _flattened(child, inherited)
+        return
+    if not isinstance(node, dict):
+        raise OrderFileError(f"its list holds {node!r:.40}; each order line must be an object.")
+    lists = [
+        key for key, value in node.items() if value and isinstance(value, list) and isinstance(value[0], dict)
+    ]
+    own = inherited | {key: value for key, value in node.items() if key not in lists}
+    # A line may hold a list of its own, such as its edge bands; its many numbers give it away.
+    if len(lists) == 1 and sum(type(value) in (int, float) for value in node.values()) < 3:
+        if len(own) > 100:
+            raise OrderFileError("an object round its lines has more than 100 keys; send a list of lines.")
+        yield from _flattened(node[lists[0]], own)
+    else:
+        yield inherited | node
