@@ -148,14 +148,13 @@ SAVED = {
     ),
     "ods": ods([HEADINGS, *ROWS]),
     "xls": xls([HEADINGS, *ROWS]),
-    "portuguese": "Nº do Pedido;Linha;Material;Comprimento (mm);Largura (mm);Qtd.;Data de entrega;Veio;Cliente\n"
+    "portuguese": "Nº do Pedido;Linha;Material;Comprimento (mm);Largura;Qtd.;Data de entrega;Veio;Cliente\n"
     "SO-1;1;HB-3.2;2.032;1.219,5;1.500;25/01/2027;Não;Móveis São João\n"
     "SO-1;2;HB-2.5;864;762;30;03/02/2027;Sim;Müller\n",
     "american": "OrderNo,Line #,Material,Length,Width,Qty,Due Date,Grain,Customer\n"
     'SO-1,1,HB-3.2,"2,032","1,219.5","1,500",1/25/27,,Móveis São João\n'
     "SO-1,2,HB-2.5,864,762,30 pcs,2/3/27,L,Müller\n",
-    "german": "Auftragsnr.;Pos.;Werkstoff;Länge;Breite;Anzahl;Liefertermin;Maserung;Kunde\n"
-    + text(";", ROWS),
+    "german": "Auftrag;Pos.;Werkstoff;Länge;Breite;Anzahl;Termin;Maserung;Kunde\n" + text(";", ROWS),
     "spanish": "Pedido;Línea;Material;Largo;Ancho;Cantidad;Entrega;Veta;Cliente\n" + text(";", ROWS),
     "french": "Commande;Ligne;Matériau;Longueur;Largeur;Nombre;Échéance;Fil;Client\n" + text(";", ROWS),
 }

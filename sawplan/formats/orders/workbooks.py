@@ -38,6 +38,8 @@ def workbook_grids(data: bytes) -> list[Grid]:
 def _records(workbook: CalamineWorkbook, name: str) -> Iterator[Record]:
     with _reading():
         sheet = workbook.get_sheet_by_name(name)
+    _check_extent(sheet.height, sheet.width)
+    with _reading():
         first_row, rows = (sheet.start or (0, 0))[0] + 1, sheet.to_python()
     for number, row in enumerate(rows, first_row):
         cells = [tidy(value) for value in row]
@@ -76,6 +78,14 @@ def _check_archive(data: bytes) -> None:
         raise OrderFileError(_DAMAGED) from None
 
 
+def _check_extent(height: int, width: int) -> None:
+    if height * width > MAX_CELLS:
+        raise OrderFileError(
+            f"a sheet reaches row {height:,} and column {width:,}, which is more than {MAX_CELLS:,} cells; "
+            "delete what lies outside the orders, or split it."
+        )
+
+
 class _Extent:
     """Follows a sheet's XML to its farthest value.
 
@@ -110,8 +120,4 @@ class _Extent:
 
     def _hold_value(self) -> None:
         self.height, self.width = max(self.height, self.row), max(self.width, self.column)
-        if self.height * self.width > MAX_CELLS:
-            raise OrderFileError(
-                f"a sheet reaches row {self.height:,} and column {self.width:,}, which is more than "
-                f"{MAX_CELLS:,} cells; delete what lies outside the orders, or split it."
-            )
+        _check_extent(self.height, self.width)

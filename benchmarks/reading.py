@@ -1,0 +1,93 @@
+"""Time and memory of the order reader as its input grows: `python -m benchmarks.reading`.
+
+Memory is how far the peak resident size of a fresh process rises while it reads, so calamine's counts too.
+"""
+
+import json
+import multiprocessing
+import random
+import tempfile
+import time
+from collections.abc import Callable
+from datetime import date, timedelta
+from pathlib import Path
+
+import xlsxwriter
+
+from sawplan.formats.orders import OrderFileError, load_orders
+from sawplan.settings import Settings
+
+HEADINGS = ["order", "line", "material", "length", "width", "quantity", "due", "customer"]
+SIZES = (5_000, 12_500, 25_000, 50_000)
+MOST_GROWTH = 1.5
+"""Of the cost of a row, from the second size to the last."""
+
+Rows = list[list[object]]
+
+
+def order_rows(count: int) -> Rows:
+    draw = random.Random(count)
+    return [
+        [
+            *(f"SO-{row // 5}", row % 5 + 1, "HB-3.2"),
+            *(draw.randint(2000, 24_000) / 10, draw.randint(2000, 20_000) / 10, draw.randint(1, 5000)),
+            *(str(date(2027, 1, 4) + timedelta(draw.randint(0, 300))), f"Móveis {row // 5}"),
+        ]
+        for row in range(count)
+    ]
+
+
+def write_csv(path: Path, rows: Rows) -> None:
+    path.write_text("\n".join(";".join(map(str, row)) for row in [HEADINGS, *rows]), encoding="cp1252")
+
+
+def write_json(path: Path, rows: Rows) -> None:
+    path.write_text(json.dumps([dict(zip(HEADINGS, row, strict=True)) for row in rows]))
+
+
+def write_xlsx(path: Path, rows: Rows) -> None:
+    with xlsxwriter.Workbook(path) as workbook:
+        sheet = workbook.add_worksheet()
+        for number, row in enumerate([HEADINGS, *rows]):
+            sheet.write_row(number, 0, row)
+
+
+def peak_megabytes() -> float:
+    # getrusage would report the parent's peak, which a new process inherits.
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
+
+
+def read(path: Path) -> tuple[int | None, float, float]:
+    """Lines read, or None if the file was refused; processor seconds; megabytes."""
+    settings, before, began = Settings(), peak_megabytes(), time.process_time()
+    try:
+        lines = len(load_orders(path, settings).rows)
+    except OrderFileError:
+        lines = None
+    return lines, time.process_time() - began, peak_megabytes() - before
+
+
+def measure(path: Path, write: Callable[[Path, Rows], None], count: int) -> tuple[float, float]:
+    write(path, order_rows(count))
+    with multiprocessing.get_context("spawn").Pool(1) as fresh:
+        lines, seconds, megabytes = fresh.apply(read, [path])
+    assert lines == (count if count <= SIZES[-1] else None)
+    print(f"{path.suffix:6}{count:8,} rows{seconds:7.2f} s{megabytes:6.0f} MB{'' if lines else '  refused'}")
+    return seconds / count, megabytes / count
+
+
+def main() -> int:
+    in_step = True
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, write in (("csv", write_csv), ("json", write_json), ("xlsx", write_xlsx)):
+            path = Path(folder, f"orders.{kind}")
+            costs = [measure(path, write, count) for count in SIZES]
+            measure(path, write, 60_000)
+            growth = [large / small for small, large in zip(costs[1], costs[-1], strict=True)]
+            print(f"growth in the cost of a row: time x{growth[0]:.2f}, memory x{growth[1]:.2f}")
+            in_step &= max(growth) <= MOST_GROWTH
+    return 0 if in_step else 1
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())
