@@ -1,1 +1,9 @@
-"""The SQL tables and the transactions on them."""
+"""The tables and the transactions on them. SQL is the only truth; docs/architecture.md has the rules.
+
+Each function takes a `Transaction` from `Database.read()` or `Database.write()`, and never commits.
+"""
+
+from sawplan.store.database import Database, Transaction
+from sawplan.store.errors import Conflict, DatabaseUnavailable, Invalid, NotFound
+
+__all__ = ["Conflict", "Database", "DatabaseUnavailable", "Invalid", "NotFound", "Transaction"]

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from sawplan.errors import SawplanError
-from sawplan_daemon.cli import init, solve
+from sawplan_daemon.cli import init, saw, services, solve, up
 from sawplan_daemon.cli.terminal import note, say
 
 BAD_INPUT = 2
@@ -50,6 +50,11 @@ def _sawplan(
 
 app.command()(solve.solve)
 app.command()(init.init)
+app.command()(up.up)
+app.command()(services.daemon)
+app.command()(services.worker)
+app.command()(services.migrate)
+app.command()(saw.saw)
 
 
 def main() -> None:

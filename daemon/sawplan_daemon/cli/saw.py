@@ -1,0 +1,35 @@
+"""`sawplan saw`: the agent that stands between a saw and its queue."""
+
+from typing import Annotated
+
+import typer
+
+from sawplan.errors import SawplanError
+from sawplan_daemon.cli.places import DATA_DIR, DataDir, Speed
+
+
+def saw(
+    simulate: Annotated[
+        bool, typer.Option("--simulate", help="Take each job's time, and cut nothing.")
+    ] = False,
+    name: Annotated[
+        str, typer.Option("--name", "--saw", help="The saw, as the settings name it.")
+    ] = "holzma",
+    speed: Speed = 1,
+    url: Annotated[str | None, typer.Option(envvar="SAWPLAN_URL", help="The daemon's address.")] = None,
+    data_dir: DataDir = DATA_DIR,
+) -> None:
+    """Read a saw's queue, and claim, cut and report each job. The token is SAWPLAN_TOKEN."""
+    from sawplan_daemon import logs, stopping
+    from sawplan_daemon.data_folder import DataFolder
+    from sawplan_daemon.saw.agent import Agent
+    from sawplan_daemon.saw.claims import Claims
+    from sawplan_daemon.saw.simulated import SimulatedSaw
+    from sawplan_workers import broker
+
+    if not simulate:
+        raise SawplanError("Say what is to cut the jobs: --simulate.")
+    logs.configure("saw")
+    folder, stop = DataFolder(data_dir), stopping.on_signal()
+    claims = Claims(url or folder.daemon_url(), folder.token(), stop)
+    Agent(name, broker.connect(folder.redis_url()), claims, SimulatedSaw(speed), stop).run()

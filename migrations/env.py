@@ -1,0 +1,8 @@
+"""Run by `sawplan migrate`, inside the transaction that it has opened."""
+
+from alembic import context
+
+from sawplan.store.tables import metadata
+
+context.configure(connection=context.config.attributes["connection"], target_metadata=metadata)
+context.run_migrations()

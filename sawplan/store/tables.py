@@ -1,0 +1,326 @@
+"""The schema. Its triggers and views are in the migrations, which a test holds equal to these tables."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    CheckConstraint,
+    Column,
+    Computed,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Numeric,
+    Table,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+    text,
+)
+
+
+class Moment(TypeDecorator[datetime]):
+    """A time in UTC. SQLite keeps no zone, so one is put back on the way out."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+# SQLite numbers rows by itself only in a column called INTEGER, which holds 64 bits there.
+Id = BigInteger().with_variant(Integer, "sqlite")
+
+
+def _required(name: str, *definition: Any, **options: Any) -> Column[Any]:
+    return Column(name, *definition, nullable=False, **options)
+
+
+def _partial(name: str, column: str, where: str) -> Index:
+    """An index of the few rows that are live, so that history costs them nothing."""
+    return Index(name, column, sqlite_where=text(where), postgresql_where=text(where))
+
+
+metadata = MetaData()
+
+# What other systems write: in millimetres, and loosely typed so that a bad row can be told why.
+order_lines = Table(
+    "order_lines",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _required("order_no", Text),
+    _required("line_no", Text),
+    Column("material", Text),
+    Column("length", Numeric(asdecimal=False)),
+    Column("width", Numeric(asdecimal=False)),
+    Column("quantity", Numeric(asdecimal=False)),
+    # Text, because PostgreSQL's time types either drop an offset or assume the session's zone.
+    Column("due", Text),
+    Column("priority", Numeric(asdecimal=False), server_default="1"),
+    Column("grain", Text, server_default="none"),
+    Column("customer", Text),
+    _required("status", Text, server_default="new"),
+    Column("reason", Text),
+    Column("name", Text, Computed("trim(order_no) || '/' || trim(line_no)", persisted=True)),
+    UniqueConstraint("order_no", "line_no", name="order_lines_number"),
+    UniqueConstraint("name", name="order_lines_name"),
+    CheckConstraint(
+        "status IN ('new', 'open', 'held', 'cancelled', 'rejected', 'completed')", name="order_lines_status"
+    ),
+    sqlite_autoincrement=True,
+)
+
+# Who is writing to order_lines, for its triggers. The row never outlives its transaction.
+acting = Table("acting", metadata, Column("actor", Text, primary_key=True))
+
+# Each line as last accepted, in tenths, with what has been cut. It outlives its row in order_lines.
+lines = Table(
+    "lines",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("order_id", Id),
+    _required("status", Text),
+    Column("reason", Text),
+    Column("saw", Text),
+    Column("material", Text),
+    Column("length", Integer),
+    Column("width", Integer),
+    Column("quantity", Integer),
+    Column("due", Moment),
+    _required("priority", Integer),
+    _required("grain", Text),
+    _required("customer", Text),
+    _required("cut", Integer),
+    _required("damaged", Integer),
+    Column("station", Integer),
+    _required("arrived_at", Moment),
+    Column("completed_at", Moment),
+    _required("mirrored", Boolean),
+    Index("lines_by_status", "status", "saw"),
+    Index("lines_by_completion", "completed_at"),
+    Index("lines_to_mirror", "mirrored"),
+    _partial("lines_at_stations", "saw", "station IS NOT NULL"),
+)
+
+events = Table(
+    "events",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _required("at", Moment),
+    _required("kind", Text),
+    _required("actor", Text),
+    Column("saw", Text),
+    Column("line", Text),
+    Column("job_id", Id),
+    _required("detail", JSON),
+    Column("handled_at", Moment),
+    Index("events_by_line", "line"),
+    Index("events_by_job", "job_id"),
+    _partial("events_unhandled", "id", "handled_at IS NULL"),
+    sqlite_autoincrement=True,
+)
+
+settings_versions = Table(
+    "settings_versions",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _required("at", Moment),
+    _required("actor", Text),
+    _required("source", Text),
+    _required("document", JSON),
+)
+
+plans = Table(
+    "plans",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _required("saw", Text),
+    Column("previous_id", Id, ForeignKey("plans.id")),
+    _required("created_at", Moment),
+    _required("cause", Text),
+    _required("events", Integer),
+    Column("latency_seconds", Double),
+    _required("planning_seconds", Double),
+    _required("method", Text),
+    _required("seed", Integer),
+    _required("version", Text),
+    _required("settings_id", Id, ForeignKey("settings_versions.id")),
+    _required("start", Moment),
+    _required("lines", Integer),
+    _required("sheets", Id),
+    _required("cost", Double),
+    Column("cost_bound", Double),
+    _required("waste_percent", Double),
+    _required("runs", Integer),
+    _required("max_open_stacks", Integer),
+    _required("late_lines", Integer),
+    _required("late_hours", Id),
+    # Compressed JSON, and last, so that SQLite reads the summary without paging through them.
+    _required("body", LargeBinary),
+    _required("inputs", LargeBinary),
+    Index("plans_by_saw", "saw", "id"),
+    Index("plans_by_time", "saw", "created_at"),
+)
+
+# Which plan answered an event on a saw. Until one has, `plan_id` is null.
+causes = Table(
+    "causes",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _required("event_id", Id, ForeignKey("events.id")),
+    _required("saw", Text),
+    Column("plan_id", Id, ForeignKey("plans.id")),
+    Index("causes_by_plan", "plan_id", "saw"),
+    Index("causes_by_event", "event_id"),
+)
+
+# A saw's plans from the first to the last each held the line. The last is null while they still do.
+plan_spans = Table(
+    "plan_spans",
+    metadata,
+    Column("line", Text, primary_key=True),
+    Column("first_plan_id", Id, ForeignKey("plans.id"), primary_key=True),
+    Column("last_plan_id", Id, ForeignKey("plans.id")),
+    _required("saw", Text),
+    _partial("plan_spans_open", "saw", "last_plan_id IS NULL"),
+)
+
+saws = Table(
+    "saws",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("plan_id", Id, ForeignKey("plans.id")),
+    _required("revision", Id),
+    _required("planned_revision", Id),
+    Column("free_at", Moment),
+    Column("unloading", Text),
+    Column("down_since", Moment),
+    Column("down_until", Moment),
+    Column("down_reason", Text),
+    _required("prices", JSON),
+)
+
+# What is not yet released of each saw's current plan. `position` counts from 0 in the plan's runs.
+planned_runs = Table(
+    "planned_runs",
+    metadata,
+    Column("saw", Text, primary_key=True),
+    Column("position", Integer, primary_key=True, autoincrement=False),
+    _required("material", Text),
+    _required("board_length", Integer),
+    _required("board_width", Integer),
+    _required("sheets", Integer),
+    _required("starts_at", Moment),
+    _required("ends_at", Moment),
+    _required("lines", Text),
+)
+
+# When each open line finishes, as of its saw's current plan.
+forecasts = Table(
+    "forecasts",
+    metadata,
+    Column("saw", Text, primary_key=True),
+    Column("line", Text, primary_key=True),
+    Column("finish", Moment),
+    _required("late_hours", Id),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _required("saw", Text),
+    _required("sequence", Id),
+    _required("plan_id", Id, ForeignKey("plans.id")),
+    _required("state", Text),
+    _required("material", Text),
+    _required("board_length", Integer),
+    _required("board_width", Integer),
+    _required("sheets", Integer),
+    _required("seconds", Double),
+    _required("starts_at", Moment),
+    _required("ends_at", Moment),
+    _required("lines", Text),
+    _required("released_at", Moment),
+    Column("started_at", Moment),
+    Column("overdue_at", Moment),
+    Column("finished_at", Moment),
+    Column("sheets_cut", Integer),
+    Column("claim", Text),
+    Column("note", Text),
+    _required("run", JSON),
+    UniqueConstraint("saw", "sequence", name="jobs_sequence"),
+    CheckConstraint("state IN ('released', 'started', 'done', 'failed', 'recalled')", name="jobs_state"),
+    Index("jobs_by_state", "state"),
+    Index("jobs_by_finish", "finished_at"),
+)
+
+# A job's parts of each line: `planned` at release, and `cut` (good) and `damaged` once it is reported.
+job_lines = Table(
+    "job_lines",
+    metadata,
+    Column("job_id", Id, ForeignKey("jobs.id"), primary_key=True),
+    Column("line", Text, primary_key=True),
+    _required("station", Integer),
+    _required("part_square_metres", Double),
+    _required("planned", Integer),
+    _required("cut", Integer),
+    _required("damaged", Integer),
+    Index("job_lines_by_line", "line"),
+)
+
+# The planning that each saw is owed, and the lease of the worker that is doing it.
+tasks = Table(
+    "tasks",
+    metadata,
+    Column("saw", Text, primary_key=True),
+    Column("kind", Text, primary_key=True),
+    _required("wanted", Boolean),
+    _required("round", Id),
+    Column("worker", Text),
+    Column("lease_until", Moment),
+    _required("failures", Integer),
+    Column("error", Text),
+    Column("retry_at", Moment),
+)
+
+# One row: the daemon that runs the loop, while the others stand by.
+leadership = Table(
+    "leadership",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    _required("daemon", Text),
+    _required("until", Moment),
+)
+
+tokens = Table(
+    "tokens",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _required("name", Text),
+    _required("hash", Text),
+    _required("role", Text),
+    Column("saw", Text),
+    _required("created_at", Moment),
+    Column("revoked_at", Moment),
+    UniqueConstraint("hash", name="tokens_hash"),
+    Index(
+        "tokens_live_name",
+        "name",
+        unique=True,
+        sqlite_where=text("revoked_at IS NULL"),
+        postgresql_where=text("revoked_at IS NULL"),
+    ),
+)

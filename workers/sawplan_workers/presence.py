@@ -1,0 +1,31 @@
+"""Which workers are alive. Each says so in Redis every few seconds, once it is ready to plan."""
+
+from collections.abc import Iterable
+
+from redis import Redis
+
+from sawplan.store.tasks import Kind
+
+BEAT_SECONDS = 2
+_SILENT_SECONDS = 3 * BEAT_SECONDS
+
+
+def announce(redis: Redis, worker: str, kinds: Iterable[Kind]) -> None:
+    now, _ = redis.time()
+    for kind in kinds:
+        redis.zadd(_key(kind), {worker: now})
+        redis.zremrangebyscore(_key(kind), 0, now - 10 * _SILENT_SECONDS)
+
+
+def withdraw(redis: Redis, worker: str, kinds: Iterable[Kind]) -> None:
+    for kind in kinds:
+        redis.zrem(_key(kind), worker)
+
+
+def count(redis: Redis, kind: Kind) -> int:
+    now, _ = redis.time()
+    return redis.zcount(_key(kind), now - _SILENT_SECONDS, "+inf")
+
+
+def _key(kind: Kind) -> str:
+    return f"sawplan:workers:{kind}"

@@ -1,0 +1,136 @@
+"""A worker process: it readies the planner, then runs Celery tasks one at a time.
+
+Celery's solo pool forks nothing, which suits HiGHS and SQLAlchemy. For more, start more processes.
+"""
+
+import faulthandler
+import fcntl
+import os
+import socket
+import time
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from pathlib import Path
+
+import structlog
+from celery import signals
+from celery.worker import state as celery_state
+from celery.worker.consumer import Consumer
+from kombu import Connection
+from redis import RedisError
+
+from sawplan import planning
+from sawplan.store import Database, DatabaseUnavailable
+from sawplan.store.tasks import Kind
+from sawplan_workers import broker, presence
+from sawplan_workers.heartbeat import heartbeat
+from sawplan_workers.planner import Planner
+
+log = structlog.get_logger()
+
+_IMPROVER_NICENESS = 10
+_LOOK_FOR_REPLANS_SECONDS = 0.05
+
+
+class _PromptConsumer(Consumer):  # type: ignore[misc]
+    """Looks for Redis every second, where Celery's own pauses grow to 30 s and have no setting."""
+
+    def ensure_connected(self, conn: Connection) -> Connection:
+        def complain(error: Exception, pause: float) -> None:
+            if not pause:
+                log.warning("redis_unavailable", error=str(error))
+
+        conn.ensure_connection(
+            complain, interval_start=0, interval_step=1, interval_max=1, callback=celery_state.maybe_shutdown
+        )
+        self.first_connection_attempt = False
+        return conn
+
+
+class Worker:
+    def __init__(self, database: Database, redis_url: str, kinds: Collection[Kind]) -> None:
+        self._name = f"{socket.gethostname()}:{os.getpid()}"
+        self._database = database
+        self._kinds = kinds
+        self._redis = broker.connect(redis_url)
+        self._app = broker.create_app(redis_url)
+        self._planner = Planner(database, self._name)
+
+    def run(self) -> None:
+        """Until SIGTERM or SIGINT."""
+        _load_kernels()
+        if "replan" not in self._kinds:
+            os.nice(_IMPROVER_NICENESS)
+        self._register("replan", self._planner.replan)
+        self._register("improve", lambda saw: self._planner.improve(saw, self._called_away()))
+        # With a receiver here, Celery leaves logging as it finds it.
+        signals.setup_logging.connect(lambda **_: None, weak=False)
+        consumer = self._app.Worker(
+            hostname=self._name,
+            queues=[broker.queue(kind) for kind in self._kinds],
+            consumer_cls=_PromptConsumer,
+            pool="solo",
+            concurrency=1,
+            quiet=True,
+            redirect_stdouts=False,
+            without_gossip=True,
+            without_mingle=True,
+            without_heartbeat=True,
+        )
+        log.info("worker_ready", worker=self._name, queues=list(self._kinds))
+        self._announce()
+        try:
+            with heartbeat(self._announce, presence.BEAT_SECONDS):
+                consumer.start()
+        finally:
+            with suppress(RedisError):
+                presence.withdraw(self._redis, self._name, self._kinds)
+
+    def _register(self, kind: Kind, work: Callable[[str], None]) -> None:
+        def task(saw: str, events: list[int], plan: int | None) -> None:
+            with structlog.contextvars.bound_contextvars(task=kind, saw=saw, events=events, from_plan=plan):
+                try:
+                    # Unlike a signal, this fires inside compiled code too. It says where the planner hung.
+                    faulthandler.dump_traceback_later(self._patience(), exit=True)
+                    work(saw)
+                except DatabaseUnavailable as error:
+                    log.warning("task_dropped", error=str(error))
+                finally:
+                    faulthandler.cancel_dump_traceback_later()
+
+        self._app.task(task, name=broker.task_name(kind), shared=False)
+
+    def _patience(self) -> float:
+        with self._database.read() as tx:
+            return tx.settings.daemon.task_seconds + tx.settings.planning.improve_seconds
+
+    def _called_away(self) -> Callable[[], bool]:
+        """A search ends early for a shutdown, or for a replan that no other worker is free to take."""
+        called, next_look = False, 0.0
+
+        def check() -> bool:
+            nonlocal called, next_look
+            if "replan" in self._kinds and not called and time.monotonic() >= next_look:
+                with suppress(RedisError):
+                    called = broker.depth(self._redis, "replan") > 0
+                next_look = time.monotonic() + _LOOK_FOR_REPLANS_SECONDS
+            return called or celery_state.should_stop is not None
+
+        return check
+
+    def _announce(self) -> None:
+        with suppress(RedisError):
+            presence.announce(self._redis, self._name, self._kinds)
+
+
+def _load_kernels() -> None:
+    # Workers that start together take turns, so that one compiles and the others load its cache.
+    folder = os.open(Path(planning.__file__).parent, os.O_RDONLY)
+    try:
+        with suppress(OSError):
+            fcntl.flock(folder, fcntl.LOCK_EX)
+        if not planning.is_compiled():
+            log.info("compiling", note="the pattern generator is compiled once, in up to 30 s")
+        planning.compile_kernels()
+    finally:
+        os.close(folder)
