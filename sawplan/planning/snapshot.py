@@ -12,10 +12,10 @@ from sawplan.planning.calendar import Calendar
 class Weighting:
     """How the greedy turns due dates and priorities into value; docs/planning.md has the formula."""
 
-    urgency: float = 4.0
-    """The extra value of a line with no slack left. 0 turns due dates and priorities off."""
+    urgency: float = 10.0
+    """How much more a pressed line is worth. 0 turns due dates and priorities off."""
     slack_hours: float = 2.0
-    """The slack over which that extra value falls to 1/e of itself."""
+    """The slack, and the time to go, at which a line counts as pressed."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,139 @@
+"""The plan checker. It shares no logic with the planners, so a planner's mistake cannot hide in it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+
+from sawplan.cutting.line import Line
+from sawplan.cutting.material import Material
+from sawplan.cutting.pattern import Pattern, Strip
+from sawplan.cutting.plan import Plan, Run
+from sawplan.cutting.saw import Saw
+from sawplan.cutting.sizes import Tenths, millimetres
+
+
+def plan_faults(
+    plan: Plan,
+    saw: Saw,
+    materials: Mapping[str, Material],
+    lines: Iterable[Line],
+    overrun_percent: float,
+    stacks: Mapping[str, int],
+) -> Iterator[str]:
+    """Every rule that the plan breaks, as a plan for these lines from these open stacks."""
+    by_name = {line.name: line for line in lines}
+    made: Counter[str] = Counter()
+    clock = plan.start
+    for number, run in enumerate(plan.runs, 1):
+        faults = list(pattern_faults(run.pattern, saw, materials, by_name))
+        if run.sheets < 1:
+            faults.append("it has no sheets")
+        if run.start < clock:
+            faults.append("it starts before the saw is free")
+        if not faults and (run.end - run.start).total_seconds() < _seconds(run, saw, materials) - 0.001:
+            faults.append("it is given less time than it takes")
+        yield from (f"run {number}: {fault}" for fault in faults)
+        clock = run.end
+        for name, count in _counts(run.pattern).items():
+            made[name] += count * run.sheets
+    for name, line in by_name.items():
+        short = line.quantity - line.made - made[name]
+        if short > 0 or (made[name] and -short * 100 > line.quantity * overrun_percent + 1e-6):
+            yield f"{name}: {made[name]} planned where {line.quantity - line.made} are needed"
+    yield from _station_faults(plan.runs, saw, stacks)
+
+
+def pattern_faults(
+    pattern: Pattern, saw: Saw, materials: Mapping[str, Material], lines: Mapping[str, Line]
+) -> Iterator[str]:
+    board, counts = pattern.board, _counts(pattern)
+    if unknown := sorted(name for name in counts if name not in lines):
+        yield f"it holds unknown lines: {', '.join(unknown)}"
+        return
+    if not counts:
+        yield "the pattern is empty"
+    if pattern.material not in materials or board not in materials[pattern.material].boards:
+        yield "this board is not stocked"
+    if not (_within(board.length, saw.board_length) and _within(board.width, saw.board_width)):
+        yield "the saw cannot be fed this board"
+    if any(lines[name].material != pattern.material for name in counts):
+        yield "a part is cut from another material"
+    if saw.unloading != "manual" and len(counts) > saw.stations:
+        yield f"{len(counts)} lines are in one pattern"
+
+    length, width = board.length - sum(saw.length_trims), board.width - sum(saw.width_trims)
+    if pattern.heads:
+        length -= sum(head.count * (head.width + saw.kerf) for head in pattern.heads) + saw.retrim
+        if length < saw.min_main_length:
+            yield f"the main part is only {millimetres(length)} long"
+    if len(pattern.heads) > saw.max_head_cuts:
+        yield f"it has {len(pattern.heads)} head cuts"
+    for head in pattern.heads:
+        if head.count * (head.width + saw.kerf) - saw.kerf > saw.max_head_width:
+            yield "a head is too wide for the cross-cut saw"
+        if head.count > 1 and len({(part.line, part.length) for part in head.parts}) > 1:
+            yield "a checkerboard mixes parts"
+        yield from _strip_faults(head, width, True, saw, lines)
+    if sum(strip.count * (strip.width + saw.kerf) for strip in pattern.strips) - saw.kerf > width:
+        yield "the strips overrun the board's width"
+    for strip in pattern.strips:
+        yield from _strip_faults(strip, length, False, saw, lines)
+
+
+def _strip_faults(
+    strip: Strip, room: Tenths, is_head: bool, saw: Saw, lines: Mapping[str, Line]
+) -> Iterator[str]:
+    width = millimetres(strip.width)
+    if strip.count < 1 or not strip.parts or any(part.count < 1 for part in strip.parts):
+        yield f"a {width} strip holds nothing"
+    if not _within(strip.width, saw.strip_width):
+        yield f"the saw cannot cut a strip {width} wide"
+    if sum(part.count * (part.length + saw.kerf) for part in strip.parts) - saw.kerf > room:
+        yield f"the parts of a {width} strip overrun its {millimetres(room)}"
+    for part in strip.parts:
+        if part.width > strip.width or (part.width < strip.width and (is_head or not saw.recuts)):
+            yield f"{part.line} is {millimetres(part.width)} wide in a {width} strip"
+        line = lines[part.line]
+        along, across = (part.width, part.length) if is_head else (part.length, part.width)
+        if sorted((along, across)) != sorted((line.length, line.width)):
+            yield f"{part.line} has the wrong size"
+        elif line.grain != "none" and line.length != (along if line.grain == "length" else across):
+            yield f"{part.line} lies against its grain"
+
+
+def _station_faults(runs: tuple[Run, ...], saw: Saw, stacks: Mapping[str, int]) -> Iterator[str]:
+    last = {name: number for number, run in enumerate(runs, 1) for name in _counts(run.pattern)}
+    highest = saw.stations + (saw.unloading == "manual")
+    held = dict(stacks)
+    for number, run in enumerate(runs, 1):
+        if run.stations.keys() != _counts(run.pattern).keys():
+            yield f"run {number}: its stations do not match its lines"
+        if not all(1 <= station <= highest for station in run.stations.values()):
+            yield f"run {number}: it uses a station that the saw lacks"
+        if saw.unloading != "pallets":
+            held = {}
+        for name, station in run.stations.items():
+            if held.setdefault(name, station) != station:
+                yield f"run {number}: {name} leaves station {held[name]} before its stack closes"
+        automatic = [station for station in held.values() if station <= saw.stations]
+        if len(set(automatic)) < len(automatic):
+            yield f"run {number}: two open stacks share a station"
+        held = {name: station for name, station in held.items() if last.get(name) != number}
+
+
+def _counts(pattern: Pattern) -> dict[str, int]:
+    counts: dict[str, int] = {}
+    for strip in (*pattern.heads, *pattern.strips):
+        for part in strip.parts:
+            counts[part.line] = counts.get(part.line, 0) + part.count * strip.count
+    return counts
+
+
+def _seconds(run: Run, saw: Saw, materials: Mapping[str, Material]) -> float:
+    per_book = saw.book_height // materials[run.pattern.material].thickness
+    books = (run.sheets + per_book - 1) // per_book
+    heads, strips = len(run.pattern.heads), sum(strip.count for strip in run.pattern.strips)
+    return books * (saw.book_seconds + heads * saw.head_seconds + strips * saw.strip_seconds)
+
+
+def _within(size: Tenths, limits: tuple[Tenths, Tenths]) -> bool:
+    return limits[0] <= size <= limits[1]

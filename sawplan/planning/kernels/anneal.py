@@ -1,0 +1,191 @@
+"""Simulated annealing over chains. A chain's worth is its linear program's, plus a charge for lateness."""
+
+import math
+
+import numpy as np
+
+from sawplan.cutting.kernels.jit import Record, kernel
+from sawplan.planning.kernels.chain import BEST, CLOSING, CURRENT, OPENING, TRIAL, uniform
+from sawplan.planning.kernels.columns import (
+    drop_columns,
+    is_widest,
+    lift_slot,
+    place_columns,
+    price_fresh,
+    price_lines,
+)
+from sawplan.planning.kernels.moves import copy_chain, propose
+from sawplan.planning.kernels.simplex import copy_basis, evict, optimise, start_basis, total_cost
+
+_ONE, _MANY = np.int64(1), np.int64(200)
+
+
+@kernel
+def late_charge(c: Record, priority: float, seconds: float) -> float:
+    """Started hours count, as in a plan's score; the slope shows the way to the next one down."""
+    if seconds <= 0:
+        return 0.0
+    return float(c.late_cost * priority * (math.ceil(seconds / 3600) + 0.3 * seconds / 3600))
+
+
+@kernel
+def _lateness(c: Record) -> float:
+    for i in range(c.n):
+        c.slot_end[i], c.last_slot[i] = 0.0, 0
+    for row in range(c.n):
+        column, sheets = c.basis[TRIAL, row], c.sheets[TRIAL, row]
+        if sheets > 1e-6 and c.cost[column] > 0:
+            slot = c.slot[column]
+            c.slot_end[slot] += (sheets / c.book[c.member[column, 0]] + 0.5) * c.cycle[column]
+            for i in range(c.size[column]):
+                c.last_slot[c.member[column, i]] = max(c.last_slot[c.member[column, i]], slot)
+    for slot in range(1, c.n):
+        c.slot_end[slot] += c.slot_end[slot - 1]
+    charge = late_charge(c, c.tail_priority, c.slot_end[c.n - 1] + c.margin - c.tail_due)
+    for line in range(c.n):
+        charge += late_charge(c, c.priority[line], c.slot_end[c.last_slot[line]] + c.margin - c.due[line])
+    return charge
+
+
+@kernel
+def _surely_late(c: Record) -> bool:
+    """Whether the lines that close before some line need more time than it has, at their present pace."""
+    clock = 0.0
+    for slot in range(c.n):
+        line = c.order[TRIAL, CLOSING, slot]
+        clock += c.work[line]
+        if 0.97 * clock > c.due[line]:
+            return True
+    return False
+
+
+@kernel
+def _mark_fresh(c: Record, every: bool) -> None:
+    """Mark the slots whose lines were never all open together in the current chain, or `every` one."""
+    for slot in range(c.n):
+        n_members = lift_slot(c, slot)
+        opened, closes = 0, c.n
+        for i in range(n_members):
+            opened = max(opened, c.place[CURRENT, OPENING, c.lifted[0, i]])
+            closes = min(closes, c.place[CURRENT, CLOSING, c.lifted[0, i]])
+        c.fresh[slot] = (every or opened >= closes + c.stations) and is_widest(c, slot, n_members)
+
+
+@kernel
+def _mark_repriced(c: Record) -> None:
+    """Mark the slots in which some line's dual has moved since the current chain was solved."""
+    for slot in range(c.n):
+        n_members = lift_slot(c, slot)
+        moved = False
+        for i in range(n_members):
+            line = c.lifted[0, i]
+            moved |= abs(c.dual[TRIAL, line] - c.dual[CURRENT, line]) > 1e-3 * c.dual[CURRENT, line]
+        c.fresh[slot] = moved and is_widest(c, slot, n_members)
+
+
+@kernel
+def generate(c: Record, b: Record, rounds: int, limit: float) -> bool:
+    """Column generation on the fresh slots. False, early, if the cost looks set to stay above `limit`."""
+    if not optimise(c):
+        return False
+    cost = total_cost(c)
+    for _ in range(rounds):
+        if not price_fresh(c, b, 0.0):
+            break
+        if not optimise(c):
+            return False
+        cost, gain = total_cost(c), cost - total_cost(c)
+        if cost - c.tune[4] * gain > limit:
+            return False
+    return cost <= limit
+
+
+@kernel
+def _keep_trial(c: Record) -> None:
+    c.lateness[TRIAL] = _lateness(c)
+    c.objective[TRIAL] = total_cost(c) + c.lateness[TRIAL]
+    for line in range(c.n):
+        c.work[line] = 0.0
+    for row in range(c.n):
+        column = c.basis[TRIAL, row]
+        for i in range(c.size[column] if c.cost[column] > 0 else 0):
+            line = c.member[column, i]
+            share = c.count[column, i] * c.dual[TRIAL, line] / c.cost[column]
+            c.work[line] += share * c.sheets[TRIAL, row] / c.book[line] * c.cycle[column]
+    if c.n_columns > c.tune[5] * c.n:
+        drop_columns(c)
+    copy_basis(c, TRIAL, CURRENT)
+    copy_chain(c, TRIAL, CURRENT)
+    if c.objective[TRIAL] < c.objective[BEST]:
+        copy_chain(c, TRIAL, BEST)
+
+
+@kernel
+def _first_columns(c: Record, b: Record) -> None:
+    """A sheet with one part for each line, then each line's surplus, then its best pattern alone."""
+    for stage in range(3):
+        for line in range(c.n):
+            c.lifted[0, 0], c.dual[TRIAL, line] = line, 1000.0
+            c.left[line] = c.demand[line] if stage else 1.0
+            column = c.n_columns
+            if stage == 1:
+                c.size[column], c.member[column, 0], c.count[column, 0], c.cost[column] = 1, line, -1.0, 0.0
+                c.n_columns += 1
+            else:
+                price_lines(c, b, _ONE, 0.0)
+                c.n_columns = min(c.n_columns, column + 1) if stage == 0 else c.n_columns
+
+
+@kernel
+def solve_chain(c: Record, b: Record, which: int) -> bool:
+    if c.n_columns == 0:
+        _first_columns(c, b)
+    copy_chain(c, which, TRIAL)
+    for line in range(c.n):
+        c.left[line] = c.demand[line]
+    place_columns(c)
+    start_basis(c)
+    _mark_fresh(c, which >= 0)
+    solved = generate(c, b, _MANY, np.inf)
+    if solved:
+        _keep_trial(c)
+    return solved
+
+
+@kernel
+def _try_move(c: Record, b: Record, limit: float) -> bool:
+    """Solve the trial chain, unless it shows early that it will not get under `limit`."""
+    on_time = c.lateness[CURRENT] == 0
+    if on_time and _surely_late(c):
+        return False
+    c.stats[1] += 1
+    place_columns(c)
+    lost = False
+    for row in range(c.n):
+        lost |= c.slot[c.basis[TRIAL, row]] < 0 and c.sheets[TRIAL, row] > 1e-6
+    _mark_fresh(c, limit < 0)
+    # A move that loses a pattern and offers none that gains can only cost more.
+    if not price_fresh(c, b, c.tune[6]) and lost and on_time:
+        return False
+    c.stats[2] += 1
+    evict(c)
+    if generate(c, b, _MANY, limit) and total_cost(c) + _lateness(c) <= limit:
+        _mark_repriced(c)
+        if generate(c, b, _MANY, np.inf) and total_cost(c) + _lateness(c) <= limit:
+            c.stats[3] += 1
+            return True
+    copy_basis(c, CURRENT, TRIAL)
+    return False
+
+
+@kernel
+def anneal(c: Record, b: Record, moves: int, temperature: float) -> None:
+    for _ in range(moves):
+        c.stats[0] += 1
+        if not propose(c):
+            continue
+        n_columns = c.n_columns
+        if _try_move(c, b, c.objective[CURRENT] + 1e-6 - temperature * math.log(1 - uniform(c))):
+            _keep_trial(c)
+        else:
+            c.n_columns = n_columns

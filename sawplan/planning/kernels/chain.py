@@ -1,0 +1,99 @@
+"""The record in which a window of the plan is searched.
+
+A *chain* is an order in which lines open and an order in which they close. With k stations, *slot* t is the
+time before the t-th closing, when the first t + k lines have opened. A pattern is a column of a linear
+program, valid where all its lines are open at once, and it runs in the slot where the first of them closes.
+"""
+
+import numpy as np
+
+from sawplan.cutting.kernels.bench import MAX_BOARDS
+from sawplan.cutting.kernels.jit import Record, kernel, record_type
+
+MAX_LINES = 104
+MAX_STATIONS = 16
+MAX_COLUMNS = 8_003
+MAX_COLUMN_ROWS = 160
+MAX_RUNS = 20_003
+
+OPENING, CLOSING = np.int64(0), np.int64(1)
+TRIAL, CURRENT, BEST = np.int64(0), np.int64(1), np.int64(2)
+
+CHAIN = record_type(
+    [
+        # The window's lines; `line` is their number on the generator's bench.
+        ("n", "i8"),
+        ("stations", "i8"),
+        ("line", "i8", MAX_LINES),
+        ("demand", "f8", MAX_LINES),
+        ("spare", "f8", MAX_LINES),
+        ("due", "f8", MAX_LINES),
+        ("priority", "f8", MAX_LINES),
+        ("book", "f8", MAX_LINES),
+        ("first_board", "i8", MAX_LINES),
+        ("end_board", "i8", MAX_LINES),
+        ("open_before", "i8", MAX_LINES),
+        ("open_after", "i8", MAX_LINES),
+        # What things cost. The lines after the window count as one, due at `tail_due`.
+        ("board_cost", "f8", MAX_BOARDS),
+        ("book_seconds", "f8"),
+        ("head_seconds", "f8"),
+        ("strip_seconds", "f8"),
+        ("second_cost", "f8"),
+        ("late_cost", "f8"),
+        ("margin", "f8"),
+        ("tail_due", "f8"),
+        ("tail_priority", "f8"),
+        # Three chains: the lines in each order, and each line's place in it.
+        ("order", "i8", (3, 2, MAX_LINES)),
+        ("place", "i8", (3, 2, MAX_LINES)),
+        ("objective", "f8", 3),
+        ("lateness", "f8", 3),
+        ("marked", "i8", MAX_LINES),
+        ("lifted", "i8", (2, MAX_LINES)),
+        ("fresh", "i8", MAX_LINES),
+        ("slot_end", "f8", MAX_LINES),
+        ("last_slot", "i8", MAX_LINES),
+        ("work", "f8", MAX_LINES),
+        ("random", "i8"),
+        ("stats", "i8", 8),
+        ("tune", "f8", 8),
+        # The columns. The first n hold one part each, and the next n are the surpluses.
+        ("n_columns", "i8"),
+        ("size", "i4", MAX_COLUMNS),
+        ("member", "i4", (MAX_COLUMNS, MAX_STATIONS)),
+        ("count", "f4", (MAX_COLUMNS, MAX_STATIONS)),
+        ("cost", "f8", MAX_COLUMNS),
+        ("cycle", "f8", MAX_COLUMNS),
+        ("slot", "i4", MAX_COLUMNS),
+        ("board", "i4", MAX_COLUMNS),
+        ("heads", "i4", MAX_COLUMNS),
+        ("n_rows", "i4", MAX_COLUMNS),
+        ("rows", "i4", (MAX_COLUMNS, MAX_COLUMN_ROWS, 4)),
+        ("renumbered", "i4", MAX_COLUMNS),
+        # The simplex, for the trial and the current chain. Row j of `inverse` is the basis inverse's column j.
+        ("left", "f8", MAX_LINES),
+        ("inverse", "f8", (2, MAX_LINES, MAX_LINES)),
+        ("basis", "i8", (2, MAX_LINES)),
+        ("sheets", "f8", (2, MAX_LINES)),
+        ("dual", "f8", (2, MAX_LINES)),
+        ("direction", "f8", MAX_LINES),
+        # A rounded solution.
+        ("n_runs", "i8"),
+        ("run_column", "i8", MAX_RUNS),
+        ("run_sheets", "i8", MAX_RUNS),
+    ],
+    __file__,
+)
+
+
+@kernel
+def uniform(c: Record) -> float:
+    """A draw from [0, 1), by a generator that lives in the record, so that a seed repeats a search."""
+    c.random = c.random * 6364136223846793005 + 1442695040888963407
+    return float((c.random >> 11) & ((1 << 53) - 1)) / (1 << 53)
+
+
+@kernel
+def below(c: Record, n: int) -> int:
+    return int(uniform(c) * n)

@@ -1,0 +1,119 @@
+"""A dense primal simplex for one chain: least cost, such that each line's demand is met.
+
+HiGHS takes longer to be called than these programs take to solve again after a move.
+"""
+
+from sawplan.cutting.kernels.jit import Record, kernel
+from sawplan.planning.kernels.chain import TRIAL
+
+GAIN = 1e-7
+_PIVOT = 1e-9
+
+
+@kernel
+def reduced_cost(c: Record, column: int) -> float:
+    cost: float = c.cost[column]
+    for i in range(c.size[column]):
+        cost -= c.count[column, i] * c.dual[TRIAL, c.member[column, i]]
+    return cost
+
+
+@kernel
+def start_basis(c: Record) -> None:
+    """Each part on a sheet of its own."""
+    for row in range(c.n):
+        for line in range(c.n):
+            c.inverse[TRIAL, line, row] = 1.0 if line == row else 0.0
+        c.basis[TRIAL, row], c.sheets[TRIAL, row], c.dual[TRIAL, row] = row, c.left[row], c.cost[row]
+
+
+@kernel
+def copy_basis(c: Record, source: int, target: int) -> None:
+    for line in range(c.n):
+        c.basis[target, line], c.sheets[target, line] = c.basis[source, line], c.sheets[source, line]
+        c.dual[target, line] = c.dual[source, line]
+        origin, copy = c.inverse[source, line], c.inverse[target, line]
+        for row in range(c.n):
+            copy[row] = origin[row]
+
+
+@kernel
+def evict(c: Record) -> None:
+    """Make each basic column that is invalid or below zero so dear that the simplex will drive it out."""
+    for row in range(c.n):
+        column = c.basis[TRIAL, row]
+        sign = -1.0 if c.sheets[TRIAL, row] < -GAIN else 1.0
+        if sign > 0 and c.slot[column] >= 0:
+            continue
+        price = 0.0
+        for i in range(c.size[column]):
+            price += 2 * abs(c.count[column, i]) * c.cost[c.member[column, i]]
+        c.sheets[TRIAL, row] *= sign
+        for line in range(c.n):
+            entry = c.inverse[TRIAL, line, row]
+            c.dual[TRIAL, line] += entry * (sign * price - c.cost[column])
+            c.inverse[TRIAL, line, row] = sign * entry
+        c.basis[TRIAL, row] = -1
+
+
+@kernel
+def _pivot(c: Record, column: int, gain: float) -> bool:
+    n, direction, inverse, sheets = c.n, c.direction, c.inverse[TRIAL], c.sheets[TRIAL]
+    for row in range(n):
+        direction[row] = 0.0
+    for i in range(c.size[column]):
+        count, entries = c.count[column, i], inverse[c.member[column, i]]
+        for row in range(n):
+            direction[row] += count * entries[row]
+    leaving, step = -1, 1e300
+    for row in range(n):
+        if direction[row] > _PIVOT:
+            # The small term breaks ties towards the larger pivot, which is the more stable.
+            ratio = (max(sheets[row], 0.0) + 1e-9) / direction[row]
+            if ratio < step:
+                leaving, step = row, ratio
+    if leaving < 0:
+        return False
+    step = max(sheets[leaving], 0.0) / direction[leaving]
+    for row in range(n):
+        sheets[row] -= step * direction[row]
+    sheets[leaving] = step
+    for line in range(n):
+        entries = inverse[line]
+        if abs(entries[leaving]) > 1e-13:
+            factor = entries[leaving] / direction[leaving]
+            for row in range(n):
+                entries[row] -= factor * direction[row]
+            entries[leaving] = factor
+            c.dual[TRIAL, line] += gain * factor
+    c.basis[TRIAL, leaving] = column
+    return True
+
+
+@kernel
+def optimise(c: Record) -> bool:
+    """Pivot to the optimum over the valid columns; False if rounding errors got in the way."""
+    for _ in range(50 * c.n):
+        entering, gain = -1, -GAIN
+        for column in range(c.n_columns):
+            if c.slot[column] >= 0:
+                cost = reduced_cost(c, column)
+                if cost < gain:
+                    entering, gain = column, cost
+        if entering < 0:
+            evicted = 0
+            for row in range(c.n):
+                evicted += c.basis[TRIAL, row] < 0
+            return evicted == 0
+        c.stats[4] += 1
+        if not _pivot(c, entering, gain):
+            break
+    return False
+
+
+@kernel
+def total_cost(c: Record) -> float:
+    cost = 0.0
+    for line in range(c.n):
+        cost += c.dual[TRIAL, line] * c.left[line]
+    return cost

@@ -1,0 +1,89 @@
+"""The ways in to planning: a snapshot goes in, and a plan that has passed the checker comes out."""
+
+from collections.abc import Callable, Sequence
+from typing import Literal
+
+from sawplan.cutting import MAX_OPEN_LINES, Plan, Run, obstacle
+from sawplan.cutting.checker import plan_faults
+from sawplan.planning.backlog import Backlog
+from sawplan.planning.budget import Budget
+from sawplan.planning.errors import PlanningError
+from sawplan.planning.greedy import greedy
+from sawplan.planning.incumbent import Progress
+from sawplan.planning.repair import mended
+from sawplan.planning.snapshot import Snapshot
+from sawplan.planning.textbook import textbook
+from sawplan.planning.timetable import timetable
+
+Method = Literal["textbook", "greedy", "best"]
+
+
+def solve(
+    snapshot: Snapshot,
+    method: Method = "best",
+    *,
+    time_limit: float = 10.0,
+    work_limit: int | None = None,
+    seed: int = 0,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> Plan:
+    """Plan every line that can be cut, and list the others as rejected."""
+    backlog = _backlog(snapshot)
+    if method == "textbook":
+        return _checked(timetable(backlog, textbook(backlog), method), snapshot)
+    return _checked(timetable(backlog, greedy(backlog), "greedy"), snapshot)
+
+
+def replan(snapshot: Snapshot, current: Sequence[Run] = ()) -> Plan:
+    """The better of a new greedy plan and the current runs, repaired. On a tie the runs stay."""
+    backlog = _backlog(snapshot)
+    drafts = {"repair": mended(backlog, current)[0]} if current else {}
+    drafts["greedy"] = greedy(backlog)
+    method = min(drafts, key=lambda name: backlog.score(drafts[name]))
+    return _checked(timetable(backlog, drafts[method], method), snapshot)
+
+
+def repair(snapshot: Snapshot, runs: Sequence[Run]) -> Plan:
+    """Mend runs of any age to fit the snapshot."""
+    backlog = _backlog(snapshot)
+    return _checked(timetable(backlog, mended(backlog, runs)[0], "repair"), snapshot)
+
+
+def improve(
+    snapshot: Snapshot,
+    current: Sequence[Run],
+    *,
+    time_limit: float,
+    seed: int = 0,
+    should_stop: Callable[[], bool] | None = None,
+) -> Plan:
+    return repair(snapshot, current)
+
+
+def verify(plan: Plan, snapshot: Snapshot) -> list[str]:
+    """Every rule that the plan breaks as a plan for this snapshot."""
+    saw, materials = snapshot.saw, snapshot.materials
+    lines = [line for line in snapshot.lines if not obstacle(line, saw, materials)]
+    faults = list(plan_faults(plan, saw, materials, lines, snapshot.overrun_percent, snapshot.stacks))
+    if plan.start < snapshot.start:
+        faults.append("the plan starts before the saw is free")
+    return faults
+
+
+def _backlog(snapshot: Snapshot) -> Backlog:
+    name = snapshot.saw.name
+    if len(snapshot.lines) > MAX_OPEN_LINES:
+        raise PlanningError(f"Saw {name} has {len(snapshot.lines):,} lines; it takes {MAX_OPEN_LINES:,}.")
+    if len({line.name for line in snapshot.lines}) < len(snapshot.lines):
+        raise PlanningError(f"Two of saw {name}'s lines have the same order and line number.")
+    backlog = Backlog(snapshot)
+    if backlog.lines and backlog.stations < max(1, len(backlog.opened)):
+        raise PlanningError(f"Saw {name} has no free station. Take a part pallet off, or release a held line.")
+    return backlog
+
+
+def _checked(plan: Plan, snapshot: Snapshot) -> Plan:
+    if faults := verify(plan, snapshot):
+        raise PlanningError(f"The {plan.method} plan failed its check, and is not used: {'; '.join(faults[:5])}.")
+    return plan

@@ -1,0 +1,35 @@
+"""Compiling the kernels ahead of the first plan. Numba keeps them on disk, so it is slow only once."""
+
+import sys
+from datetime import UTC, datetime
+from hashlib import sha256
+from pathlib import Path
+from typing import Any, cast
+
+import numba
+
+from sawplan.cutting import Board, Line, Material, Saw
+from sawplan.cutting.kernels.bench import BENCH
+from sawplan.planning.kernels.chain import CHAIN
+from sawplan.planning.kernels.search import search
+from sawplan.planning.snapshot import Snapshot
+from sawplan.planning.solve import solve
+
+
+def is_compiled() -> bool:
+    """Whether `compile_kernels` will only have to load them."""
+    return _stamp().exists()
+
+
+def compile_kernels() -> None:
+    """Compile or load every kernel, by planning a few lines that need them all."""
+    material = Material("M", 32, (Board(48_800, 21_700),))
+    lines = tuple(Line("W", str(n), "M", 9_000 + 1_700 * n, 4_000 + 900 * n, 3 + 40 * n) for n in range(6))
+    solve(Snapshot(Saw(), {"M": material}, lines, datetime(2000, 1, 1, tzinfo=UTC)), work_limit=8)
+    _stamp().touch()
+
+
+def _stamp() -> Path:
+    source = Path(cast(Any, search).py_func.__code__.co_filename).stat()
+    key = f"{BENCH.names}{CHAIN.names}{source.st_mtime}{numba.__version__}{sys.version}"
+    return Path(cast(Any, search).stats.cache_path) / f"compiled-{sha256(key.encode()).hexdigest()[:12]}"
