@@ -6,6 +6,7 @@ Celery's solo pool forks nothing, which suits HiGHS and SQLAlchemy. For more, st
 import faulthandler
 import fcntl
 import os
+import signal
 import socket
 import time
 from collections.abc import Callable, Collection
@@ -14,6 +15,7 @@ from pathlib import Path
 
 import structlog
 from celery import signals
+from celery.apps.worker import Worker as CeleryWorker
 from celery.worker import state as celery_state
 from celery.worker.consumer import Consumer
 from kombu import Connection
@@ -47,6 +49,14 @@ class _PromptConsumer(Consumer):  # type: ignore[misc]
         return conn
 
 
+class _QuietWorker(CeleryWorker):  # type: ignore[misc]
+    """Stops as Celery's does, after the task in hand, but writes no plain text into the JSON log."""
+
+    def install_platform_tweaks(self, worker: object) -> None:
+        for number in (signal.SIGTERM, signal.SIGINT):
+            signal.signal(number, lambda *_: setattr(celery_state, "should_stop", os.EX_OK))
+
+
 class Worker:
     def __init__(self, database: Database, redis_url: str, kinds: Collection[Kind]) -> None:
         self._name = f"{socket.gethostname()}:{os.getpid()}"
@@ -65,7 +75,8 @@ class Worker:
         self._register("improve", lambda saw: self._planner.improve(saw, self._called_away()))
         # With a receiver here, Celery leaves logging as it finds it.
         signals.setup_logging.connect(lambda **_: None, weak=False)
-        consumer = self._app.Worker(
+        consumer = _QuietWorker(
+            app=self._app,
             hostname=self._name,
             queues=[broker.queue(kind) for kind in self._kinds],
             consumer_cls=_PromptConsumer,
