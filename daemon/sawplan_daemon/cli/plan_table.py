@@ -22,12 +22,13 @@ def print_plan(plan: Plan, zone: tzinfo) -> None:
 
 def _run_row(number: int, run: Run, zone: tzinfo) -> list[object]:
     pattern = run.pattern
-    parts = ", ".join(
+    parts = [
         f"{count} x {name}" + (f" @{run.stations[name]}" if name in run.stations else "")
         for name, count in pattern.yields.items()
-    )
+    ]
     board = dimensions(pattern.board.length, pattern.board.width)
-    return [number, f"{run.start.astimezone(zone):%m-%d %H:%M}", pattern.material, board, run.sheets, parts]
+    start = f"{run.start.astimezone(zone):%m-%d %H:%M}"
+    return [number, start, pattern.material, board, run.sheets, "\n".join(parts)]
 
 
 def _print_late_lines(plan: Plan, zone: tzinfo) -> None:

@@ -5,12 +5,13 @@ import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from pathlib import Path
 from threading import Event
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from sawplan_daemon.cli import order_files
+from sawplan_daemon.cli import exports, order_files
 from sawplan_daemon.cli.options import AsJson, Config
 from sawplan_daemon.cli.terminal import console, note, print_json
 
@@ -68,6 +69,12 @@ def solve(
         typer.Option(metavar="NAME", help="The saw to plan, where the book's materials have several."),
     ] = None,
     as_json: AsJson = False,
+    cut_sheets: exports.CutSheets = None,
+    language: exports.Language = "en",
+    svg: exports.Svg = None,
+    csv: exports.Csv = None,
+    xlsx: exports.Xlsx = None,
+    ptx: exports.Ptx = None,
     material: order_files.Material = None,
     sheet: order_files.Sheet = None,
     columns: order_files.Columns = None,
@@ -99,6 +106,8 @@ def solve(
     saw = settings.saw(saw or solving.only_saw(orders.lines, settings)).name
     if others := sum(settings.saw_for(line.material) != saw for line in orders.lines):
         note(f"{orders.name}: Left out for other saws: {others:,} of {len(orders.lines):,} lines.")
+    files = exports.Exports(cut_sheets, language, svg, csv, xlsx, ptx)
+    files.prepare(book, config)
     if not planning.is_compiled():
         note("Compiling the planner. This happens once, and takes up to 30 s.")
     planning.compile_kernels()
@@ -117,13 +126,16 @@ def solve(
         )
     if interrupted.is_set():
         note("Interrupted; this is the best plan so far.")
-    if as_json:
-        print_json(plan_to_json(plan))
-    else:
-        print_plan(plan, settings.zone)
-    if plan.rejected:
-        note("\n".join(_rejections(plan, orders)), "red")
-        raise typer.Exit(SOME_REJECTED)
+    try:
+        if as_json:
+            print_json(plan_to_json(plan))
+        else:
+            print_plan(plan, settings.zone)
+    finally:  # `| head` must not cost the files or the reasons, nor a full disk the printed plan.
+        if plan.rejected:
+            note("\n".join(_rejections(plan, orders)), "red")
+        files.write(plan, settings, title=Path(orders.name).stem)
+    raise typer.Exit(SOME_REJECTED if plan.rejected else 0)
 
 
 @contextmanager

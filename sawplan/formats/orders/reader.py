@@ -68,6 +68,8 @@ def _read(data: bytes, name: str, settings: Settings, material: str | None, shee
         notes.append("Read sizes as inches, since some have fractions; --unit says otherwise.")
     if ignored := table.header.ignored:
         notes.append(f"Ignored {'columns' if len(ignored) > 1 else 'column'}: {', '.join(ignored):.1000}.")
+    if not table.records:
+        notes.append("There are no rows under the headings.")
     if reader.disabled:
         notes.append(f"Left out {reader.disabled:,} disabled {'rows' if reader.disabled > 1 else 'row'}.")
     return OrderFile(name, tuple(reader.rows), tuple(reader.faults), reader.disabled, ignored, tuple(notes))

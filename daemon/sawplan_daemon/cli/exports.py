@@ -1,0 +1,81 @@
+"""The options that write a plan to files, and the writing."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from sawplan.errors import SawplanError
+
+if TYPE_CHECKING:
+    from sawplan.cutting import Plan
+    from sawplan.settings import Settings
+
+CutSheets = Annotated[
+    Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write cut sheets to print, as HTML.")
+]
+Language = Annotated[Literal["en", "pt-BR"], typer.Option(help="Of the cut sheets.")]
+Svg = Annotated[Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write each run's drawing.")]
+Csv = Annotated[Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write the plan as CSV.")]
+Xlsx = Annotated[Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write the plan as xlsx.")]
+Ptx = Annotated[Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write the plan as PTX.")]
+
+
+@dataclass(frozen=True)
+class Exports:
+    cut_sheets: Path | None = None
+    language: Literal["en", "pt-BR"] = "en"
+    svg: Path | None = None
+    csv: Path | None = None
+    xlsx: Path | None = None
+    ptx: Path | None = None
+
+    def prepare(self, *inputs: Path | None) -> None:
+        """Make the folders, so that a wrong path fails before the search and not after it."""
+        taken = {path.resolve() for path in inputs if path}
+        for path in filter(None, (self.cut_sheets, self.csv, self.xlsx, self.ptx)):
+            if path.resolve() in taken:
+                raise SawplanError(
+                    f"{path} is already an input or an output of this command; name another file."
+                )
+            taken.add(path.resolve())
+            path.parent.mkdir(parents=True, exist_ok=True)
+        if self.svg:
+            self.svg.mkdir(parents=True, exist_ok=True)
+
+    def write(self, plan: "Plan", settings: "Settings", title: str) -> None:
+        saw, materials, zone = settings.saw(plan.saw), settings.materials_of(plan.saw), settings.zone
+        if self.cut_sheets:
+            from sawplan.formats.cut_sheets import cut_sheets
+
+            page = cut_sheets(
+                plan.runs, saw, materials, lines=plan.lines, zone=zone, language=self.language, title=title
+            )
+            _write(self.cut_sheets, page.encode())
+        if self.svg:
+            from sawplan.formats.svg import pattern_svg
+
+            for number, run in enumerate(plan.runs, 1):
+                _write(self.svg / f"run-{number:03}.svg", pattern_svg(run.pattern, saw).encode())
+        if self.csv or self.xlsx:
+            from sawplan.formats.spreadsheets import plan_to_csv, plan_to_xlsx
+
+            for path, convert in ((self.csv, plan_to_csv), (self.xlsx, plan_to_xlsx)):
+                if path:
+                    _write(path, convert(plan, zone))
+        if self.ptx:
+            from sawplan.formats.ptx import runs_to_ptx
+
+            version = settings.ptx.version
+            _write(
+                self.ptx,
+                runs_to_ptx(title, plan.runs, saw, materials, lines=plan.lines, version=version, zone=zone),
+            )
+
+
+def _write(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise SawplanError(f"Cannot write {path}: {error.strerror}.") from None

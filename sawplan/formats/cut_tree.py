@@ -1,0 +1,66 @@
+"""A pattern as the saw works through it: cuts, and the cuts made in each piece that they free."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from enum import IntEnum
+
+from sawplan.cutting import Part, Pattern, Saw, Strip, Tenths
+from sawplan.formats.layout import lay_out
+
+
+class Phase(IntEnum):
+    """The odd phases run along the board, and so measure across it."""
+
+    HEAD = 0
+    RIP = 1
+    CROSS = 2
+    RECUT = 3
+
+
+@dataclass(frozen=True)
+class Cut:
+    phase: Phase
+    size: Tenths
+    repeats: int
+    line: str | None = None
+    """Set where each piece is a finished part."""
+    within: tuple["Cut", ...] = ()
+    """Made in each piece."""
+
+    def walk(self, pieces: int = 1) -> Iterator[tuple["Cut", int]]:
+        """This cut and all below it in order, each with the pieces that it frees from one sheet."""
+        yield self, pieces * self.repeats
+        for cut in self.within:
+            yield from cut.walk(pieces * self.repeats)
+
+
+def cut_tree(pattern: Pattern, saw: Saw) -> tuple[Cut, ...]:
+    """The rips of a pattern with no heads. Otherwise its heads, then its main part if that holds any."""
+    rips = tuple(
+        Cut(
+            Phase.RIP, strip.width, strip.count, within=tuple(_cross_cut(part, strip) for part in strip.parts)
+        )
+        for strip in pattern.strips
+    )
+    if not pattern.heads:
+        return rips
+    layout = lay_out(pattern, saw)
+    heads = tuple(
+        Cut(Phase.HEAD, place.length, 1, within=tuple(_head_cut(part, head) for part in head.parts))
+        for head, place in zip(pattern.heads, layout.heads, strict=True)
+    )
+    return (*heads, Cut(Phase.HEAD, layout.main.length, 1, within=rips)) if rips else heads
+
+
+def _cross_cut(part: Part, strip: Strip) -> Cut:
+    if part.width == strip.width:
+        return Cut(Phase.CROSS, part.length, part.count, part.line)
+    return Cut(Phase.CROSS, part.length, part.count, within=(Cut(Phase.RECUT, part.width, 1, part.line),))
+
+
+def _head_cut(part: Part, head: Strip) -> Cut:
+    if head.count == 1:
+        return Cut(Phase.RIP, part.length, part.count, part.line)
+    return Cut(
+        Phase.RIP, part.length, part.count, within=(Cut(Phase.CROSS, head.width, head.count, part.line),)
+    )

@@ -1,0 +1,160 @@
+"""A pattern drawn to scale. It uses no styles, scripts or ids, so any number can go inline in any page."""
+
+import colorsys
+import html
+import zlib
+from collections.abc import Iterator
+
+from sawplan.cutting import Pattern, Saw, Tenths, dimensions, millimetres
+from sawplan.formats.layout import Block, Layout, Rectangle, lay_out
+from sawplan.formats.order_line import CONTROL_CHARACTER
+
+_INK, _TRIM, _WASTE, _HATCH = "#1c2128", "#59616b", "#f6f6f4", "#c3c7cc"
+_GOLDEN_ANGLE = 137.508
+_LETTER_WIDTH = 0.64
+"""Of the font's size; generous, so that a label stays inside its part in any sans-serif."""
+_LONG_ORDER = 12
+_MOST_PARTS = 2_000
+"""Past this many, parts are too small to tell apart, and each block of them is drawn as one."""
+
+
+def line_colour(line: str) -> str:
+    """A light colour that depends on the name alone. The numbered lines of an order lie far apart in hue."""
+    order, _, number = line.rpartition("/")
+    step = int(number[-9:]) if number.isdecimal() else _checksum(number)
+    hue = (_checksum(order) + step * _GOLDEN_ANGLE) % 360 / 360
+    lightness = (0.70, 0.83)[(_checksum(order) // 360 + step) % 2]
+    return "#" + "".join(
+        f"{round(255 * channel):02x}" for channel in colorsys.hls_to_rgb(hue, lightness, 0.6)
+    )
+
+
+def pattern_svg(pattern: Pattern, saw: Saw, *, labels: bool = True) -> str:
+    """It fills the width that it is given. Without labels it is a thumbnail."""
+    board, layout = pattern.board, lay_out(pattern, saw)
+    em = max(board.length, 1.5 * board.width) / 60
+    edge = em / 8
+    left, top, right, bottom = (edge, 1.5 * em, 5.5 * em, 1.7 * em) if labels else (edge,) * 4
+    title = f"{pattern.material}, {dimensions(board.length, board.width)}"
+    contents = ", ".join(f"{count} x {line}" for line, count in pattern.yields.items())
+    view = f"{-left:.0f} {-top:.0f} {left + board.length + right:.0f} {top + board.width + bottom:.0f}"
+    drawing = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="{view}" role="img" class="pattern" '
+        f'font-family="Helvetica, Arial, sans-serif" text-anchor="middle" fill="{_INK}">',
+        f"<title>{_escaped(f'{title}: {contents}')}</title>",
+        *_sheet(Rectangle(0, 0, board.length, board.width), layout, em),
+    ]
+    merged = sum(pattern.yields.values()) > _MOST_PARTS
+    names = _label_names(pattern) if labels else {}
+    for block in layout.blocks:
+        drawing += _parts(block, names.get(block.line), em, merged=merged)
+    drawing += _first_cuts(layout, em)
+    if labels:
+        drawing += _margins(pattern, layout, em)
+        drawing.append(_text(title, board.length / 2, board.width + 1.3 * em, em))
+    return "".join([*drawing, "</svg>"])
+
+
+def _sheet(board: Rectangle, layout: Layout, em: float) -> Iterator[str]:
+    """Dark trims round hatched waste, on which the parts are then laid."""
+    yield _rect(board, f'class="trim" fill="{_TRIM}" stroke="{_INK}" stroke-width="{em / 16:.1f}"')
+    usable = layout.usable
+    yield _rect(usable, f'class="waste" fill="{_WASTE}"')
+    diagonals = []
+    for reach in range(0, usable.length + usable.width, max(1, round(em))):
+        x, y = min(reach, usable.length), min(reach, usable.width)
+        diagonals.append(f"M{usable.x + x} {usable.y + reach - x}L{usable.x + reach - y} {usable.y + y}")
+    yield f'<path d="{"".join(diagonals)}" stroke="{_HATCH}" stroke-width="{em / 14:.1f}"/>'
+    if layout.heads:
+        end = layout.heads[-1].x + layout.heads[-1].length
+        yield _rect(
+            Rectangle(end, usable.y, layout.main.x - end, usable.width), f'class="trim" fill="{_TRIM}"'
+        )
+
+
+def _label_names(pattern: Pattern) -> dict[str, str]:
+    """A long order name that every part shares, as in a cut list, would only shrink the letters."""
+    first, *others = {line.rpartition("/")[0] for line in pattern.yields} or {""}
+    shared = not others and len(first) > _LONG_ORDER
+    return {line: f"\u2026{line.removeprefix(first)}" if shared else line for line in pattern.yields}
+
+
+def _parts(block: Block, label: str | None, em: float, *, merged: bool) -> Iterator[str]:
+    sides = block.first.length, block.first.width
+    size = dimensions(max(sides), min(sides))
+    if merged:
+        size = f"{size} ({block.columns * block.rows})"
+    places = [block.outline] if merged else list(block.parts())
+    name = _escaped(block.line)
+    yield f'<g data-line="{name}"><title>{name}: {size}</title>'
+    paint = f'class="part" fill="{line_colour(block.line)}" stroke="{_INK}" stroke-width="{em / 24:.1f}"'
+    for place in places:
+        yield _rect(place, paint)
+    if label:
+        yield from (_label(place, label, size, 1.9 * em) for place in places)
+    yield "</g>"
+
+
+def _label(place: Rectangle, name: str, size: str, largest: float) -> str:
+    """On two rows or one, level or upright: whichever gives the largest letters, level if it is close."""
+
+    def font(rows: list[str], upright: bool) -> float:
+        along, across = (place.width, place.length) if upright else (place.length, place.width)
+        return min(largest, 0.92 * along / (_LETTER_WIDTH * max(map(len, rows))), across / (1.3 * len(rows)))
+
+    ways = [
+        (rows, upright) for upright in (False, True) for rows in ([name, size], [f"{name} \u00b7 {size}"])
+    ]
+    rows, upright = max(ways, key=lambda way: font(*way) * (0.75 if way[1] else 1))
+    height = font(rows, upright)
+    x, y = place.x + place.length / 2, place.y + place.width / 2
+    first = y + height * (0.35 - 0.575 * (len(rows) - 1))
+    text = "".join(
+        _text(row, x, first + 1.15 * height * index, height, "" if index else ' font-weight="bold"')
+        for index, row in enumerate(rows)
+    )
+    return f'<g transform="rotate(-90 {x:.0f} {y:.0f})">{text}</g>' if upright else text
+
+
+def _first_cuts(layout: Layout, em: float) -> Iterator[str]:
+    """Head cuts and rips run on through the waste, which shows the order of cutting."""
+    heads = "".join(f"M{head.x + head.length} {head.y}v{head.width}" for head in layout.heads)
+    rips = "".join(f"M{strip.x} {strip.y + strip.width}h{strip.length}" for strip in layout.strips)
+    for kind, path, weight in (("head", heads, em / 6), ("rip", rips, em / 11)):
+        if path:
+            yield f'<path class="{kind}" d="{path}" stroke="{_INK}" stroke-width="{weight:.1f}"/>'
+
+
+def _margins(pattern: Pattern, layout: Layout, em: float) -> Iterator[str]:
+    """Each head's width above it, and each strip's beside it."""
+    for number, place in enumerate(layout.heads, 1):
+        text = f"H{number} \u00b7 {millimetres(place.length)}"
+        yield _text(
+            text, place.x + place.length / 2, -0.45 * em, min(em, place.length / (_LETTER_WIDTH * len(text)))
+        )
+    for strip, place in zip(pattern.strips, layout.strips, strict=True):
+        text = _repeated(strip.count, strip.width)
+        height = min(em, place.width, 5 * em / (_LETTER_WIDTH * len(text)))
+        x, y = pattern.board.length + 0.4 * em, place.y + place.width / 2 + 0.35 * height
+        yield _text(text, x, y, height, ' text-anchor="start"')
+
+
+def _repeated(count: int, size: Tenths) -> str:
+    return f"{count} \u00d7 {millimetres(size)}" if count > 1 else str(millimetres(size))
+
+
+def _rect(place: Rectangle, paint: str) -> str:
+    return f'<rect x="{place.x}" y="{place.y}" width="{place.length}" height="{place.width}" {paint}/>'
+
+
+def _text(text: str, x: float, y: float, height: float, more: str = "") -> str:
+    return f'<text x="{x:.0f}" y="{y:.0f}" font-size="{height:.0f}"{more}>{_escaped(text)}</text>'
+
+
+def _escaped(text: str) -> str:
+    # XML has no way to write a control character, and a line from SQL may hold one.
+    return html.escape(CONTROL_CHARACTER.sub("\ufffd", text))
+
+
+def _checksum(text: str) -> int:
+    return zlib.crc32(text.encode(errors="replace"))
