@@ -1,5 +1,6 @@
 """`sawplan saw`: the agent that stands between a saw and its queue."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -12,6 +13,12 @@ def saw(
     simulate: Annotated[
         bool, typer.Option("--simulate", help="Take each job's time, and cut nothing.")
     ] = False,
+    watched: Annotated[
+        Path | None,
+        typer.Option(
+            "--folder", metavar="DIR", help="Write each job as PTX to the folder that the saw watches."
+        ),
+    ] = None,
     name: Annotated[
         str, typer.Option("--name", "--saw", help="The saw, as the settings name it.")
     ] = "holzma",
@@ -24,12 +31,17 @@ def saw(
     from sawplan_daemon.data_folder import DataFolder
     from sawplan_daemon.saw.agent import Agent
     from sawplan_daemon.saw.claims import Claims
+    from sawplan_daemon.saw.folder import WatchedFolder
     from sawplan_daemon.saw.simulated import SimulatedSaw
     from sawplan_workers import broker
 
-    if not simulate:
-        raise SawplanError("Say what is to cut the jobs: --simulate.")
+    if simulate == (watched is not None):
+        raise SawplanError("Say what is to cut the jobs: either --folder DIR or --simulate.")
     logs.configure("saw")
     folder, stop = DataFolder(data_dir), stopping.on_signal()
     claims = Claims(url or folder.daemon_url(), folder.token(), stop)
-    Agent(name, broker.connect(folder.redis_url()), claims, SimulatedSaw(speed), stop).run()
+    redis = broker.connect(folder.redis_url())
+    bridge = WatchedFolder(watched, name, claims) if watched else None
+    if bridge:
+        bridge.resume(stop)
+    Agent(name, redis, claims, bridge or SimulatedSaw(speed), stop).run()
