@@ -222,7 +222,9 @@ class Generator:
         # Hope too much and the beam hoards room; too little and it spends room badly. So it tries both.
         hope = 0.85 * relaxed.value
         for _ in range(2):
-            best = self._read(best_bounded(self.bench, max(floor, best.value), slots, effort.beam, hope)) or best
+            best = (
+                self._read(best_bounded(self.bench, max(floor, best.value), slots, effort.beam, hope)) or best
+            )
             if self.bench["exact"]:
                 break
             hope = max(floor, best.value)

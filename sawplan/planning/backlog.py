@@ -1,6 +1,7 @@
 """The lines that a saw has to cut, numbered for the planners, and the measure of a draft for them."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -83,6 +84,12 @@ class Backlog:
         """The pattern of these lines, on any board, with most value for its cost."""
         found = (self.generator.best(board, lines) for board in self.boards_of[material])
         return max(filter(None, found), key=lambda layout: layout.value / self.board_cost[layout.board])
+
+    def on_pallets(self, stations: int) -> "Backlog":
+        """The same backlog under a stricter limit: no more than this many stacks open."""
+        stricter = copy(self)
+        stricter.stacked, stricter.stations = True, stations
+        return stricter
 
     def cut(self, pattern: Pattern, sheets: int) -> Cut:
         books = self.saw.books(self.snapshot.materials[pattern.material], sheets)

@@ -15,6 +15,10 @@ class Budget:
         self._work = 0.0
 
     @property
+    def timed(self) -> bool:
+        return self._work_limit is None
+
+    @property
     def elapsed(self) -> float:
         return time.monotonic() - self._started
 
@@ -31,8 +35,7 @@ class Budget:
         return (100 * self.elapsed if self._work_limit is None else self._work) / self.size
 
     def seconds_until(self, share: float) -> float:
-        """A time limit for a solver that cannot be asked to stop; none where work is what counts."""
-        return max(0.0, share * self._seconds - self.elapsed) if self._work_limit is None else float("inf")
+        return max(0.0, share * self._seconds - self.elapsed)
 
     def spend(self, work: float) -> None:
         self._work += work

@@ -1,6 +1,5 @@
 """The greedy: again and again, cut the pattern worth most, where a part's worth is its area times urgency."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -21,14 +20,14 @@ _STRANDING = 0.05
 _RETRY_LINES = 500
 
 
-def greedy(backlog: Backlog, hurry: Callable[[], bool] = lambda: False) -> list[Cut]:
+def greedy(backlog: Backlog) -> list[Cut]:
     """A draft for the whole backlog. If it is late, a small backlog is tried again with more foresight."""
     snapshot = backlog.snapshot
     weighting, values = snapshot.weighting, base_values(backlog)
-    best = Greedy(backlog, weighting, values).draft(hurry)
+    best = Greedy(backlog, weighting, values).draft()
     if weighting.urgency and len(backlog.lines) <= _RETRY_LINES and backlog.score(best).late_hours:
         keener = replace(weighting, urgency=3 * weighting.urgency, slack_hours=2 * weighting.slack_hours)
-        best = min(best, Greedy(backlog, keener, values).draft(hurry), key=backlog.score)
+        best = min(best, Greedy(backlog, keener, values).draft(), key=backlog.score)
     return best
 
 
@@ -68,12 +67,11 @@ class Greedy:
         order = np.lexsort((-backlog.area_cost, backlog.due if self._weighted else 0 * backlog.due))
         self._members = [order[backlog.material[order] == m] for m in range(len(backlog.materials))]
 
-    def draft(self, hurry: Callable[[], bool] = lambda: False) -> list[Cut]:
-        """When `hurry` says so, finish quickly with a short list of lines to choose from."""
+    def draft(self) -> list[Cut]:
         draft = []
         while self._needed.any():
             slack = self._urgency.slack(self._needed, self._clock)
-            layout = self._best_layout(self._weights(slack), 2 if hurry() else _SHORTLIST)
+            layout = self._best_layout(self._weights(slack))
             pattern = self._backlog.generator.pattern(layout)
             cut = self._backlog.cut(pattern, 1)
             draft.append(self._backlog.cut(pattern, self._sheets(cut, slack)))
@@ -93,7 +91,7 @@ class Greedy:
             weights[held] += share * (weights[top] - weights[held])
         return weights
 
-    def _best_layout(self, weights: Floats, shortlist: int) -> Layout:
+    def _best_layout(self, weights: Floats) -> Layout:
         backlog, generator = self._backlog, self._backlog.generator
         generator.price(self._values * weights)
         generator.limit(self._needed)
@@ -102,7 +100,9 @@ class Greedy:
         for material, members in enumerate(self._members):
             self._members[material] = members = members[self._needed[members] > 0]
             if len(members):
-                ranked = members[np.argsort(-weights[members].round(2), kind="stable")[: shortlist + len(self._open)]]
+                ranked = members[
+                    np.argsort(-weights[members].round(2), kind="stable")[: _SHORTLIST + len(self._open)]
+                ]
                 offers.append((weights[ranked[0]], material, ranked.tolist()))
         best, best_rate = None, 0.0
         for _, material, ranked in sorted(offers, reverse=True):
@@ -115,7 +115,9 @@ class Greedy:
                 if found := generator.best(board, waiting, slots=slots, free=free, floor=best_rate * cost):
                     best, best_rate = found, found.value / cost
         if best is None:
-            raise PlanningError("No pattern holds the lines that are left; their parts are too small to value.")
+            raise PlanningError(
+                "No pattern holds the lines that are left; their parts are too small to value."
+            )
         return best
 
     def _sheets(self, sheet: Cut, slack: Floats) -> int:

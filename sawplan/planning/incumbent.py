@@ -41,5 +41,7 @@ class Incumbent:
         if score < self.score:
             self.draft, self.score = draft, score
         if self._on_progress:
-            self._on_progress(Progress(self.budget.elapsed, self.score.cost, self.score.late_hours, self.bound))
+            self._on_progress(
+                Progress(self.budget.elapsed, self.score.cost, self.score.late_hours, self.bound)
+            )
         return score

@@ -9,20 +9,29 @@ from sawplan.cutting import Run
 from sawplan.cutting.checker import pattern_faults
 from sawplan.planning.backlog import Backlog, Cut, Ints
 from sawplan.planning.greedy import Greedy, base_values
+from sawplan.planning.kernels.chain import MAX_STATIONS
+from sawplan.planning.sequence import blend_in
 from sawplan.planning.tidy import alone, trimmed
 
 _MOST_INSERTIONS = 6
 
 
-def mended(backlog: Backlog, runs: Sequence[Run]) -> tuple[list[Cut], list[int]]:
-    """A draft for the whole backlog that keeps what it can of the runs, and the lines that it had to add."""
+def mended(backlog: Backlog, runs: Sequence[Run]) -> list[Cut]:
+    """A draft for the whole backlog that keeps what it can of the runs."""
     draft = _kept(backlog, list(_still_sound(backlog, runs)))
     missing = np.maximum(0, backlog.needed - backlog.made(draft))
     added = np.flatnonzero(missing)
     dues = np.unique(backlog.due[added])
     for batch in np.array_split(dues, min(len(dues), _MOST_INSERTIONS)) if len(dues) else ():
         _insert(backlog, draft, missing * np.isin(backlog.due, batch), batch[0])
-    return trimmed(backlog, draft), added.tolist()
+    draft = trimmed(backlog, draft)
+    if backlog.stacked and backlog.stations <= MAX_STATIONS:
+        kept = {id(run.pattern) for run in runs}
+        touched = {
+            line for cut in draft if id(cut.pattern) not in kept and cut.sheets > 2 for line in cut.counts
+        }
+        draft = blend_in(backlog, draft, touched)
+    return draft
 
 
 def _still_sound(backlog: Backlog, runs: Sequence[Run]) -> Iterator[Cut]:

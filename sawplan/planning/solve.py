@@ -6,6 +6,7 @@ from typing import Literal
 from sawplan.cutting import MAX_OPEN_LINES, Plan, Run, obstacle
 from sawplan.cutting.checker import plan_faults
 from sawplan.planning.backlog import Backlog
+from sawplan.planning.best import best_plan
 from sawplan.planning.budget import Budget
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.greedy import greedy
@@ -16,6 +17,8 @@ from sawplan.planning.textbook import textbook
 from sawplan.planning.timetable import timetable
 
 Method = Literal["textbook", "greedy", "best"]
+_ONE_PASS = {"textbook": textbook, "greedy": greedy}
+_WARM = 0.3
 
 
 def solve(
@@ -29,16 +32,20 @@ def solve(
     should_stop: Callable[[], bool] | None = None,
 ) -> Plan:
     """Plan every line that can be cut, and list the others as rejected."""
-    backlog = _backlog(snapshot)
-    if method == "textbook":
-        return _checked(timetable(backlog, textbook(backlog), method), snapshot)
-    return _checked(timetable(backlog, greedy(backlog), "greedy"), snapshot)
+    budget, backlog = Budget(time_limit, work_limit, should_stop), _backlog(snapshot)
+    if method == "best":
+        plan = best_plan(backlog, greedy(backlog), budget, seed, on_progress)
+    elif method in _ONE_PASS:
+        plan = timetable(backlog, _ONE_PASS[method](backlog), method)
+    else:
+        raise PlanningError(f"There is no method {method!r}; choose textbook, greedy or best.")
+    return _checked(plan, snapshot)
 
 
 def replan(snapshot: Snapshot, current: Sequence[Run] = ()) -> Plan:
     """The better of a new greedy plan and the current runs, repaired. On a tie the runs stay."""
     backlog = _backlog(snapshot)
-    drafts = {"repair": mended(backlog, current)[0]} if current else {}
+    drafts = {"repair": mended(backlog, current)} if current else {}
     drafts["greedy"] = greedy(backlog)
     method = min(drafts, key=lambda name: backlog.score(drafts[name]))
     return _checked(timetable(backlog, drafts[method], method), snapshot)
@@ -47,7 +54,7 @@ def replan(snapshot: Snapshot, current: Sequence[Run] = ()) -> Plan:
 def repair(snapshot: Snapshot, runs: Sequence[Run]) -> Plan:
     """Mend runs of any age to fit the snapshot."""
     backlog = _backlog(snapshot)
-    return _checked(timetable(backlog, mended(backlog, runs)[0], "repair"), snapshot)
+    return _checked(timetable(backlog, mended(backlog, runs), "repair"), snapshot)
 
 
 def improve(
@@ -58,7 +65,9 @@ def improve(
     seed: int = 0,
     should_stop: Callable[[], bool] | None = None,
 ) -> Plan:
-    return repair(snapshot, current)
+    """Search on from the current runs. The plan is never worse than their repair."""
+    budget, backlog = Budget(time_limit, should_stop=should_stop), _backlog(snapshot)
+    return _checked(best_plan(backlog, mended(backlog, current), budget, seed, heat=_WARM), snapshot)
 
 
 def verify(plan: Plan, snapshot: Snapshot) -> list[str]:
@@ -79,11 +88,15 @@ def _backlog(snapshot: Snapshot) -> Backlog:
         raise PlanningError(f"Two of saw {name}'s lines have the same order and line number.")
     backlog = Backlog(snapshot)
     if backlog.lines and backlog.stations < max(1, len(backlog.opened)):
-        raise PlanningError(f"Saw {name} has no free station. Take a part pallet off, or release a held line.")
+        raise PlanningError(
+            f"Saw {name} has no free station. Take a part pallet off, or release a held line."
+        )
     return backlog
 
 
 def _checked(plan: Plan, snapshot: Snapshot) -> Plan:
     if faults := verify(plan, snapshot):
-        raise PlanningError(f"The {plan.method} plan failed its check, and is not used: {'; '.join(faults[:5])}.")
+        raise PlanningError(
+            f"The {plan.method} plan failed its check, and is not used: {'; '.join(faults[:5])}."
+        )
     return plan

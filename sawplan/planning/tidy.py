@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from sawplan.cutting import Part, Pattern, Strip
 from sawplan.planning.backlog import Backlog, Cut
 
+_MOST_MOVED = 12
+
 
 def joined(backlog: Backlog, draft: Iterable[Cut]) -> list[Cut]:
     """The draft with neighbouring runs of one pattern made one."""
@@ -39,13 +41,61 @@ def trimmed(backlog: Backlog, draft: Sequence[Cut], elsewhere: Sequence[int] | N
         for line in cut.counts:
             for index in reversed(range(len(pieces))):
                 if surplus[line] > spare[line] and line in pieces[index].counts:
-                    shed, pieces[index : index + 1] = _shed(backlog, pieces[index], line, surplus[line], spare[line])
+                    shed, pieces[index : index + 1] = _shed(
+                        backlog, pieces[index], line, surplus[line], spare[line]
+                    )
                     surplus[line] -= shed
                     if surplus[line] < 0:
                         pieces += alone(backlog, line, -surplus[line])
                         surplus[line] = 0
         runs += reversed(pieces)
     return joined(backlog, reversed(runs))
+
+
+def consolidated(backlog: Backlog, draft: Sequence[Cut]) -> list[Cut]:
+    """The draft without the short runs and part books whose parts other runs can make at no more cost.
+
+    The others take only sheets that fill a book they have begun, so no line finishes later.
+    """
+    made, materials = backlog.made(draft).tolist(), backlog.snapshot.materials
+    needed, allowed = backlog.needed.tolist(), backlog.allowed.tolist()
+    sheets = [cut.sheets for cut in draft]
+    books = [backlog.saw.book_sheets(materials[cut.pattern.material]) for cut in draft]
+    holding: dict[int, list[int]] = {}
+    for index, cut in enumerate(draft):
+        for line in cut.counts:
+            holding.setdefault(line, []).append(index)
+
+    def shift(index: int, more: int) -> None:
+        sheets[index] += more
+        for line, count in draft[index].counts.items():
+            made[line] += more * count
+
+    def help_given(index: int) -> float:
+        counts = draft[index].counts
+        if not sheets[index] % books[index] or any(made[j] + n > allowed[j] for j, n in counts.items()):
+            return 0.0
+        return float(
+            sum(min(n, max(0, needed[j] - made[j])) * backlog.area_cost[j] for j, n in counts.items())
+        )
+
+    for index in sorted(range(len(draft)), key=lambda i: (sheets[i] > books[i], sheets[i] % books[i])):
+        cut, moves = draft[index], [(index, -(sheets[index] % books[index]))]
+        if not 0 < -moves[0][1] <= _MOST_MOVED:
+            continue
+        shift(*moves[0])
+        others = sorted({other for line in cut.counts for other in holding[line]})
+        saved = -moves[0][1] * cut.pattern.board.cost
+        while any(made[line] < needed[line] for line in cut.counts):
+            other = max(others, key=help_given)
+            saved -= draft[other].pattern.board.cost
+            if saved < -1e-9 or not help_given(other):
+                for moved, more in moves:
+                    shift(moved, -more)
+                break
+            moves.append((other, 1))
+            shift(other, 1)
+    return joined(backlog, (backlog.cut(c.pattern, n) for c, n in zip(draft, sheets, strict=True) if n))
 
 
 def _shed(backlog: Backlog, cut: Cut, line: int, surplus: int, spare: int) -> tuple[int, list[Cut]]:

@@ -49,7 +49,7 @@ def _offer(b: Record, parent: int, value: float, promise: float, first: int, bea
     b.seen[slot] = key
     if b.n_heap == beam:
         b.exact = 0
-        at, node = 0, b.heap[0]
+        at, node = np.int64(0), b.heap[0]
     else:
         at, node = b.n_heap, first + b.n_heap
         b.n_heap += 1
@@ -178,7 +178,7 @@ def best_bounded(b: Record, floor: float, slots: int, beam: int, sheet_value: fl
         b.state[0, field] = 0
     b.state[0, MAIN], b.state[0, SPARE] = b.board_length[b.board], b.board_width[b.board]
     b.node_value[0], b.exact = 0.0, 1
-    best, winner = floor, 0
+    best, winner = floor, np.int64(0)
     first, end = np.int64(0), np.int64(1)
     for _ in range(_MAX_DEPTH):
         if first == end or end + beam >= _CHILD:

@@ -31,6 +31,11 @@ def kernel(function: F) -> F:
     return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def inlined(function: F) -> F:
+    """A kernel written into its caller. Numba optimises callees again at every level, a second each time."""
+    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def record_type(fields: list[Field], source: str) -> np.dtype[np.void]:
     """A record type, stamped with the kernels that stand beside `source`.
 

@@ -242,14 +242,14 @@ def _lay_out(b: Record, node: int, main_value: float) -> None:
 def best_unbounded(b: Record, floor: float) -> float:
     """Lay out the best pattern and return its value, less tolls; or return 0 if none is above `floor`."""
     sort_ways(b)
-    best, winner = floor, -1
+    best, winner = floor, np.int64(-1)
     # The pattern without heads comes first: its value lets most sets of heads be dropped unmade.
     value = knapsack(b, STRIPS, _shelve_strips(b, b.board_length[b.board]), b.board_width[b.board], floor)
     if value > best + TIE:
-        best, winner = value, 0
+        best, winner = value, np.int64(0)
     n_nodes = _head_sets(b, best)
     while True:
-        node = 0
+        node = np.int64(0)
         for other in range(1, n_nodes):
             if b.promise[other] > b.promise[node]:
                 node = other

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sawplan.cutting.kernels.jit import Record, kernel
+from sawplan.cutting.kernels.jit import Record, inlined, kernel
 from sawplan.planning.kernels.chain import BEST, CLOSING, CURRENT, OPENING, TRIAL, uniform
 from sawplan.planning.kernels.columns import (
     drop_columns,
@@ -36,7 +36,7 @@ def _lateness(c: Record) -> float:
         column, sheets = c.basis[TRIAL, row], c.sheets[TRIAL, row]
         if sheets > 1e-6 and c.cost[column] > 0:
             slot = c.slot[column]
-            c.slot_end[slot] += (sheets / c.book[c.member[column, 0]] + 0.5) * c.cycle[column]
+            c.slot_end[slot] += (sheets / c.book[c.member[column, 0]] + c.tune[7]) * c.cycle[column]
             for i in range(c.size[column]):
                 c.last_slot[c.member[column, i]] = max(c.last_slot[c.member[column, i]], slot)
     for slot in range(1, c.n):
@@ -120,7 +120,7 @@ def _keep_trial(c: Record) -> None:
         copy_chain(c, TRIAL, BEST)
 
 
-@kernel
+@inlined
 def _first_columns(c: Record, b: Record) -> None:
     """A sheet with one part for each line, then each line's surplus, then its best pattern alone."""
     for stage in range(3):
@@ -136,7 +136,7 @@ def _first_columns(c: Record, b: Record) -> None:
                 c.n_columns = min(c.n_columns, column + 1) if stage == 0 else c.n_columns
 
 
-@kernel
+@inlined
 def solve_chain(c: Record, b: Record, which: int) -> bool:
     if c.n_columns == 0:
         _first_columns(c, b)
@@ -152,7 +152,7 @@ def solve_chain(c: Record, b: Record, which: int) -> bool:
     return solved
 
 
-@kernel
+@inlined
 def _try_move(c: Record, b: Record, limit: float) -> bool:
     """Solve the trial chain, unless it shows early that it will not get under `limit`."""
     on_time = c.lateness[CURRENT] == 0
@@ -178,7 +178,7 @@ def _try_move(c: Record, b: Record, limit: float) -> bool:
     return False
 
 
-@kernel
+@inlined
 def anneal(c: Record, b: Record, moves: int, temperature: float) -> None:
     for _ in range(moves):
         c.stats[0] += 1

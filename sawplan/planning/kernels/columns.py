@@ -3,7 +3,7 @@
 import numpy as np
 
 from sawplan.cutting.kernels.bounded import best_bounded
-from sawplan.cutting.kernels.jit import Record, kernel
+from sawplan.cutting.kernels.jit import Record, inlined, kernel
 from sawplan.cutting.kernels.unbounded import best_unbounded
 from sawplan.planning.kernels.chain import CLOSING, MAX_COLUMN_ROWS, MAX_COLUMNS, OPENING, TRIAL
 from sawplan.planning.kernels.simplex import reduced_cost
@@ -71,7 +71,10 @@ def price_lines(c: Record, b: Record, n_members: int, tolerance: float) -> int:
                 value = best_bounded(b, floor, n_members, _BEAM, 0.9 * value)
                 break
         if value and _add_column(c, b, n_members):
-            if reduced_cost(c, c.n_columns - 1) < tolerance * c.cost[c.n_columns - 1] - _WORTH_ADDING * floor / 2:
+            if (
+                reduced_cost(c, c.n_columns - 1)
+                < tolerance * c.cost[c.n_columns - 1] - _WORTH_ADDING * floor / 2
+            ):
                 added += 1
             else:
                 c.n_columns -= 1
@@ -107,7 +110,7 @@ def is_widest(c: Record, slot: int, n_members: int) -> bool:
     return bool(newest == slot + c.stations - 1)
 
 
-@kernel
+@inlined
 def price_fresh(c: Record, b: Record, tolerance: float) -> int:
     """Price the slots marked `fresh`, and count the columns added."""
     added = 0

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sawplan.cutting.kernels.jit import Record, kernel
+from sawplan.cutting.kernels.jit import Record, inlined, kernel
 from sawplan.planning.kernels.anneal import generate, late_charge
 from sawplan.planning.kernels.chain import CLOSING, CURRENT, MAX_RUNS, TRIAL, uniform
 from sawplan.planning.kernels.columns import place_columns
@@ -46,7 +46,7 @@ def _fix(c: Record, column: int, sheets: int, clock: float, run_cost: float) -> 
     return float(charge)
 
 
-@kernel
+@inlined
 def dive(c: Record, b: Record, caution: float, run_cost: float) -> float:
     """Round the current chain's solution into runs, and return their objective; infinity if it failed.
 

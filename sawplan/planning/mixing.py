@@ -1,0 +1,59 @@
+"""The search for a saw with no stack limit: each window of the draft in turn is solved by column generation."""
+
+from collections.abc import Iterator
+from itertools import count
+
+import numpy as np
+
+from sawplan.planning.backlog import Cut
+from sawplan.planning.incumbent import Incumbent
+from sawplan.planning.mix import Mix
+from sawplan.planning.window import Sweep, Window
+
+_WINDOW_LINES = 70
+_DIVES_PER_BRANCHING = 4
+
+
+def search_mix(best: Incumbent, rng: np.random.Generator, until: float = 1.0) -> None:
+    sweep = Sweep(best.backlog, _WINDOW_LINES, rng)
+    while best.wanting(until):
+        best.budget.spend(1)
+        window = sweep.next_window(best.draft)
+        # With several windows, each gets a share of what is left; later sweeps cut them in other places.
+        leave = best.budget.used + (until - best.budget.used) / (
+            1 if sweep.windows == 1 else 1.5 * sweep.windows
+        )
+        for draft in _drafts(best, window, rng, leave, sweep.windows == 1) if len(window.lines) else ():
+            if draft and (best.backlog.made(draft) >= best.backlog.needed).all():
+                best.offer(draft)
+
+
+def _drafts(
+    best: Incumbent, window: Window, rng: np.random.Generator, leave: float, persist: bool
+) -> Iterator[list[Cut] | None]:
+    budget, backlog = best.budget, best.backlog
+    outside = sum(cut.sheets * cut.pattern.board.cost for cut in [*window.before, *window.after])
+    costs = set(backlog.board_cost)
+    least_gain = 0.99 * min(costs) if len(costs) == 1 else 1e-4
+
+    def to_beat() -> float:
+        return (best.score.cost - outside) / backlog.unit - least_gain
+
+    def going() -> bool:
+        return best.wanting(leave)
+
+    mix = Mix(window, budget, rng)
+    most_of_it = budget.used + 0.6 * (leave - budget.used)
+    if not mix.relax(lambda: best.wanting(most_of_it)):
+        return
+    yield mix.rounded_up()
+    for attempt in count(1) if persist else range(1, _DIVES_PER_BRANCHING):
+        if not going():
+            return
+        if attempt % _DIVES_PER_BRANCHING:
+            yield mix.dived(to_beat(), going)
+        elif mix.relax(going):
+            # HiGHS cannot be interrupted here, so each call is short enough for Ctrl-C to wait on.
+            yield mix.branched(
+                to_beat(), min(1.0, budget.seconds_until(leave) / 3) if budget.timed else np.inf
+            )
