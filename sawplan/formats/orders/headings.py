@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from itertools import islice
 
 from sawplan.formats.orders import vocabulary
 from sawplan.formats.orders.cells import Record, words, written
@@ -10,6 +11,7 @@ from sawplan.formats.orders.vocabulary import key
 from sawplan.settings import Column, Unit
 
 REQUIRED: tuple[Column, ...] = ("length", "width", "quantity")
+_MOST_HEADINGS = 1_000
 
 # How sure a reading of a heading is. The surest heading takes the field.
 _LOOSE, _KNOWN, _EXACT, _ASKED = range(4)
@@ -33,7 +35,8 @@ class Header:
     @classmethod
     def of(cls, record: Record, asked: Mapping[str, Column]) -> "Header":
         """The row read as headings. `asked` holds the user's own, by their `key`."""
-        headings = tuple(_read(i, written(cell), asked) for i, cell in enumerate(record.cells) if cell != "")
+        filled = ((index, written(cell)) for index, cell in enumerate(record.cells) if cell != "")
+        headings = tuple(_read(index, text, asked) for index, text in islice(filled, _MOST_HEADINGS))
         spanish = any(
             vocabulary.SPANISH_SIZES.intersection(words(h.text)) for h in headings if h.field != "ignore"
         )
