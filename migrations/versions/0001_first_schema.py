@@ -351,6 +351,17 @@ def _create_tables() -> None:
     op.create_index("plans_by_saw", "plans", ["saw", "id"])
     op.create_index("plans_by_time", "plans", ["saw", "created_at"])
     op.create_table(
+        "sessions",
+        sa.Column("hash", sa.Text(), nullable=False),
+        sa.Column("token_id", ID, nullable=False),
+        sa.Column("expires_at", MOMENT, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["token_id"],
+            ["tokens.id"],
+        ),
+        sa.PrimaryKeyConstraint("hash"),
+    )
+    op.create_table(
         "causes",
         sa.Column("id", ID, nullable=False),
         sa.Column("event_id", ID, nullable=False),

@@ -324,3 +324,12 @@ tokens = Table(
         postgresql_where=text("revoked_at IS NULL"),
     ),
 )
+
+# A browser's sign-in. It acts as its token, and ends with it.
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("hash", Text, primary_key=True),
+    _required("token_id", Id, ForeignKey("tokens.id")),
+    _required("expires_at", Moment),
+)
