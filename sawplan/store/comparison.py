@@ -1,0 +1,100 @@
+"""What changed from one stored plan to another."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache
+from typing import Any
+
+from sawplan.store import plans
+from sawplan.store.database import Transaction
+from sawplan.store.plans import PlanRecord
+
+_Outcomes = Mapping[str, Mapping[str, Any]]
+
+
+@dataclass(frozen=True)
+class LineChange:
+    """`ordered` is what the plan had left to make of the line."""
+
+    line: str
+    ordered_before: int
+    ordered: int
+    finish_before: datetime
+    finish: datetime
+    moved_minutes: int
+    late_hours_before: int
+    late_hours: int
+
+
+@dataclass(frozen=True)
+class Difference:
+    """The figures are `after` less `before`. `changed` has the largest moves first.
+
+    A plan starts behind the released jobs, so a line also leaves it when its last job is released.
+    """
+
+    before: PlanRecord | None
+    after: PlanRecord
+    sheets: int
+    cost: float
+    late_lines: int
+    added: list[str]
+    removed: list[str]
+    changed: list[LineChange]
+
+
+def between(tx: Transaction, before_id: int | None, after_id: int) -> Difference:
+    """With no plan before, all of the plan is new."""
+    before = None if before_id is None else plans.record(tx, before_id)
+    return _difference(before, _outcomes(tx, before_id), plans.record(tx, after_id), _outcomes(tx, after_id))
+
+
+def with_previous(tx: Transaction, records: Iterable[PlanRecord]) -> list[Difference]:
+    """Each plan against the one before it on its saw."""
+    outcomes = cache(lambda plan_id: _outcomes(tx, plan_id))
+    return [
+        _difference(
+            plans.record(tx, after.previous_id) if after.previous_id else None,
+            outcomes(after.previous_id),
+            after,
+            outcomes(after.id),
+        )
+        for after in records
+    ]
+
+
+def _outcomes(tx: Transaction, plan_id: int | None) -> _Outcomes:
+    return {} if plan_id is None else {entry["line"]: entry for entry in plans.document(tx, plan_id)["lines"]}
+
+
+def _difference(before: PlanRecord | None, old: _Outcomes, after: PlanRecord, new: _Outcomes) -> Difference:
+    return Difference(
+        before,
+        after,
+        sheets=after.sheets - (before.sheets if before else 0),
+        cost=round(after.cost - (before.cost if before else 0), 2),
+        late_lines=after.late_lines - (before.late_lines if before else 0),
+        added=[name for name in new if name not in old],
+        removed=[name for name in old if name not in new],
+        changed=sorted(_changes(old, new), key=lambda change: -abs(change.moved_minutes)),
+    )
+
+
+def _changes(old: _Outcomes, new: _Outcomes) -> Iterator[LineChange]:
+    for name, now in new.items():
+        if (was := old.get(name)) is None:
+            continue
+        finish_before, finish = (datetime.fromisoformat(entry["finish"]) for entry in (was, now))
+        moved = int((finish - finish_before).total_seconds() / 60)
+        if moved or was["ordered"] != now["ordered"] or was["late_hours"] != now["late_hours"]:
+            yield LineChange(
+                name,
+                was["ordered"],
+                now["ordered"],
+                finish_before,
+                finish,
+                moved,
+                was["late_hours"],
+                now["late_hours"],
+            )
