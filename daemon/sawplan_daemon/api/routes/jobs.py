@@ -1,0 +1,115 @@
+"""Jobs: claiming one before cutting it, and reporting what came of it."""
+
+from datetime import datetime
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+from pydantic import Field
+
+from sawplan.formats.ptx import job_name
+from sawplan.store import Transaction, history, jobs, reports
+from sawplan.store.paging import Page
+from sawplan.store.tokens import Identity
+from sawplan_daemon.api import downloads, plan_schema
+from sawplan_daemon.api.access import GuardedRoute, OperatorOrSaw, ViewerOrSaw, require_own_saw
+from sawplan_daemon.api.fields import Body, Count, Id, IdCursor, Limit, Text
+from sawplan_daemon.api.resources import Db
+from sawplan_daemon.job_file import job_ptx
+
+router = APIRouter(prefix="/api/jobs", tags=["jobs"], route_class=GuardedRoute)
+
+
+class Job(plan_schema.Run):
+    """The body of the job's stream entry, and how far it has come."""
+
+    job: int
+    saw: str
+    sequence: int
+    plan: int
+    seconds: float
+    state: jobs.State
+    released_at: datetime
+    started_at: datetime | None
+    overdue_at: datetime | None
+    finished_at: datetime | None
+    sheets_cut: int | None
+    note: str | None
+
+
+class Claim(Body):
+    claim: Text | None = None
+    """A key of the caller's choosing. With the same key, a claim whose answer was lost can be repeated."""
+
+
+class Report(Body):
+    sheets: Count | None = None
+    """How many were cut: if not given, all for `done` and none for `fail`."""
+    damaged: dict[Text, Count] = Field(default_factory=dict)
+    """The job's total of damaged parts for each line. A later report may raise it."""
+    reason: Text | None = None
+    """Why the job failed."""
+
+
+@router.get("")
+def list_jobs(
+    who: ViewerOrSaw,
+    database: Db,
+    state: Annotated[list[jobs.State], Query(default_factory=list)],
+    saw: Text | None = None,
+    line: Text | None = None,
+    cursor: IdCursor = None,
+    limit: Limit = 50,
+) -> Page[Job]:
+    """Newest first."""
+    saw = who.saw if saw is None else saw
+    require_own_saw(who, saw)
+    with database.read() as tx:
+        page = history.job_page(tx, saw, set(state), line, cursor, limit)
+    return Page([_shown(job) for job in page.items], page.next)
+
+
+@router.get("/{id}")
+def get_job(who: ViewerOrSaw, database: Db, id: Id) -> Job:
+    with database.read() as tx:
+        return _shown(_own(tx, who, id))
+
+
+@router.get("/{id}/ptx", response_class=Response, responses=downloads.described("ptx"))
+def export_job(who: ViewerOrSaw, database: Db, id: Id) -> Response:
+    with database.read() as tx:
+        return downloads.attachment(job_ptx(tx, _own(tx, who, id).id), job_name(id), "ptx")
+
+
+@router.post("/{id}/start")
+def start_job(who: OperatorOrSaw, database: Db, id: Id, claim: Claim | None = None) -> Job:
+    """Cut the job only if this answers 200. A repeated, recalled or out-of-turn job gets 409."""
+    with database.write() as tx:
+        return _shown(reports.start(tx, _own(tx, who, id).id, who.name, claim.claim if claim else None))
+
+
+@router.post("/{id}/done")
+def finish_job(who: OperatorOrSaw, database: Db, id: Id, report: Report | None = None) -> Job:
+    """Whole, short or with damaged parts; the shortfall is planned again. It can be repeated safely."""
+    report = report or Report()
+    with database.write() as tx:
+        return _shown(reports.done(tx, _own(tx, who, id).id, who.name, report.sheets, report.damaged))
+
+
+@router.post("/{id}/fail")
+def fail_job(who: OperatorOrSaw, database: Db, id: Id, report: Report | None = None) -> Job:
+    """The job was given up; what was not cut is planned again. It can be repeated safely."""
+    report = report or Report()
+    with database.write() as tx:
+        job = _own(tx, who, id)
+        return _shown(reports.fail(tx, job.id, who.name, report.reason, report.sheets, report.damaged))
+
+
+def _own(tx: Transaction, who: Identity, job_id: int) -> jobs.Job:
+    job = jobs.get(tx, job_id)
+    require_own_saw(who, job.saw)
+    return job
+
+
+def _shown(job: jobs.Job) -> Job:
+    # The model takes only its own fields, so the saw's claim key is not among them.
+    return Job.model_validate(vars(job) | job.body)

@@ -1,0 +1,90 @@
+"""One order line. Each change answers with the line as it then stands; its finish follows with the replan."""
+
+from collections.abc import Callable
+
+from fastapi import APIRouter
+
+from sawplan.cutting import Grain
+from sawplan.formats.order_line import Customer, Due, Name, Priority, Quantity, Size, instant
+from sawplan.store import Database, Transaction, orders, progress, story
+from sawplan.store.progress import LineProgress
+from sawplan_daemon.api.access import GuardedRoute, Operator, Planner, Viewer
+from sawplan_daemon.api.fields import Body, LineName
+from sawplan_daemon.api.resources import Db
+
+router = APIRouter(prefix="/api/line", tags=["orders"], route_class=GuardedRoute)
+
+
+class LineChanges(Body):
+    """A key that is left out stays as it is. Null clears an optional one."""
+
+    material: Name | None = None
+    length: Size | None = None
+    width: Size | None = None
+    quantity: Quantity | None = None
+    due: Due | None = None
+    priority: Priority | None = None
+    grain: Grain | None = None
+    customer: Customer | None = None
+
+
+@router.get("")
+def get_line(_: Viewer, database: Db, name: LineName) -> LineProgress:
+    with database.read() as tx:
+        return progress.get(tx, name)
+
+
+@router.get("/story")
+def get_story(_: Viewer, database: Db, name: LineName) -> story.Story:
+    """From the line's arrival, through plans and jobs, to its last part; oldest first."""
+    with database.read() as tx:
+        return story.of_line(tx, name)
+
+
+@router.patch("")
+def change_line(who: Planner, database: Db, name: LineName, changes: LineChanges) -> LineProgress:
+    """The material, sizes and grain cannot change once cutting has begun."""
+    values = changes.model_dump(exclude_unset=True)
+    with database.write() as tx:
+        if changes.due:
+            values["due"] = instant(changes.due, tx.settings.zone)
+        orders.change(tx, name, values, who.name)
+        return progress.get(tx, name)
+
+
+@router.post("/hold")
+def hold_line(who: Planner, database: Db, name: LineName) -> LineProgress:
+    """Stop planning the line. Its part pallet keeps its station until that is freed."""
+    return _apply(database, orders.hold, name, who.name)
+
+
+@router.post("/resume")
+def resume_line(who: Planner, database: Db, name: LineName) -> LineProgress:
+    """Plan a held or cancelled line again, or judge a rejected one afresh."""
+    return _apply(database, orders.resume, name, who.name)
+
+
+@router.post("/rush")
+def rush_line(who: Operator, database: Db, name: LineName) -> LineProgress:
+    """Give the line the top priority and the soonest due time that it can meet."""
+    return _apply(database, orders.rush, name, who.name)
+
+
+@router.post("/cancel")
+def cancel_line(who: Planner, database: Db, name: LineName) -> LineProgress:
+    """What was cut stays counted."""
+    return _apply(database, orders.cancel, name, who.name)
+
+
+@router.delete("")
+def delete_line(who: Planner, database: Db, name: LineName) -> LineProgress:
+    """Remove its row from order_lines. Its story, and what was cut, stay."""
+    return _apply(database, orders.remove, name, who.name)
+
+
+def _apply(
+    database: Database, action: Callable[[Transaction, str, str], object], name: str, actor: str
+) -> LineProgress:
+    with database.write() as tx:
+        action(tx, name, actor)
+        return progress.get(tx, name)

@@ -1,0 +1,70 @@
+"""Stored plans, and the questions that an auditor asks of them."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import JSONResponse
+
+from sawplan.formats.cut_sheets import Language
+from sawplan.store import audit, comparison, history, plans
+from sawplan.store.paging import Page
+from sawplan_daemon.api import downloads, plan_schema
+from sawplan_daemon.api.access import GuardedRoute, Viewer
+from sawplan_daemon.api.fields import Id, IdCursor, Limit, Text
+from sawplan_daemon.api.resources import Db
+from sawplan_daemon.api.turns import turn
+
+router = APIRouter(prefix="/api/plans", tags=["plans"], route_class=GuardedRoute)
+
+
+@router.get("")
+def list_plans(
+    _: Viewer, database: Db, saw: Text | None = None, cursor: IdCursor = None, limit: Limit = 50
+) -> Page[plans.PlanRecord]:
+    """Newest first, each with its cause and its figures."""
+    with database.read() as tx:
+        return history.plan_page(tx, saw, cursor, limit)
+
+
+@router.get("/{id}", response_model=plan_schema.Plan)
+def get_plan(_: Viewer, database: Db, id: Id) -> Response:
+    """As it was stored: it starts behind the jobs that had been released by then."""
+    with database.read() as tx:
+        return JSONResponse({"id": id} | plans.document(tx, id))
+
+
+@router.get("/{id}/export", response_class=Response, responses=downloads.described())
+def export_plan(
+    _: Viewer, database: Db, id: Id, format: downloads.Format, language: Language = "en"
+) -> Response:
+    with database.read() as tx:
+        (plan, inputs), settings = plans.load(tx, id), tx.settings
+    return downloads.export(id, plan, inputs, settings, format, language)
+
+
+@router.get("/{id}/difference")
+def compare_plans(
+    _: Viewer,
+    database: Db,
+    id: Id,
+    since: Annotated[Id | None, Query(description="The saw's plan before this one, if not given.")] = None,
+) -> comparison.Difference:
+    with database.read() as tx:
+        return comparison.between(tx, plans.record(tx, id).previous_id if since is None else since, id)
+
+
+@router.get("/{id}/verify")
+def verify_plan(_: Viewer, database: Db, id: Id) -> audit.Verdict:
+    """Check the plan, and its recorded figures, against its stored inputs."""
+    with database.read() as tx:
+        evidence = audit.gather(tx, id)
+    return audit.verify(evidence)
+
+
+@router.get("/{id}/replay")
+def replay_plan(_: Viewer, database: Db, id: Id) -> audit.Replay:
+    """Make a greedy plan again from its stored inputs, and compare the runs."""
+    with database.read() as tx:
+        evidence = audit.gather(tx, id)
+    with turn():
+        return audit.replay(evidence)

@@ -1,0 +1,104 @@
+"""A saw: its state, its plan, and what an operator does at it."""
+
+from fastapi import APIRouter, Response
+from fastapi.responses import JSONResponse
+
+from sawplan.cutting import Unloading
+from sawplan.formats.cut_sheets import Language
+from sawplan.formats.order_line import instant
+from sawplan.formats.plan_json import plan_to_json
+from sawplan.store import NotFound, Transaction, backlog, floor, history, overview, plans, schedule
+from sawplan.store.overview import SawOverview
+from sawplan.store.paging import Page
+from sawplan_daemon.api import downloads, plan_schema
+from sawplan_daemon.api.access import GuardedRoute, Operator, OperatorOrSaw, Viewer, ViewerOrSaw
+from sawplan_daemon.api.fields import Body, Id, Text, Time
+from sawplan_daemon.api.resources import Db
+
+router = APIRouter(prefix="/api/saws", tags=["saws"], route_class=GuardedRoute)
+
+
+class Stoppage(Body):
+    reason: Text | None = None
+    until: Time | None = None
+    """When it should be back. Plans start from then, but only `resume` releases jobs again."""
+
+
+class UnloadingChoice(Body):
+    unloading: Unloading
+
+
+@router.get("")
+def list_saws(_: Viewer, database: Db) -> Page[SawOverview]:
+    with database.read() as tx:
+        return Page(overview.of_plant(tx), None)
+
+
+@router.get("/{saw}")
+def get_saw(_: ViewerOrSaw, database: Db, saw: Text) -> SawOverview:
+    with database.read() as tx:
+        return overview.of_saw(tx, saw)
+
+
+@router.get("/{saw}/plan", response_model=plan_schema.CurrentPlan)
+def get_current_plan(_: ViewerOrSaw, database: Db, saw: Text) -> Response:
+    """What is still to cut, released jobs first, timed by the clock as it stands."""
+    with database.read() as tx:
+        current = _current(tx, saw)
+    standing = {"jobs": [job.id for job in current.jobs], "replanning": current.replanning}
+    return JSONResponse({"id": current.record.id} | plan_to_json(current.plan) | standing)
+
+
+@router.get("/{saw}/plan/export", response_class=Response, responses=downloads.described())
+def export_current_plan(
+    _: ViewerOrSaw, database: Db, saw: Text, format: downloads.Format, language: Language = "en"
+) -> Response:
+    with database.read() as tx:
+        current, inputs, settings = _current(tx, saw), backlog.read(tx, saw).snapshot, tx.settings
+    return downloads.export(current.record.id, current.plan, inputs, settings, format, language)
+
+
+@router.get("/{saw}/plan-at", response_model=plan_schema.Plan)
+def get_plan_in_force(_: Viewer, database: Db, saw: Text, time: Time) -> Response:
+    """The plan that was in force at that time, as it was stored."""
+    with database.read() as tx:
+        record = history.in_force(tx, saw, instant(time, tx.settings.zone))
+        return JSONResponse({"id": record.id} | plans.document(tx, record.id))
+
+
+@router.post("/{saw}/stop")
+def stop_saw(who: OperatorOrSaw, database: Db, saw: Text, stoppage: Stoppage | None = None) -> SawOverview:
+    """The saw is down. Its jobs that have not started are recalled."""
+    stoppage = stoppage or Stoppage()
+    with database.write() as tx:
+        until = instant(stoppage.until, tx.settings.zone) if stoppage.until else None
+        floor.stop_saw(tx, saw, who.name, stoppage.reason, until)
+        return overview.of_saw(tx, saw)
+
+
+@router.post("/{saw}/resume")
+def resume_saw(who: OperatorOrSaw, database: Db, saw: Text) -> SawOverview:
+    with database.write() as tx:
+        floor.resume_saw(tx, saw, who.name)
+        return overview.of_saw(tx, saw)
+
+
+@router.put("/{saw}/unloading")
+def switch_unloading(who: Operator, database: Db, saw: Text, choice: UnloadingChoice) -> SawOverview:
+    with database.write() as tx:
+        floor.switch_unloading(tx, saw, choice.unloading, who.name)
+        return overview.of_saw(tx, saw)
+
+
+@router.post("/{saw}/stations/{station}/free")
+def free_station(who: Operator, database: Db, saw: Text, station: Id) -> SawOverview:
+    """The part pallet has been taken off. What is left of its line goes on a new one."""
+    with database.write() as tx:
+        floor.free_station(tx, saw, station, who.name)
+        return overview.of_saw(tx, saw)
+
+
+def _current(tx: Transaction, saw: str) -> schedule.Schedule:
+    if current := schedule.current(tx, saw):
+        return current
+    raise NotFound(f"Saw {saw} has no plan yet; add an order.")

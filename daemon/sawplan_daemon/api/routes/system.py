@@ -1,0 +1,49 @@
+"""How the system itself is doing."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fastapi import APIRouter, Request, Response
+
+from sawplan_daemon import health, metrics, status
+from sawplan_daemon.api.access import GuardedRoute, Viewer
+from sawplan_daemon.api.resources import Broker, Db
+
+router = APIRouter(tags=["system"], route_class=GuardedRoute)
+
+
+@dataclass(frozen=True)
+class Liveness:
+    alive: bool
+
+
+@dataclass(frozen=True)
+class Readiness:
+    ready: bool
+    checks: Sequence[health.Check]
+
+
+@router.get("/healthz")
+async def get_liveness() -> Liveness:
+    """The process answers, whatever the state of the other parts."""
+    return Liveness(True)
+
+
+@router.get("/readyz", responses={503: {"model": Readiness, "description": "A part is down."}})
+def get_readiness(database: Db, redis: Broker, response: Response) -> Readiness:
+    """Whether an order would be planned now, and if not, which part is down."""
+    found = health.examine(database, redis)
+    response.status_code = 200 if found.ready else 503
+    return Readiness(found.ready, found.checks)
+
+
+@router.get("/api/status")
+def get_status(_: Viewer, database: Db, redis: Broker) -> status.Status:
+    """The parts, what needs a person, and each saw at a glance."""
+    return status.examine(database, redis)
+
+
+@router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
+def get_metrics(_: Viewer, request: Request) -> Response:
+    """For Prometheus."""
+    return Response(request.app.state.metrics.render(), media_type=metrics.CONTENT_TYPE)
