@@ -128,6 +128,6 @@ def _of_plan(plan: plans.PlanRecord) -> str:
     how = "The search found a better plan" if plan.cause == "improved" else "A worker made a new plan"
     late = f"{plan.late_lines} late" if plan.late_lines else "none late"
     return (
-        f"{how} in {plan.planning_seconds:.2f} s: plan {plan.id}, {plan.lines} lines on {plan.sheets:,} sheets, "
-        f"{plan.waste_percent:.1f} % waste, {late}."
+        f"{how} in {plan.planning_seconds:.2f} s: plan {plan.id}, {plan.lines} lines on "
+        f"{plan.sheets:,} sheets, {plan.waste_percent:.1f} % waste, {late}."
     )

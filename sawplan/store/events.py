@@ -80,6 +80,6 @@ def backlog(tx: Transaction) -> tuple[int, datetime | None]:
     """How many events wait to be taken in or answered by a plan, and since when."""
     unhandled = select(events.c.at).where(events.c.handled_at.is_(None))
     unplanned = select(events.c.at).join_from(causes, events).where(causes.c.plan_id.is_(None))
-    waiting = unhandled.union_all(unplanned).subquery()
+    waiting = unhandled.union_all(unplanned.where(causes.c.saw.in_(tx.settings.saws))).subquery()
     count, since = tx.execute(select(func.count(), func.min(waiting.c.at))).one()
     return count, since

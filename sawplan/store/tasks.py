@@ -43,7 +43,8 @@ class Task:
 
     def claimable(self, now: datetime) -> bool:
         if self.lease_until is not None:
-            return self.lease_until <= now
+            # A task that keeps killing its worker must not take them all down, one after another.
+            return self.lease_until + (_pause(self.failures) if self.failures > 1 else timedelta()) <= now
         return self.wanted and (self.retry_at is None or self.retry_at <= now)
 
 
@@ -98,7 +99,6 @@ def finish(tx: Transaction, lease: Lease) -> None:
 def fail(tx: Transaction, lease: Lease, error: str) -> bool:
     """Give the task back, to be tried after a growing pause. Says whether the error is a new one."""
     before = tx.execute(select(tasks).filter_by(saw=lease.saw, kind=lease.kind)).one()
-    pause = timedelta(seconds=min(2 ** min(before.failures, 10), _LONGEST_RETRY_SECONDS))
     _amend(
         tx,
         lease,
@@ -108,9 +108,13 @@ def fail(tx: Transaction, lease: Lease, error: str) -> bool:
         lease_until=None,
         failures=before.failures + 1,
         error=error,
-        retry_at=None if before.wanted else tx.now + pause,
+        retry_at=None if before.wanted else tx.now + _pause(before.failures),
     )
     return bool(error != before.error)
+
+
+def _pause(failures: int) -> timedelta:
+    return timedelta(seconds=min(2**failures, _LONGEST_RETRY_SECONDS))
 
 
 def _amend(tx: Transaction, lease: Lease, **values: Any) -> None:

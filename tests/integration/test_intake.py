@@ -1,6 +1,8 @@
 """What plain SQL on order_lines brings about."""
 
+import re
 from datetime import UTC, datetime
+from pathlib import Path
 
 import psycopg
 import pytest
@@ -16,6 +18,14 @@ on_postgresql = pytest.mark.parametrize("database_url", ["postgresql"], indirect
 
 def planned(shop):
     return {outcome.line: outcome for outcome in shop.current().plan.outcomes}
+
+
+def test_the_manuals_sql_runs(shop):
+    manual = (Path(__file__).parents[2] / "docs" / "erp.md").read_text()
+    for statement in "".join(re.findall(r"```sql\n(.*?)```", manual, re.DOTALL)).split(";")[:-1]:
+        rows = shop.erp.run(statement)
+        shop.settle()
+    assert [row[:3] for row in rows] == [("SO-1/1", 650, 0)]
 
 
 def test_a_due_time_is_utc_without_a_zone_and_the_plants_days_end_without_a_time(shop):

@@ -96,6 +96,17 @@ def test_a_worker_that_outlives_its_lease_cannot_publish(shop, monkeypatch):
     assert shop.ask(tasks.get, SAW, "replan").error is None
 
 
+def test_a_task_that_keeps_killing_its_worker_is_shown_and_slows_down(shop):
+    shop.do(orders.add, [line("A/1")], "ana")
+    taken = []
+    for _ in range(20):
+        taken.append(shop.do(tasks.take, SAW, "replan", "doomed") is not None)
+        shop.wait(seconds=6)
+    assert taken[:3] == [True] * 3
+    assert sum(taken[10:]) <= 2
+    assert shop.ask(tasks.get, SAW, "replan").error == "worker doomed stopped answering"
+
+
 @pytest.mark.parametrize(
     ("broken", "shown"),
     [

@@ -1,6 +1,7 @@
 """Migrations, and what the database refuses by itself."""
 
 import sqlite3
+import subprocess
 from contextlib import closing
 from pathlib import Path
 
@@ -28,11 +29,17 @@ def test_migrations_from_empty_give_the_tables_of_the_models(database_url):
 
 
 @pytest.mark.parametrize("dump", STORED, ids=lambda path: path.stem)
-def test_a_stored_database_is_upgraded_and_goes_on(tmp_path, dump):
-    """Each release's schema has a dump here, taken in mid-work with `sqlite3 .dump`."""
-    with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
-        connection.executescript(dump.read_text())
-    shop = Shop(f"sqlite:///{tmp_path / 'old.db'}")
+def test_a_stored_database_is_upgraded_and_goes_on(request, tmp_path, dump):
+    """Each schema has dumps here, taken in mid-work by `sqlite3 .dump` and `pg_dump --no-owner`."""
+    if dump.stem.endswith("sqlite"):
+        url = f"sqlite:///{tmp_path / 'old.db'}"
+        with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
+            connection.executescript(dump.read_text())
+    else:
+        postgres = request.getfixturevalue("postgres")
+        url = postgres.new_database()
+        subprocess.run([postgres.bin / "psql", "-qX", "-v", "ON_ERROR_STOP=1", "-f", dump, url], check=True)
+    shop = Shop(url)
     with shop.database:
         old_plans = shop.ask(plans.page)
         assert old_plans

@@ -1,6 +1,6 @@
 """Celery on Redis, set up to carry wake-ups and nothing else.
 
-Leases, retries and timers are in SQL (`sawplan.store.tasks`). So messages are acknowledged on receipt,
+Leases, retries and timers are in SQL (`sawplan.store.tasks`). So messages are gone once read,
 have no results, and are simply sent again if no worker turns up.
 """
 
@@ -54,9 +54,11 @@ def create_app(url: str) -> Celery:
         task_publish_retry=False,
         worker_prefetch_multiplier=1,
         worker_enable_remote_control=False,
-        worker_cancel_long_running_tasks_on_connection_loss=False,
+        worker_cancel_long_running_tasks_on_connection_loss=True,
         broker_connection_retry_on_startup=True,
         broker_transport_options={
+            # With it, an acknowledgement that meets a dead Redis leaves a worker deaf for good.
+            "ack_emulation": False,
             "socket_timeout": SOCKET_SECONDS,
             "socket_connect_timeout": SOCKET_SECONDS,
             "health_check_interval": 5,

@@ -1,13 +1,19 @@
 """Which workers are alive. Each says so in Redis every few seconds, once it is ready to plan."""
 
+import os
+import socket
 from collections.abc import Iterable
 
 from redis import Redis
 
-from sawplan.store.tasks import Kind
+from sawplan.store.tasks import KINDS, Kind
 
 BEAT_SECONDS = 2
 _SILENT_SECONDS = 3 * BEAT_SECONDS
+
+
+def own_name() -> str:
+    return f"{socket.gethostname()}:{os.getpid()}"
 
 
 def announce(redis: Redis, worker: str, kinds: Iterable[Kind]) -> None:
@@ -23,8 +29,17 @@ def withdraw(redis: Redis, worker: str, kinds: Iterable[Kind]) -> None:
 
 
 def count(redis: Redis, kind: Kind) -> int:
+    return len(_alive(redis, kind))
+
+
+def on_this_host(redis: Redis) -> bool:
+    host = socket.gethostname()
+    return any(worker.rpartition(":")[0] == host for kind in KINDS for worker in _alive(redis, kind))
+
+
+def _alive(redis: Redis, kind: Kind) -> list[str]:
     now, _ = redis.time()
-    return redis.zcount(_key(kind), now - _SILENT_SECONDS, "+inf")
+    return [str(worker) for worker in redis.zrangebyscore(_key(kind), now - _SILENT_SECONDS, "+inf")]
 
 
 def _key(kind: Kind) -> str:

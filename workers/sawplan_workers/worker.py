@@ -7,18 +7,19 @@ import faulthandler
 import fcntl
 import os
 import signal
-import socket
 import time
+import warnings
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import structlog
 from celery import signals
 from celery.apps.worker import Worker as CeleryWorker
+from celery.exceptions import SecurityWarning
 from celery.worker import state as celery_state
 from celery.worker.consumer import Consumer
-from kombu import Connection
 from redis import RedisError
 
 from sawplan import planning
@@ -37,7 +38,7 @@ _LOOK_FOR_REPLANS_SECONDS = 0.05
 class _PromptConsumer(Consumer):  # type: ignore[misc]
     """Looks for Redis every second, where Celery's own pauses grow to 30 s and have no setting."""
 
-    def ensure_connected(self, conn: Connection) -> Connection:
+    def ensure_connected(self, conn: Any) -> Any:
         def complain(error: Exception, pause: float) -> None:
             if not pause:
                 log.warning("redis_unavailable", error=str(error))
@@ -59,7 +60,7 @@ class _QuietWorker(CeleryWorker):  # type: ignore[misc]
 
 class Worker:
     def __init__(self, database: Database, redis_url: str, kinds: Collection[Kind]) -> None:
-        self._name = f"{socket.gethostname()}:{os.getpid()}"
+        self._name = presence.own_name()
         self._database = database
         self._kinds = kinds
         self._redis = broker.connect(redis_url)
@@ -75,6 +76,8 @@ class Worker:
         self._register("improve", lambda saw: self._planner.improve(saw, self._called_away()))
         # With a receiver here, Celery leaves logging as it finds it.
         signals.setup_logging.connect(lambda **_: None, weak=False)
+        # Its advice to root is an option of the `celery` command, which this is not.
+        warnings.filterwarnings("ignore", "You're running the worker with superuser", SecurityWarning)
         consumer = _QuietWorker(
             app=self._app,
             hostname=self._name,

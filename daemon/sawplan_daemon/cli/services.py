@@ -31,6 +31,9 @@ def daemon(config: Config = None, data_dir: DataDir = DATA_DIR, host: Host = HOS
 
 def worker(
     queue: Annotated[Queue | None, typer.Option(help="Take only this task. Without it, take both.")] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Only ask whether a worker on this host is ready.")
+    ] = False,
     data_dir: DataDir = DATA_DIR,
     config: UnusedConfig = None,
 ) -> None:
@@ -39,8 +42,10 @@ def worker(
     from sawplan_daemon import logs
     from sawplan_daemon.data_folder import DataFolder
 
-    logs.configure("worker")
     folder = DataFolder(data_dir)
+    if check:
+        raise typer.Exit(_check(folder.redis_url()))
+    logs.configure("worker")
     with folder.open_database() as database:
         redis_url = folder.redis_url()
         from sawplan_workers.worker import Worker
@@ -58,3 +63,17 @@ def migrate(data_dir: DataDir = DATA_DIR, config: UnusedConfig = None) -> None:
         folder.create()
     with Database(folder.database_url()) as database:
         say(f"The database {database} is at schema {schema.migrate(database)}.")
+
+
+def _check(redis_url: str) -> int:
+    from redis import RedisError
+
+    from sawplan_workers import broker, presence
+
+    try:
+        ready = presence.on_this_host(broker.connect(redis_url))
+    except RedisError as error:
+        say(f"Redis does not answer: {error}")
+        return 1
+    say("A worker on this host is ready." if ready else "No worker on this host is ready.")
+    return 0 if ready else 1
