@@ -73,6 +73,8 @@ class FaultRun:
                 fault()
                 self.recoveries[fault.__name__].append(seconds := self._time_a_new_order())
                 report(fault.__name__, seconds)
+            # A killed agent's last claim may have arrived after the operator looked.
+            self.stop_the_saw_in_mid_job()
             self._closing.set()
             self._orders.join()
             eventually(self._all_cut, "every line to be cut", 10 * PATIENCE)
@@ -190,7 +192,9 @@ class FaultRun:
 
     def _time_a_new_order(self) -> float:
         began = time.monotonic()
-        name = eventually(lambda: self._order(self.random), "the database to take an order", PATIENCE)
+        name = eventually(
+            lambda: self._order("PROBE", self.random), "the database to take an order", PATIENCE
+        )
         eventually(lambda: self.erp.run("SELECT 1 FROM plan_spans WHERE line = ?", name), "a plan", PATIENCE)
         return time.monotonic() - began
 
@@ -199,25 +203,23 @@ class FaultRun:
             with suppress(*ERRORS):
                 names = [name for (name,) in self.erp.run("SELECT name FROM lines WHERE status = 'open'")]
                 if len(names) < OPEN_LINES:
-                    self._order(draw)
-                if names and draw.random() < 0.15:
+                    self._order("SO", draw)
+                name = draw.choice(names or [""])
+                if name.startswith("SO") and draw.random() < 0.2:
                     change = draw.choice(["priority = 5", "priority = 9", "status = 'cancelled'"])
-                    self.erp.run(f"UPDATE order_lines SET {change} WHERE name = ?", draw.choice(names))
+                    self.erp.run(f"UPDATE order_lines SET {change} WHERE name = ?", name)
 
-    def _order(self, draw: random.Random) -> str | None:
+    def _order(self, order: str, draw: random.Random) -> str | None:
         number, quantity = next(self._numbers), draw.choice([3, 40, 250, 600, 1200])
         size = draw.randrange(400, 1600), draw.randrange(250, 800)
         with suppress(*ERRORS):
-            self.erp.insert([("SO", str(number), draw.choice(["HB-2.5", "HB-3.2"]), *size, quantity)])
-            self.accepted[f"SO/{number}"] = quantity
-            return f"SO/{number}"
+            self.erp.insert([(order, str(number), draw.choice(["HB-2.5", "HB-3.2"]), *size, quantity)])
+            self.accepted[f"{order}/{number}"] = quantity
+            return f"{order}/{number}"
         return None
 
     def _report_as_operator(self) -> None:
         """With the agent gone, a person looks at the saw and reports the job that was on it."""
-        # A claim that the agent sent before it died is answered before this later request is.
-        for job in self._jobs("done")[-1:]:
-            self._post(f"/api/jobs/{job}/start", {})
         cut = {entry["job"]: entry["sheets"] for entry in self.plant.logged("saw", "job_cut")}
         for job in self._jobs("started"):
             action, body = (

@@ -69,9 +69,9 @@ def test_a_plan_is_published_though_every_attempt_is_overtaken(shop, monkeypatch
         shop.erp.run("UPDATE order_lines SET quantity = quantity + 1000")
 
     meanwhile(monkeypatch, "replan", change)
-    meanwhile(monkeypatch, "repair", change, times=2)
+    meanwhile(monkeypatch, "repair", change)
     shop.order(line("A/1", quantity=1000))
-    assert [plan.lines[0].quantity for plan in stored(shop)] == [4000]
+    assert [plan.lines[0].quantity for plan in stored(shop)] == [3000]
 
 
 def test_a_release_makes_an_earlier_basis_stale(shop):

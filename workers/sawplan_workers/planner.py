@@ -16,7 +16,7 @@ from sawplan_workers.heartbeat import heartbeat
 
 log = structlog.get_logger()
 
-_OPTIMISTIC_COMMITS = 3
+_OPTIMISTIC_COMMITS = 2
 _WORTH_ANOTHER_ROUND = 0.001
 
 _Mend = Callable[[Basis], Plan | None]
