@@ -1,4 +1,4 @@
-"""Named access tokens. Only their hashes are stored."""
+"""Named access tokens, and the browser sessions opened with them. Only hashes are stored."""
 
 import hashlib
 import re
@@ -7,12 +7,12 @@ from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
 from typing import Literal
 
-from sqlalchemy import insert, select, update
+from sqlalchemy import delete, insert, select, update
 
 from sawplan.store import events, saws
 from sawplan.store.database import Transaction
 from sawplan.store.errors import Conflict, Invalid, NotFound
-from sawplan.store.tables import tokens
+from sawplan.store.tables import sessions, tokens
 
 Role = Literal["viewer", "operator", "planner", "admin", "saw"]
 
@@ -103,6 +103,25 @@ def install_admin(tx: Transaction, secret: str) -> None:
         tx.execute(update(tokens).filter_by(name=ADMIN, revoked_at=None).values(revoked_at=tx.now))
         tx.execute(insert(tokens).values(name=ADMIN, hash=_hash(secret), role="admin", created_at=tx.now))
         events.record(tx, "token_created", events.SYSTEM, detail={"name": ADMIN, "role": "admin"})
+
+
+def open_session(tx: Transaction, name: str) -> str:
+    """A key that stands in for the named token, so that a browser never keeps the token itself."""
+    tx.execute(delete(sessions).where(sessions.c.expires_at <= tx.now))
+    token_id = select(tokens.c.id).filter_by(name=name, revoked_at=None).scalar_subquery()
+    key = new_secret()
+    tx.execute(insert(sessions).values(hash=_hash(key), token_id=token_id, expires_at=tx.now + SESSION_LIFE))
+    return key
+
+
+def identify_session(tx: Transaction, key: str) -> Identity | None:
+    unexpired = _LIVE.join(sessions).where(sessions.c.hash == _hash(key), sessions.c.expires_at > tx.now)
+    row = tx.execute(unexpired).first()
+    return Identity(*row) if row else None
+
+
+def close_session(tx: Transaction, key: str) -> None:
+    tx.execute(delete(sessions).filter_by(hash=_hash(key)))
 
 
 def _hash(secret: str) -> str:

@@ -43,7 +43,7 @@ def caller(request: Request) -> Identity | None:
     if secret is None and key is None:
         return None
     with request.app.state.database.read() as tx:
-        return tokens.identify(tx, key or "" if secret is None else secret)
+        return tokens.identify_session(tx, key or "") if secret is None else tokens.identify(tx, secret)
 
 
 def sign_in(request: Request, response: Response, secret: str) -> Identity:
@@ -55,13 +55,17 @@ def sign_in(request: Request, response: Response, secret: str) -> Identity:
         raise Unauthorized("That token is unknown, or has been revoked.")
     if identity.role == "saw":
         raise Unauthorized("A saw's token cannot sign in; use a person's.")
-    request.cookies[COOKIE] = key = secret.strip()
+    with database.write() as tx:
+        tokens.close_session(tx, request.cookies.get(COOKIE, ""))
+        request.cookies[COOKIE] = key = tokens.open_session(tx, identity.name)
     life = int(tokens.SESSION_LIFE.total_seconds())
     response.set_cookie(COOKIE, key, life, httponly=True, samesite="lax", secure=request.url.is_secure)
     return identity
 
 
 def sign_out(request: Request, response: Response) -> None:
+    with request.app.state.database.write() as tx:
+        tokens.close_session(tx, request.cookies.get(COOKIE, ""))
     response.delete_cookie(COOKIE, httponly=True, samesite="lax", secure=request.url.is_secure)
 
 
