@@ -8,7 +8,24 @@ import typer
 from typer.core import TyperGroup
 
 from sawplan.errors import SawplanError
-from sawplan_daemon.cli import init, saw, services, solve, up
+from sawplan_daemon.cli import (
+    floor,
+    history,
+    init,
+    jobs,
+    orders,
+    plan,
+    plans,
+    promise,
+    saw,
+    services,
+    settings,
+    simulate,
+    solve,
+    status,
+    tokens,
+    up,
+)
 from sawplan_daemon.cli.terminal import note, say
 
 BAD_INPUT = 2
@@ -49,12 +66,18 @@ def _sawplan(
 
 
 app.command()(solve.solve)
+app.command()(simulate.simulate)
 app.command()(init.init)
 app.command()(up.up)
 app.command()(services.daemon)
 app.command()(services.worker)
 app.command()(services.migrate)
 app.command()(saw.saw)
+app.command()(status.status)
+app.command()(plan.plan)
+orders.app.command()(promise.promise)
+for subject in (orders, plans, jobs, floor, history, settings, tokens):
+    app.add_typer(subject.app)
 
 
 def main() -> None:
