@@ -7,7 +7,7 @@ from redis import Redis
 
 from sawplan.formats.orders import MAX_BYTES
 from sawplan.store import Database
-from sawplan_daemon import metrics, status
+from sawplan_daemon import board, metrics, status
 from sawplan_daemon.api import access, errors
 from sawplan_daemon.api.middleware import BodyLimit, SafeHeaders
 from sawplan_daemon.api.routes import ROUTERS
@@ -41,4 +41,5 @@ def create_app(database: Database, redis: Redis) -> FastAPI:
     errors.install(app)
     for router in ROUTERS:
         app.include_router(router)
+    board.mount(app, database, redis)
     return app

@@ -1,9 +1,11 @@
 """`sawplan up`: everything, on one machine."""
 
+import sys
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
+from urllib.parse import quote
 
 import typer
 
@@ -74,6 +76,10 @@ def up(
 
 def _welcome(system: "System") -> None:
     say(f"Sawplan is ready at {system.url}", "bold")
+    # Off a terminal this output is somebody's log, so the link goes without its token.
+    token = system.folder.admin_token() if sys.stdout.isatty() else None
+    link = f"{system.url}/sign-in#{quote(token, safe='')}" if token else f"{system.url}/sign-in"
+    say(f"Sign in to the board: {link}", "bold")
     say(f"The admin token is in {system.folder.token_file}. Ctrl-C stops everything.")
 
 

@@ -1,0 +1,125 @@
+"""The languages that the board speaks, and how each writes numbers and times."""
+
+import gettext
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from functools import cache
+from io import BytesIO
+from pathlib import Path
+
+from babel import Locale
+from babel.dates import format_date
+from babel.messages.mofile import write_mo
+from babel.messages.pofile import read_po
+from babel.numbers import format_decimal
+from fastapi import Request
+
+from sawplan.cutting import Board, millimetres
+from sawplan.formats.cut_sheets import Language
+
+NAMES: dict[Language, str] = {"en": "English", "pt-BR": "Português (Brasil)"}
+COOKIE = "sawplan_language"
+CATALOGUES = Path(__file__).with_name("locale")
+
+_NONE = "\N{EN DASH}"
+_MINUS = "\N{MINUS SIGN}"
+_SPACE = "\N{NO-BREAK SPACE}"
+
+
+def language_of(request: Request) -> Language:
+    """The one just chosen, or chosen before, or else the browser's first that the board has."""
+    wanted = [request.query_params.get("lang", ""), request.cookies.get(COOKIE, "")]
+    for tag in wanted + request.headers.get("accept-language", "").split(","):
+        for language in NAMES:
+            if tag.strip().lower().startswith(language[:2]):
+                return language
+    return "en"
+
+
+@cache
+def translations(language: Language) -> gettext.NullTranslations:
+    """Compiled in memory, so that there is no build step."""
+    if language == "en":
+        return gettext.NullTranslations()
+    compiled = BytesIO()
+    with (CATALOGUES / f"{language}.po").open("rb") as source:
+        write_mo(compiled, read_po(source))
+    compiled.seek(0)
+    return gettext.GNUTranslations(compiled)
+
+
+@cache
+def _locale(language: Language) -> Locale:
+    return Locale.parse(language, sep="-")
+
+
+@dataclass(frozen=True)
+class Notation:
+    """Figures in a reader's language, and times on the plant's clock."""
+
+    language: Language
+    zone: tzinfo
+    now: datetime
+
+    def number(self, value: float | None, decimals: int = 0) -> str:
+        if value is None:
+            return _NONE
+        return format_decimal(value, f"#,##0.{'0' * decimals}".rstrip("."), _locale(self.language))
+
+    def change(self, value: float, decimals: int = 0) -> str:
+        value = round(value, decimals)
+        return ("+" if value > 0 else _MINUS if value < 0 else "") + self.number(abs(value), decimals)
+
+    def percent(self, value: float | None, decimals: int = 1) -> str:
+        return _NONE if value is None else f"{self.number(value, decimals)}%"
+
+    def size(self, length: float | None, width: float | None) -> str:
+        if length is None or width is None:
+            return _NONE
+        # No thousands mark: 1.219 would read as little more than a millimetre to half the world.
+        sides = (format_decimal(side, "0.#", _locale(self.language)) for side in (length, width))
+        return f"{_SPACE}\N{MULTIPLICATION SIGN}{_SPACE}".join(sides)
+
+    def board(self, board: Board) -> str:
+        return self.size(millimetres(board.length), millimetres(board.width))
+
+    def local(self, moment: datetime) -> datetime:
+        return moment.astimezone(self.zone)
+
+    def clock(self, moment: datetime, seconds: bool = False) -> str:
+        return self.local(moment).strftime("%H:%M:%S" if seconds else "%H:%M")
+
+    def day(self, day: date, weekday: bool = True) -> str:
+        pattern = "d MMM y" if day.year != self.local(self.now).year else "E d MMM" if weekday else "d MMM"
+        return format_date(day, pattern, _locale(self.language)).replace(".", "")
+
+    def moment(self, moment: datetime | None, seconds: bool = False) -> str:
+        if moment is None:
+            return _NONE
+        return f"{self.day(self.local(moment).date())} {self.clock(moment, seconds)}"
+
+    def soon(self, moment: datetime) -> str:
+        """Without its date, if that is today's."""
+        today = self.local(moment).date() == self.local(self.now).date()
+        return self.clock(moment) if today else self.moment(moment)
+
+    def duration(self, span: timedelta) -> str:
+        """In its two largest units, whose symbols both languages share."""
+        hours, minutes = divmod(max(1, round(abs(span.total_seconds()) / 60)), 60)
+        days, hours = divmod(hours, 24)
+        units = ((days, "d"), (hours, "h")) if days else ((hours, "h"), (minutes, "min"))
+        return _SPACE.join(f"{count}{_SPACE}{unit}" for count, unit in units if count)
+
+    def shift(self, span: timedelta) -> str:
+        return (_MINUS if span < timedelta() else "+") + self.duration(span)
+
+    def recorded(self, field: str, text: object) -> str:
+        """A value of order_lines as an event keeps it, which may be anything that was written there."""
+        if text in (None, ""):
+            return _NONE
+        if field == "due":
+            with suppress(ValueError, OverflowError):
+                due = datetime.fromisoformat(str(text))
+                return self.moment(due if due.tzinfo else due.replace(tzinfo=UTC))
+        return str(text).removesuffix(".0") if field in ("length", "width", "quantity") else str(text)

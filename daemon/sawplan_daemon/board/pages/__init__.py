@@ -1,0 +1,1 @@
+"""A module for each tab of the board, and one for signing in."""

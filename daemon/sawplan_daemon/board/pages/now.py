@@ -1,0 +1,72 @@
+"""Now: the job on the saw, the stations, and what comes next."""
+
+from dataclasses import dataclass
+
+from fastapi import APIRouter, Request, Response
+
+from sawplan.cutting import Run
+from sawplan.store import Transaction, history, overview, progress, saws, schedule
+from sawplan.store.jobs import Job
+from sawplan.store.progress import LineProgress
+from sawplan_daemon.board.visit import PageRoute, visiting
+
+router = APIRouter(route_class=PageRoute)
+
+_NEXT = 4
+
+
+@dataclass(frozen=True)
+class Stack:
+    line: LineProgress
+    coming: int
+    """The parts that the job in front adds."""
+    standing: bool
+    """Whether its pallet is there already."""
+
+
+@dataclass(frozen=True)
+class Station:
+    number: int
+    manual: bool
+    stacks: list[Stack]
+    in_use: bool
+    """Whether the saw is unloading to it."""
+
+
+@router.get("/")
+def now(request: Request) -> Response:
+    with visiting(request) as visit:
+        tx, name = visit.tx, visit.saw.name
+        current, floor = schedule.current(tx, name), overview.of_saw(tx, name)
+        job = current.jobs[0] if current and current.jobs else None
+        ahead: list[tuple[Job | None, Run]] = []
+        if current:
+            ahead += [(waiting, waiting.run) for waiting in current.jobs[1:]]
+            ahead += [(None, run) for run in current.plan.runs[len(current.jobs) :][:_NEXT]]
+        return visit.page(
+            "now.html",
+            floor=floor,
+            rules=saws.rules(tx, visit.saw),
+            materials=tx.settings.materials_of(name),
+            job=job,
+            stations=[station for each in floor.stations if (station := _station(tx, each, job))],
+            ahead=ahead[:_NEXT],
+            last=next(iter(history.job_page(tx, name, ["done"], limit=1).items), None),
+        )
+
+
+def _station(tx: Transaction, station: overview.Station, job: Job | None) -> Station | None:
+    """With the stacks that the job in front will open. The manual station is shown only while it has any."""
+    coming = {}
+    if job:
+        yields = job.run.pattern.yields
+        coming = {
+            ln: yields[ln] * job.run.sheets for ln, at in job.run.stations.items() if at == station.number
+        }
+    standing = [stack.line for stack in station.stacks]
+    stacks = [
+        Stack(progress.get(tx, name), coming.get(name, 0), name in standing)
+        for name in dict.fromkeys([*standing, *coming])
+    ]
+    in_use = bool(coming and job and job.state == "started")
+    return Station(station.number, station.manual, stacks, in_use) if stacks or not station.manual else None

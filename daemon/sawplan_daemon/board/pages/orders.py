@@ -1,0 +1,73 @@
+"""Orders: the list of lines, and one line's story."""
+
+from typing import Annotated, Literal, get_args
+
+from fastapi import APIRouter, Query, Request, Response
+
+from sawplan.store import progress, story
+from sawplan.store.lines import Status
+from sawplan_daemon.api.fields import Text
+from sawplan_daemon.board.leaf import leaf
+from sawplan_daemon.board.visit import PageRoute, visiting
+
+router = APIRouter(route_class=PageRoute)
+
+Show = Literal["current", "late", "held", "rejected", "completed", "cancelled", "all"]
+
+_STATUSES: dict[Show, tuple[Status, ...]] = {
+    "current": ("open", "held", "rejected"),
+    "late": ("open",),
+    "held": ("held",),
+    "rejected": ("rejected",),
+    "completed": ("completed",),
+    "cancelled": ("cancelled", "deleted"),
+    "all": get_args(Status),
+}
+_LINES_A_PAGE = 50
+_ENTRIES_A_PAGE = 100
+
+
+@router.get("/orders")
+def orders(
+    request: Request,
+    q: Text = "",
+    show: Show = "current",
+    material: Text = "",
+    sort: Literal["due", "newest", "arrival"] = "due",
+    cursor: Text = "",
+) -> Response:
+    with visiting(request) as visit:
+        tx = visit.tx
+        counts = progress.counts(tx)
+        found = progress.search(
+            tx,
+            text=q.strip(),
+            statuses=_STATUSES[show],
+            material=material or None,
+            late=show == "late",
+            sort=sort,
+            cursor=cursor or None,
+            limit=_LINES_A_PAGE,
+        )
+        return visit.page(
+            "orders.html",
+            found=found,
+            counts=counts,
+            tally={
+                name: sum(counts.get(s, 0) for s in _STATUSES[name]) for name in _STATUSES if name != "late"
+            },
+            materials=list(tx.settings.materials),
+            search={"q": q, "show": show, "material": material, "sort": sort, "cursor": cursor},
+        )
+
+
+@router.get("/line")
+def line(request: Request, name: Text, page: Annotated[int, Query(ge=1)] = 1) -> Response:
+    with visiting(request) as visit:
+        told = story.of_line(visit.tx, name)
+        return visit.page(
+            "line.html",
+            line=told.line,
+            entries=leaf(told.entries, page, _ENTRIES_A_PAGE),
+            materials=list(visit.tx.settings.materials),
+        )

@@ -1,0 +1,108 @@
+"""Plan: what is still to cut, or a stored plan with its cause and its difference from another."""
+
+from dataclasses import replace
+from datetime import timedelta
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import BaseModel, Field
+
+from sawplan.cutting import Plan, Saw
+from sawplan.planning.calendar import Calendar
+from sawplan.store import comparison, history, plans, saws, schedule
+from sawplan_daemon.api.fields import Id
+from sawplan_daemon.board.leaf import leaf
+from sawplan_daemon.board.timeline import timeline
+from sawplan_daemon.board.visit import PageRoute, Visit, visiting
+
+router = APIRouter(route_class=PageRoute)
+
+_RUNS_A_PAGE = 12
+_HORIZONS = (2, 8, 24, 72, 168)
+_LEGIBLE_RUNS = 50
+_CAUSES = 5
+
+
+class View(BaseModel):
+    """How much of a plan to show. `hours` is the timeline's reach past `skip`, and 0 is all of it."""
+
+    hours: int | None = Field(default=None, ge=0, le=100_000)
+    skip: int = Field(default=0, ge=0, le=100_000)
+    page: int = Field(default=1, ge=1)
+    late: Literal["worst", "all"] = "worst"
+
+
+class Comparison(View):
+    since: Id | None = None
+    """The plan to compare with, if not the one before."""
+    causes: Literal["last", "all"] = "last"
+    moved: Literal["most", "all"] = "most"
+
+
+@router.get("/plan")
+def current_plan(request: Request, view: Annotated[View, Query()]) -> Response:
+    with visiting(request) as visit:
+        tx, name = visit.tx, visit.saw.name
+        current = schedule.current(tx, name)
+        if current is None:
+            return visit.page("plan.html", current=None)
+        return visit.page(
+            "plan.html",
+            current=current,
+            record=current.record,
+            jobs=current.jobs,
+            # A repair proves no bound, and one follows each job, so the last that was proven is shown.
+            bounded=next((recent for recent in plans.page(tx, name) if recent.cost_bound), None),
+            **_shown(visit, current.plan, saws.rules(tx, visit.saw), tx.settings.calendar(name), view),
+        )
+
+
+@router.get("/plans/{plan_id}")
+def stored_plan(request: Request, plan_id: Id, view: Annotated[Comparison, Query()]) -> Response:
+    with visiting(request) as visit:
+        tx = visit.tx
+        record = plans.record(tx, plan_id)
+        plan, snapshot = plans.load(tx, plan_id)
+        if record.saw in tx.settings.saws:
+            visit = replace(visit, saw=saws.get(tx, record.saw))
+        return visit.page(
+            "stored_plan.html",
+            record=record,
+            jobs=(),
+            bounded=record if record.cost_bound else None,
+            every_move=view.moved == "all",
+            causes=history.event_page(
+                tx, plan=plan_id, limit=record.events + 1 if view.causes == "all" else _CAUSES
+            ).items,
+            difference=comparison.between(tx, view.since or record.previous_id, plan_id),
+            **_shown(visit, plan, snapshot.saw, snapshot.calendar, view),
+        )
+
+
+def _shown(visit: Visit, plan: Plan, saw: Saw, calendar: Calendar, view: View) -> dict[str, Any]:
+    """What the current plan's page and a stored plan's have in common."""
+    length = plan.runs[-1].end - plan.runs[0].start if plan.runs else timedelta()
+    horizons = [hours for hours in _HORIZONS if timedelta(hours=hours) < length]
+    hours = _legible(plan, horizons) if view.hours is None else view.hours
+    late = [(line, it) for line, it in zip(plan.lines, plan.outcomes, strict=True) if it.late_hours]
+    return {
+        "plan": plan,
+        "rules": saw,
+        "late": sorted(late, key=lambda pair: -pair[1].late_hours),
+        "every_late": view.late == "all",
+        "skip": view.skip,
+        "horizons": horizons,
+        "hours": hours if hours in horizons else 0,
+        "timeline": timeline(plan, saw, calendar, visit.tx.settings.zone, hours, view.skip)
+        if plan.runs
+        else None,
+        "runs": leaf(plan.runs, view.page, _RUNS_A_PAGE),
+    }
+
+
+def _legible(plan: Plan, horizons: list[int]) -> int:
+    """The longest reach at which runs can still be told apart."""
+    if len(plan.runs) <= _LEGIBLE_RUNS or not horizons:
+        return 0
+    reach = plan.runs[_LEGIBLE_RUNS].start - plan.runs[0].start
+    return max((hours for hours in horizons if timedelta(hours=hours) <= reach), default=horizons[0])

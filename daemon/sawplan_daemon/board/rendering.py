@@ -1,0 +1,62 @@
+"""Templates into responses, under a policy that lets a page load and run only the board's own files."""
+
+from functools import cache
+from typing import Any
+from urllib.parse import urlencode
+
+from fastapi import Request
+from fastapi.responses import HTMLResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from sawplan.cutting import Pattern, Saw
+from sawplan.formats.cut_sheets import Language
+from sawplan.formats.svg import line_colour, pattern_svg
+from sawplan_daemon.board import language
+
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+    "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+_YEAR_SECONDS = 365 * 24 * 3600
+
+
+def render(request: Request, template: str, status: int = 200, /, **context: Any) -> HTMLResponse:
+    spoken = language.language_of(request)
+
+    def here(**changes: object) -> str:
+        """This page's address, with some of its query changed."""
+        return link(request.url.path, **{**request.query_params, "lang": None, **changes})
+
+    page = environment(spoken).get_template(template).render(context, language=spoken, here=here)
+    response = HTMLResponse(page, status, {"Content-Security-Policy": POLICY})
+    if "lang" in request.query_params:
+        response.set_cookie(language.COOKIE, spoken, max_age=_YEAR_SECONDS, httponly=True)
+    return response
+
+
+def link(path: str, /, **query: object) -> str:
+    given = {name: value for name, value in query.items() if value not in (None, "")}
+    return f"{path}?{urlencode(given)}" if given else path
+
+
+@cache
+def environment(spoken: Language) -> Environment:
+    templates = Environment(
+        loader=PackageLoader("sawplan_daemon.board"),
+        extensions=["jinja2.ext.i18n"],
+        autoescape=True,
+        auto_reload=False,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.install_gettext_translations(language.translations(spoken), newstyle=True)  # type: ignore[attr-defined]
+    templates.globals.update(
+        zip=zip, link=link, colour=line_colour, drawing=_drawing, languages=language.NAMES
+    )
+    return templates
+
+
+def _drawing(pattern: Pattern, saw: Saw, labels: bool = True) -> Markup:
+    return Markup(pattern_svg(pattern, saw, labels=labels))

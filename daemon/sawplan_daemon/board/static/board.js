@@ -1,0 +1,100 @@
+// The page says what each control does; this file has no words, routes or rules of its own.
+
+import { keepLive, refresh } from "./live.js";
+import { bodyOf, prefill, repeatItem } from "./forms.js";
+import { filled } from "./slots.js";
+
+const TOAST_MS = 8000;
+const toast = document.getElementById("toast");
+let toastTimer;
+
+async function call(route, body) {
+  const [method, path] = route.split(" ");
+  const headers = { "X-CSRF-Token": document.querySelector("[data-csrf]")?.dataset.csrf ?? "" };
+  if (body && !(body instanceof File)) {
+    headers["Content-Type"] = "application/json";
+    body = JSON.stringify(body);
+  }
+  try {
+    const response = await fetch(path, { method, headers, body });
+    return response.status === 204 ? {} : await response.json();
+  } catch {
+    return { error: { code: "unanswered" } };
+  }
+}
+
+function tell(form, template, answer) {
+  const output = form.querySelector("output");
+  (output ?? toast).replaceChildren(filled(template, answer));
+  output?.scrollIntoView({ block: "center" });
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => toast.replaceChildren(), TOAST_MS);
+}
+
+async function submit(form, button) {
+  const action = { ...form.dataset, ...button?.dataset };
+  const { query, body } = bodyOf(form, action);
+  form.setAttribute("aria-busy", "true");
+  form.querySelector("output")?.replaceChildren();
+  const answer = await call(action.api + query, body);
+  if (answer.error) {
+    tell(form, "refusal", answer.error);
+  } else if (action.go) {
+    location.replace(action.go);
+  } else if (action.result && (!action.resultIf || answer[action.resultIf].length)) {
+    tell(form, action.result, answer);
+  } else {
+    form.closest("dialog")?.close();
+    if (action.toast) tell(document.createElement("form"), action.toast, answer);
+  }
+  await refresh();
+  form.removeAttribute("aria-busy");
+}
+
+// A dialog is a copy that stands outside the live part of the page, so no update can reach it.
+function openDialog(opener) {
+  const dialog = document.getElementById(opener.dataset.dialog).content.firstElementChild.cloneNode(true);
+  prefill(dialog.querySelector("form"), opener.dataset);
+  dialog.addEventListener("close", () => dialog.remove());
+  document.body.append(dialog);
+  dialog.showModal();
+  if (opener.dataset.focus) dialog.querySelector(opener.dataset.focus).select();
+}
+
+document.addEventListener("submit", (event) => {
+  const { target: form, submitter } = event;
+  if (!(submitter?.dataset.api ?? form.dataset.api)) return;
+  event.preventDefault();
+  if (!form.hasAttribute("aria-busy")) submit(form, submitter);
+});
+
+document.addEventListener("click", ({ target }) => {
+  for (const menu of document.querySelectorAll(".menu[open]")) {
+    if (!menu.firstElementChild.contains(target)) menu.open = false;
+  }
+  const button = target.closest("button");
+  if (!button) return;
+  if (button.dataset.dialog) openDialog(button);
+  if ("close" in button.dataset) button.closest("dialog").close();
+  if ("more" in button.dataset) repeatItem(button.form);
+  if ("fewer" in button.dataset) button.closest(".item").remove();
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (target.matches(".filters select")) target.form.requestSubmit();
+});
+
+// An answer is about the form as it was sent.
+document.addEventListener("input", ({ target }) => target.form?.querySelector("output")?.replaceChildren());
+
+function signInByLink() {
+  const field = document.querySelector("input[name=token]");
+  if (!field || !location.hash) return;
+  field.value = decodeURIComponent(location.hash.slice(1));
+  history.replaceState(null, "", location.pathname + location.search);
+  field.form.requestSubmit();
+}
+
+addEventListener("hashchange", signInByLink);
+signInByLink();
+keepLive();

@@ -1,0 +1,48 @@
+// An answer of the API, set into one of the page's own templates. Values only ever become text.
+
+const { lang } = document.documentElement;
+
+const formats = {
+  count: (list) => list.length.toLocaleString(lang),
+  change: (number) => number.toLocaleString(lang, { signDisplay: "exceptZero" }),
+  moment: (moment) =>
+    new Date(moment).toLocaleString(lang === "en" ? "en-GB" : lang, {
+      timeZone: document.querySelector("[data-zone]").dataset.zone,
+      weekday: "short",
+      day: "numeric",
+      month: "short",
+      hour: "2-digit",
+      minute: "2-digit",
+    }),
+};
+
+function holds(condition, data) {
+  const [name, wanted] = condition.split("=");
+  if (wanted) return wanted.split("|").includes(data[name]);
+  return Array.isArray(data[name]) ? data[name].length > 0 : Boolean(data[name]);
+}
+
+function fill(parent, data) {
+  for (const element of [...parent.children]) {
+    const { if: when, unless, each, text, as } = element.dataset;
+    if ((when && !holds(when, data)) || (unless && holds(unless, data))) {
+      element.remove();
+    } else if (each) {
+      const model = element.firstElementChild;
+      element.replaceChildren();
+      for (const item of data[each] ?? []) {
+        const copy = document.createDocumentFragment();
+        copy.append(model.cloneNode(true));
+        element.append(fill(copy, item));
+      }
+    } else if (text) {
+      const value = text === "." ? data : data[text];
+      element.textContent = value === null || value === undefined ? "–" : (formats[as]?.(value) ?? value);
+    } else {
+      fill(element, data);
+    }
+  }
+  return parent;
+}
+
+export const filled = (template, data) => fill(document.getElementById(template).content.cloneNode(true), data);

@@ -1,0 +1,138 @@
+"""Where a plan's runs, stacks and due marks lie along a time axis. Places are percentages of its width."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, time, timedelta, tzinfo
+from itertools import count
+
+from sawplan.cutting import Plan, Run, Saw
+from sawplan.planning.calendar import Calendar
+
+_HOUR = timedelta(hours=1)
+_TICK_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 96, 168, 336, 720, 2160, 8760)
+_MOST_TICKS = 9
+_LETTER_WIDTH = 0.6
+"""As a percentage of the axis, at the least width that the stylesheet gives it."""
+_MARGIN = 1.02
+"""Room after the last run, for a due mark that falls with it."""
+_LONGEST_SHADED = timedelta(days=62)
+
+
+@dataclass(frozen=True)
+class Span:
+    x: float
+    width: float
+
+    def fitted(self, text: str) -> str:
+        """As much of the text as has room. It says when it is cut, since half a name may be another line's."""
+        room = int((self.width - _LETTER_WIDTH) / _LETTER_WIDTH)
+        if len(text) <= room:
+            return text
+        return f"\N{HORIZONTAL ELLIPSIS}{text[1 - room :]}" if room > 2 else ""
+
+
+@dataclass(frozen=True)
+class Stack:
+    """A line's stay at one station, from its first run there to its last."""
+
+    line: str
+    station: int
+    start: datetime
+    end: datetime
+    due: datetime | None
+    """Only on the stay that completes the line."""
+    late: bool
+
+
+@dataclass(frozen=True)
+class Axis:
+    start: datetime
+    end: datetime
+
+    def x(self, moment: datetime) -> float:
+        """Beyond either end, it stops just out of sight."""
+        return round(min(102, max(-2, 100 * ((moment - self.start) / (self.end - self.start)))), 3)
+
+    def shows(self, start: datetime, end: datetime) -> bool:
+        return start < self.end and end > self.start
+
+    def span(self, start: datetime, end: datetime) -> Span:
+        left, right = max(0, self.x(start)), min(100, self.x(end))
+        return Span(left, round(max(0, right - left), 3))
+
+
+@dataclass(frozen=True)
+class Timeline:
+    axis: Axis
+    ticks: list[datetime]
+    closed: list[Span]
+    """Outside the shifts."""
+    runs: list[tuple[int, Run]]
+    """Those in sight, numbered from 1."""
+    lanes: dict[int, list[list[Stack]]]
+    """Rows of stacks for each station. Only the manual one can need more than a row."""
+
+
+def timeline(
+    plan: Plan, saw: Saw, calendar: Calendar, zone: tzinfo, hours: int = 0, skip: int = 0
+) -> Timeline:
+    """All of a plan that has runs, or so many hours of it once `skip` have gone by."""
+    start = plan.runs[0].start
+    axis = Axis(start, start + max(_MARGIN * (plan.runs[-1].end - start), _HOUR / 4))
+    if hours:
+        axis = Axis(start + skip * _HOUR, start + (skip + hours) * _HOUR)
+    lanes: dict[int, list[list[Stack]]] = {station: [[]] for station in range(1, saw.stations + 1)}
+    for stack in _stacks(plan):
+        if axis.shows(stack.start, stack.end) or (stack.due and axis.shows(stack.due, stack.due)):
+            rows = lanes.setdefault(stack.station, [])
+            row = next((row for row in rows if not row or row[-1].end <= stack.start), None)
+            if row is None:
+                rows.append(row := [])
+            row.append(stack)
+    runs = [(number, run) for number, run in enumerate(plan.runs, 1) if axis.shows(run.start, run.end)]
+    return Timeline(axis, list(_ticks(axis, zone)), list(_closed(axis, calendar)), runs, lanes)
+
+
+def _stacks(plan: Plan) -> list[Stack]:
+    stacks: list[Stack] = []
+    latest: dict[str, int] = {}
+    holder: dict[int, set[str]] = {}
+    for run in plan.runs:
+        arriving: dict[int, set[str]] = {}
+        for name, station in run.stations.items():
+            arriving.setdefault(station, set()).add(name)
+            if name in holder.get(station, ()) and stacks[latest[name]].station == station:
+                stacks[latest[name]] = replace(stacks[latest[name]], end=run.end)
+            else:
+                latest[name] = len(stacks)
+                stacks.append(Stack(name, station, run.start, run.end, None, late=False))
+        holder |= arriving
+    for line in plan.lines:
+        if line.due and line.name in latest:
+            last = stacks[latest[line.name]]
+            stacks[latest[line.name]] = replace(last, due=line.due, late=last.end > line.due)
+    return stacks
+
+
+def _ticks(axis: Axis, zone: tzinfo) -> Iterator[datetime]:
+    """Round times on the plant's wall clock."""
+    least = (axis.end - axis.start) / _MOST_TICKS
+    step = next((hours * _HOUR for hours in _TICK_HOURS if hours * _HOUR >= least), least)
+    midnight = datetime.combine(axis.start.astimezone(zone).date(), time(), zone)
+    for index in count():
+        tick = (midnight + index * step).astimezone(UTC)
+        if tick >= axis.end:
+            return
+        if tick >= axis.start:
+            yield tick
+
+
+def _closed(axis: Axis, calendar: Calendar) -> Iterator[Span]:
+    if calendar.unbroken or axis.end - axis.start > _LONGEST_SHADED:
+        return
+    reached = axis.start
+    for start, end in calendar.spells(axis.start):
+        if start > reached:
+            yield axis.span(reached, start)
+        if (reached := end) >= axis.end:
+            return
