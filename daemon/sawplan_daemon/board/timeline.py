@@ -24,7 +24,7 @@ class Span:
     width: float
 
     def fitted(self, text: str) -> str:
-        """As much of the text as has room. It says when it is cut, since half a name may be another line's."""
+        """As much as has room. It says when it is cut, since half a name may be another line's."""
         room = int((self.width - _LETTER_WIDTH) / _LETTER_WIDTH)
         if len(text) <= room:
             return text

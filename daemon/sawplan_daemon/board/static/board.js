@@ -1,4 +1,4 @@
-// The page says what each control does; this file has no words, routes or rules of its own.
+// Controls say in data attributes which route they call and which template shows the answer.
 
 import { keepLive, refresh } from "./live.js";
 import { bodyOf, prefill, repeatItem } from "./forms.js";
@@ -23,12 +23,17 @@ async function call(route, body) {
   }
 }
 
-function tell(form, template, answer) {
-  const output = form.querySelector("output");
-  (output ?? toast).replaceChildren(filled(template, answer));
-  output?.scrollIntoView({ block: "center" });
+function announce(template, answer) {
+  toast.replaceChildren(filled(template, answer));
   clearTimeout(toastTimer);
   toastTimer = setTimeout(() => toast.replaceChildren(), TOAST_MS);
+}
+
+function tell(form, template, answer) {
+  const output = form.isConnected && form.querySelector("output");
+  if (!output) return announce(template, answer);
+  output.replaceChildren(filled(template, answer));
+  output.scrollIntoView({ block: "center" });
 }
 
 async function submit(form, button) {
@@ -37,18 +42,18 @@ async function submit(form, button) {
   form.setAttribute("aria-busy", "true");
   form.querySelector("output")?.replaceChildren();
   const answer = await call(action.api + query, body);
+  if (action.go && !answer.error) return location.replace(action.go);
+  // The buttons wait until the page shows what they did.
+  await refresh();
+  form.removeAttribute("aria-busy");
   if (answer.error) {
     tell(form, "refusal", answer.error);
-  } else if (action.go) {
-    location.replace(action.go);
   } else if (action.result && (!action.resultIf || answer[action.resultIf].length)) {
     tell(form, action.result, answer);
   } else {
     form.closest("dialog")?.close();
-    if (action.toast) tell(document.createElement("form"), action.toast, answer);
+    if (action.toast) announce(action.toast, answer);
   }
-  await refresh();
-  form.removeAttribute("aria-busy");
 }
 
 // A dialog is a copy that stands outside the live part of the page, so no update can reach it.
