@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sawplan.cutting import Pattern, Rejection, Score, obstacle
 from sawplan.cutting.generator import UNLIMITED, Generator, Layout
+from sawplan.cutting.kernels.bench import TIE
 from sawplan.cutting.plan import late_hours
 from sawplan.cutting.sizes import square_metres
 from sawplan.planning.snapshot import Snapshot
@@ -19,6 +20,7 @@ Ints = NDArray[np.int64]
 
 NEVER = 1e15
 """The due time of a line that has none."""
+_GOLDEN = 0.618034
 
 
 class Cut(NamedTuple):
@@ -59,8 +61,12 @@ class Backlog:
 
         area = np.array([square_metres(line.length, line.width) for line in lines])
         rates = [min(self.board_cost[i] / boards[i][1].area for i in own) for own in self.boards_of]
-        self.area_cost: Floats = area * np.array(rates)[self.material]
+        self.area_cost: Floats = np.maximum(area * np.array(rates)[self.material], 10 * TIE)
         """What a part would cost if nothing were wasted."""
+        self.mixed: Floats = (-self.area_cost).argsort(kind="stable").argsort() * _GOLDEN % 1
+        """A key that sorts large and small parts evenly among each other, so any stretch has gap fillers."""
+        self.queue: Ints = np.lexsort((self.mixed, self.due))
+
         self.stacked = saw.unloading == "pallets"
         self.opened = [self.number[name] for name in snapshot.stacks if self.stacked and name in self.number]
         blocked = len(snapshot.stacks) - len(self.opened) if self.stacked else 0

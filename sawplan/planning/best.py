@@ -9,7 +9,7 @@ from sawplan.cutting import Plan
 from sawplan.planning.backlog import Backlog, Cut
 from sawplan.planning.bound import lower_bound
 from sawplan.planning.budget import Budget
-from sawplan.planning.greedy import greedy
+from sawplan.planning.greedy import Greedy, greedy
 from sawplan.planning.incumbent import Incumbent, Progress
 from sawplan.planning.kernels.chain import MAX_STATIONS
 from sawplan.planning.mixing import search_mix
@@ -30,7 +30,7 @@ def best_plan(
     on_progress: Callable[[Progress], None] | None = None,
     heat: float = 1.0,
 ) -> Plan:
-    """`heat` is how far the search may first stray from the draft: 1 for a greedy one, less for a good one."""
+    """`heat` is how far the search first strays from the draft: 1 for a greedy one, less for a good one."""
     if not draft:
         return timetable(backlog, draft, "best")
     rng = np.random.default_rng(seed)
@@ -39,9 +39,12 @@ def best_plan(
     until = 1 - (1 + _FINISHING_WORK * len(draft)) / max(1, budget.size)
     bound = lower_bound(backlog, draft, budget, min(until, budget.used + _BOUND_SHARE))
     best.bound = bound.cost
+    if len(backlog.lines) < budget.size and best.wanting(until):
+        # At the duals the greedy spreads the small parts over the whole plan, which no window could do.
+        best.offer(Greedy(backlog, backlog.snapshot.weighting, bound.values).draft())
 
     if backlog.stacked and backlog.stations <= MAX_STATIONS:
-        search_sequence(best, backlog, draft, rng, until, heat)
+        search_sequence(best, backlog, best.draft, rng, until, heat)
     elif backlog.stacked or best.score.late_hours:
         # The sequence search is the one that shortens lateness, and fewer stacks are always allowed.
         fewer = backlog.on_pallets(min(backlog.stations, MAX_STATIONS if backlog.stacked else 6))

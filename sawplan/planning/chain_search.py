@@ -51,11 +51,8 @@ class ChainSearch:
         chain["second_cost"] = (1.0 if pressed else 1e-5) * cost / window.seconds
         chain["random"] = rng.integers(1 << 62)
         chain["objective"][BEST] = np.inf
-        import os
-
-        chain["tune"][:] = eval(os.environ.get("TUNE", "[.04,.3,.6,.9,1.5,7,0,.7]"))
         self._load_orders()
-        self.sound = self._call(SOLVE, int(CURRENT)) > 0
+        self.sound = self._call(SOLVE, CURRENT) > 0
 
     @property
     def cost(self) -> float:
@@ -75,7 +72,7 @@ class ChainSearch:
                 return draft
             self._chain["margin"] *= 2
             self._chain["objective"][BEST] = np.inf
-            self.sound = self._call(SOLVE, int(CURRENT)) > 0
+            self.sound = self._call(SOLVE, CURRENT) > 0
             self.anneal(150, 0.0)
         return None
 
@@ -84,7 +81,7 @@ class ChainSearch:
         objective = self._chain["objective"]
         if objective[BEST] > objective[CURRENT] - 1e-6:
             return False
-        self.sound = self._call(SOLVE, int(BEST)) > 0
+        self.sound = self._call(SOLVE, BEST) > 0
         return True
 
     def rounded(self, tries: int, frugal: bool = False) -> list[Cut] | None:

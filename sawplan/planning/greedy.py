@@ -6,7 +6,6 @@ import numpy as np
 
 from sawplan.cutting.generator import Layout
 from sawplan.planning.backlog import Backlog, Cut, Floats, Ints
-from sawplan.planning.errors import PlanningError
 from sawplan.planning.snapshot import Weighting
 from sawplan.planning.tidy import joined
 from sawplan.planning.urgency import Urgency
@@ -16,7 +15,7 @@ _SHORTLIST = 32
 _SHORTEST_LOOK = 900
 """Seconds that a run may last before values are looked at again, however little slack there is."""
 _SHARE = 0.7
-_STRANDING = 0.05
+_STRANDING = 0.4
 _RETRY_LINES = 500
 
 
@@ -55,7 +54,8 @@ class Greedy:
         stations: int | None = None,
         clock: float = 0.0,
     ) -> None:
-        self._backlog, self._values = backlog, values
+        self._backlog = backlog
+        self._values = np.maximum(values, 0.3 * backlog.area_cost)  # A dual can be 0, but the line is needed.
         self._urgency = Urgency(backlog, weighting)
         self._weighted = weighting.urgency > 0
         self._needed = np.maximum(0, backlog.needed - (0 if made is None else made))
@@ -63,8 +63,7 @@ class Greedy:
         self._open = list(backlog.opened if opened is None else opened)
         self._stations = backlog.stations if stations is None else stations
         self._clock = clock
-        # Between equally urgent lines the large parts go first: small ones fill gaps at any time.
-        order = np.lexsort((-backlog.area_cost, backlog.due if self._weighted else 0 * backlog.due))
+        order = backlog.queue if self._weighted else backlog.mixed.argsort()
         self._members = [order[backlog.material[order] == m] for m in range(len(backlog.materials))]
 
     def draft(self) -> list[Cut]:
@@ -79,7 +78,7 @@ class Greedy:
         return joined(self._backlog, draft)
 
     def _weights(self, slack: Floats) -> Floats:
-        weights = self._urgency.weights(slack, self._clock) * (self._needed > 0)
+        weights: Floats = self._urgency.weights(slack, self._clock) * (self._needed > 0)
         if self._open:
             # An open stack keeps the most urgent line from a station, so it takes on most of that urgency:
             # while there is slack to finish it in, or if that is the quickest way to any station.
@@ -105,19 +104,17 @@ class Greedy:
                 ]
                 offers.append((weights[ranked[0]], material, ranked.tolist()))
         best, best_rate = None, 0.0
-        for _, material, ranked in sorted(offers, reverse=True):
+        for top, material, ranked in sorted(offers, reverse=True):
             free = [line for line in self._open if backlog.material[line] == material]
             waiting = [line for line in ranked if line not in free] if slots else []
-            # Stacks of other materials would stand idle, and leave this one fewer lines to mix.
-            stranding = 1 + _STRANDING * (len(self._open) - len(free))
+            # Stacks of other materials would stand idle, and leave this one fewer lines to mix;
+            # the more urgent it is, the less that counts.
+            stranding = 1 + max(_STRANDING / top**2, _STRANDING / 8) * (len(self._open) - len(free))
             for board in backlog.boards_of[material] if free or waiting else ():
                 cost = backlog.board_cost[board] * stranding
                 if found := generator.best(board, waiting, slots=slots, free=free, floor=best_rate * cost):
                     best, best_rate = found, found.value / cost
-        if best is None:
-            raise PlanningError(
-                "No pattern holds the lines that are left; their parts are too small to value."
-            )
+        assert best, "every line of a backlog fits some board"
         return best
 
     def _sheets(self, sheet: Cut, slack: Floats) -> int:

@@ -18,7 +18,6 @@ class Master:
         self._highs = highs = _quiet_highs()
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)  # New columns leave the basis feasible.
-        self._rows = np.arange(len(targets), dtype=np.int32)
         nothing = np.zeros(0, np.int32)
         highs.addRows(
             len(targets), targets, np.full(len(targets), _INFINITY), 0, nothing, nothing, np.zeros(0)
@@ -32,7 +31,8 @@ class Master:
         self._highs.addCol(cost, 0, _INFINITY, len(rows), rows, values)
 
     def retarget(self, targets: Floats) -> None:
-        self._highs.changeRowsBounds(len(targets), self._rows, targets, np.full(len(targets), _INFINITY))
+        for row, target in enumerate(targets.tolist()):
+            self._highs.changeRowBounds(row, target, _INFINITY)
 
     def allow(self, allowed: Sequence[bool]) -> None:
         n = len(allowed)

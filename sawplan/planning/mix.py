@@ -15,11 +15,9 @@ from sawplan.planning.budget import Budget
 from sawplan.planning.master import Master
 from sawplan.planning.window import Window
 
-import os
-
-_THOROUGH = Effort(branches=200, beam=int(os.environ.get("B1", 32)))
-_BRISK = Effort(branches=0, beam=int(os.environ.get("B2", 12)))
-_DIVE_ROUNDS = int(os.environ.get("DR", 4))
+_THOROUGH = Effort(branches=200, beam=32)
+_BRISK = Effort(branches=0, beam=12)
+_DIVE_ROUNDS = 4
 _MIP_NODES = 200
 
 
@@ -65,10 +63,10 @@ class Mix:
         return None if sheets is None else self._draft(sheets)
 
     def dived(self, below: float, going: Callable[[], bool]) -> list[Cut] | None:
-        """Fix some sheets, generate patterns for what is left, and so on; give up if `below` is out of reach."""
+        """Fix some sheets, generate patterns for the rest, and so on, while `below` is within reach."""
         master, targets, n = self._master, self._targets.copy(), len(self._row)
         fixed: Counter[int] = Counter()
-        # The first dive is plain. Later ones keep some sheets back and choose with more and more luck.
+        # Dives differ in how many sheets they keep back from the first step, and by luck.
         kept_back, spent = self._rng.choice([0, 0, 1, 2]), 0.0
         while targets[:n].any():
             if not going() or not self._generate(targets, _DIVE_ROUNDS, _BRISK, going):
@@ -162,7 +160,7 @@ class Mix:
         return float(min(self._due[line] for line in cut.counts))
 
     def _draft(self, sheets: Ints) -> list[Cut]:
-        """By due time; within one, each run shares what it can with the one before, to spare pallet changes."""
+        """By due time; within one, each run shares what it can with the last, to spare pallet changes."""
         cuts = [self._backlog.cut(self._sheets[i].pattern, int(sheets[i])) for i in np.flatnonzero(sheets)]
         waiting = [(self._due_of(cut), cut.pattern.material, cut) for cut in cuts]
         runs: list[Cut] = []

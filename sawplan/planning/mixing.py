@@ -1,4 +1,4 @@
-"""The search for a saw with no stack limit: each window of the draft in turn is solved by column generation."""
+"""The search for a saw with no stack limit: column generation on each window of the draft in turn."""
 
 from collections.abc import Iterator
 from itertools import count

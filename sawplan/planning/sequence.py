@@ -1,4 +1,4 @@
-"""The search for a saw with a stack limit: windows of the draft are annealed in turn, as all cool together."""
+"""The search for a saw with a stack limit: the draft's windows are annealed in turn, and cool together."""
 
 import numpy as np
 
@@ -8,15 +8,12 @@ from sawplan.planning.chain_search import ChainSearch
 from sawplan.planning.incumbent import Incumbent
 from sawplan.planning.kernels.chain import CHAIN
 from sawplan.planning.window import Sweep, Window, window_end
-import os
 
-E = lambda k, d: float(os.environ.get(k, d))
-
-_WINDOW_LINES = int(E("WL", 64))
-_SWEEPS = E("SW", 12)
+_WINDOW_LINES = 96
+_SWEEPS = 12
 _MOVES = 100
 """Moves in one unit of work."""
-_HOT, _COLD = E("HOT", 0.02), E("COLD", 0.001)
+_HOT, _COLD = 0.035, 0.001
 """Temperatures, as shares of what the mean line costs."""
 _LAST_SWEEPS = 0.93
 _MENDING_LINES = 14

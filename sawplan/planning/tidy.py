@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from sawplan.cutting import Part, Pattern, Strip
-from sawplan.planning.backlog import Backlog, Cut
+from sawplan.planning.backlog import Backlog, Cut, Ints
 
 _MOST_MOVED = 12
 
@@ -20,12 +20,12 @@ def joined(backlog: Backlog, draft: Iterable[Cut]) -> list[Cut]:
     return runs
 
 
-def trimmed(backlog: Backlog, draft: Sequence[Cut], elsewhere: Sequence[int] | None = None) -> list[Cut]:
+def trimmed(backlog: Backlog, draft: Sequence[Cut], elsewhere: Ints | int = 0) -> list[Cut]:
     """The draft without needless sheets, and with no line over its overrun.
 
     `elsewhere` counts each line's parts in the runs around this draft.
     """
-    made = backlog.made(draft) + (0 if elsewhere is None else elsewhere)
+    made = backlog.made(draft) + elsewhere
     surplus, spare = (made - backlog.needed).tolist(), (backlog.allowed - backlog.needed).tolist()
     sheets = [cut.sheets for cut in draft]
     # Short runs first, since they may go altogether.
@@ -115,7 +115,7 @@ def _shed(backlog: Backlog, cut: Cut, line: int, surplus: int, spare: int) -> tu
 
 
 def _thinned(pattern: Pattern, name: str, fewer: int) -> Pattern:
-    """The pattern with this many fewer parts of the line; a checkerboard loses whole strips, so maybe more."""
+    """The pattern with this many fewer parts of the line, or more where a checkerboard loses a strip."""
 
     def thin(strips: Iterable[Strip], are_heads: bool) -> Iterator[Strip]:
         nonlocal fewer

@@ -1,6 +1,5 @@
 """`sawplan solve`: an order book in, a plan out, with no server."""
 
-import math
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from sawplan_daemon.cli import exports, order_files
-from sawplan_daemon.cli.options import AsJson, Config
-from sawplan_daemon.cli.terminal import console, note, print_json
+from sawplan_daemon.cli.options import AsJson, Config, Saw, Seed, check_seconds, moment
+from sawplan_daemon.cli.terminal import compile_planner, console, note, print_json
 
 if TYPE_CHECKING:
     from sawplan.cutting import Plan
@@ -21,24 +20,6 @@ if TYPE_CHECKING:
     from sawplan.planning import Progress
 
 SOME_REJECTED = 1
-
-
-def _moment(text: str) -> datetime:
-    from sawplan.formats.order_line import YEARS
-
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise typer.BadParameter(f"{text!r} is not a time; write it like 2027-01-04T06:00Z.") from None
-    if moment.year not in YEARS:
-        raise typer.BadParameter(f"the year must be from {YEARS[0]} to {YEARS[-1]}.")
-    return moment
-
-
-def _check_seconds(seconds: float) -> float:
-    if not 0 <= seconds < math.inf:
-        raise typer.BadParameter(f"{seconds:g} is not a number of seconds.")
-    return seconds
 
 
 def solve(
@@ -49,7 +30,7 @@ def solve(
         typer.Option(help="best searches on from the greedy's plan; textbook is the published baseline."),
     ] = "best",
     time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", callback=_check_seconds, help="How long best may search.")
+        float, typer.Option(metavar="SECONDS", callback=check_seconds, help="How long best may search.")
     ] = 10,
     work_limit: Annotated[
         int | None,
@@ -57,17 +38,12 @@ def solve(
             min=0, metavar="STEPS", help="In place of the time limit; with a seed it repeats a plan."
         ),
     ] = None,
-    seed: Annotated[
-        int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="Of the search's choices.")
-    ] = 0,
+    seed: Seed = 0,
     start: Annotated[
         datetime | None,
-        typer.Option(parser=_moment, metavar="ISO", help="When the saw is free; without it, now."),
+        typer.Option(parser=moment, metavar="ISO", help="When the saw is free; without it, now."),
     ] = None,
-    saw: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="The saw to plan, where the book's materials have several."),
-    ] = None,
+    saw: Saw = None,
     as_json: AsJson = False,
     cut_sheets: exports.CutSheets = None,
     language: exports.Language = "en",
@@ -87,7 +63,7 @@ def solve(
     Exits 0 when every line is planned, 1 when some were rejected, and 2 when the input cannot be read.
     Ctrl-C ends the search and gives the best plan so far.
     """
-    from sawplan import planning, solving
+    from sawplan import solving
     from sawplan.formats.plan_json import plan_to_json
     from sawplan.settings import load_settings
     from sawplan_daemon.cli.plan_table import print_plan
@@ -108,9 +84,7 @@ def solve(
         note(f"{orders.name}: Left out for other saws: {others:,} of {len(orders.lines):,} lines.")
     files = exports.Exports(cut_sheets, language, svg, csv, xlsx, ptx)
     files.prepare(book, config)
-    if not planning.is_compiled():
-        note("Compiling the planner. This happens once, and takes up to 30 s.")
-    planning.compile_kernels()
+    compile_planner()
     with _interruption() as interrupted, _progress() as show:
         plan = solving.solve(
             orders,

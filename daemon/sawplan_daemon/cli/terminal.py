@@ -50,3 +50,12 @@ def print_table(
     for row in rows:
         table.add_row(*(Text("" if cell is None else plain(cell)) for cell in row))
     console().print(table)
+
+
+def compile_planner() -> None:
+    """Ready the planner, and say so where that will take long."""
+    from sawplan import planning
+
+    if not planning.is_compiled():
+        note("Compiling the planner. This happens once, and takes up to 30 s.")
+    planning.compile_kernels()

@@ -3,8 +3,6 @@
 It is exact whenever the beam holds every partial pattern that could still win, and says so in `exact`.
 """
 
-import numpy as np
-
 from sawplan.cutting.kernels.bench import MAX_NODES, SEEN, TIE, add_row, clear_layout
 from sawplan.cutting.kernels.jit import Record, entry, kernel
 from sawplan.cutting.kernels.unbounded import ACROSS, ALONG, sort_ways
@@ -49,7 +47,7 @@ def _offer(b: Record, parent: int, value: float, promise: float, first: int, bea
     b.seen[slot] = key
     if b.n_heap == beam:
         b.exact = 0
-        at, node = np.int64(0), b.heap[0]
+        at, node = 0, b.heap[0]
     else:
         at, node = b.n_heap, first + b.n_heap
         b.n_heap += 1
@@ -154,7 +152,7 @@ def _lay_out(b: Record, node: int) -> None:
     clear_layout(b)
     state = b.state
     b.heads = state[node, N_HEADS]
-    heads = np.int64(0)
+    heads = 0
     while node:
         in_main = state[node, IN_MAIN]
         strip = b.heads + b.strips if in_main else heads
@@ -178,8 +176,8 @@ def best_bounded(b: Record, floor: float, slots: int, beam: int, sheet_value: fl
         b.state[0, field] = 0
     b.state[0, MAIN], b.state[0, SPARE] = b.board_length[b.board], b.board_width[b.board]
     b.node_value[0], b.exact = 0.0, 1
-    best, winner = floor, np.int64(0)
-    first, end = np.int64(0), np.int64(1)
+    best, winner = floor, 0
+    first, end = 0, 1
     for _ in range(_MAX_DEPTH):
         if first == end or end + beam >= _CHILD:
             break

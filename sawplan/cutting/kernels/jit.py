@@ -17,23 +17,30 @@ Record: TypeAlias = Any
 Field = tuple[str, str] | tuple[str, str, int | tuple[int, ...]]
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Without allocation there is nothing to count references to, and `_nrt` turns the counting off.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-
 
 def entry(function: F) -> F:
     """A kernel that Python calls. It is cached on disk with everything that it calls."""
-    return cast(F, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+    return _compiled(function, cache=True, nogil=True)
 
 
 def kernel(function: F) -> F:
     """A kernel that only other kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _compiled(function, no_cpython_wrapper=True)
 
 
 def inlined(function: F) -> F:
     """A kernel written into its caller. Numba optimises callees again at every level, a second each time."""
-    return cast(F, numba.njit(inline="always", **_OPTIONS)(function))
+    return _compiled(function, inline="always")
+
+
+def _compiled(function: F, **options: Any) -> F:
+    # Without allocation there is nothing to count references to, and `_nrt` turns the counting off.
+    options |= {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    dispatcher: Any = numba.njit(**options)(function)
+    # Numba would compile a callee once more for each constant that it is called with.
+    template, widen = dispatcher.get_call_template, cast(Any, numba.types).unliteral
+    dispatcher.get_call_template = lambda types, named: template(tuple(map(widen, types)), named)
+    return cast(F, dispatcher)
 
 
 def record_type(fields: list[Field], source: str) -> np.dtype[np.void]:

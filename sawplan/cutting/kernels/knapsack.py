@@ -1,7 +1,5 @@
 """The unbounded knapsack, as a frontier: the (size, value) points that no smaller size matches."""
 
-import numpy as np
-
 from sawplan.cutting.kernels.bench import TIE
 from sawplan.cutting.kernels.jit import Record, kernel
 
@@ -59,7 +57,7 @@ def knapsack(b: Record, shelf: int, n: int, capacity: int, floor: float) -> floa
         smallest, densest = min(smallest, size), max(densest, b.density[i])
     while capacity * densest > floor:
         # Densest first, so that this piece's density bounds all that is still to come.
-        piece, density = np.int64(-1), 0.0
+        piece, density = -1, 0.0
         for i in range(n):
             if b.density[i] > density:
                 piece, density = i, b.density[i]

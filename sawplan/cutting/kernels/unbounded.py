@@ -1,6 +1,6 @@
 """The most valuable pattern when quantities are no limit: knapsacks on strips, heads and their split."""
 
-import numpy as np
+import math
 
 from sawplan.cutting.kernels.bench import MAX_NODES, MAX_PIECES, TIE, add_row, clear_layout
 from sawplan.cutting.kernels.jit import Record, entry, kernel
@@ -12,9 +12,8 @@ from sawplan.cutting.kernels.knapsack import (
     unpack,
 )
 
-# NumPy integers, because Numba would compile a callee again for each literal argument.
-PARTS, STRIPS, HEADS = (np.int64(shelf) for shelf in range(3))
-ACROSS, ALONG = np.int64(0), np.int64(1)
+PARTS, STRIPS, HEADS = range(3)
+ACROSS, ALONG = 0, 1
 _REPEATS = 4096
 """A head's tag is its place among the sorted ways, times this, plus its count of strips."""
 
@@ -87,7 +86,7 @@ def _shelve(b: Record, shelf: int, n: int, size: int, value: float, tag: int) ->
 @kernel
 def _shelve_strips(b: Record, length: int) -> int:
     """Shelve the best strip of this length for each width that beats the narrower ones, and count them."""
-    n, best = np.int64(0), 0.0
+    n, best = 0, 0.0
     start_frontier(b)
     for i in range(b.n_ways):
         if b.recuts:  # Each width adds its parts to the frontier of the narrower ones.
@@ -104,7 +103,7 @@ def _shelve_strips(b: Record, length: int) -> int:
 @kernel
 def _main_rate(b: Record) -> float:
     """The most that the main part can be worth for each unit of its length."""
-    n, rate = np.int64(0), 0.0
+    n, rate = 0, 0.0
     for i in range(b.n_ways):
         way = b.sorted_ways[ACROSS, i]
         if b.value[way >> 1] > rate * b.along[way] and b.narrowest <= b.sorted_sizes[ACROSS, i]:
@@ -116,7 +115,7 @@ def _main_rate(b: Record) -> float:
 @kernel
 def _shelve_heads(b: Record, room: int) -> int:
     """Shelve the best head of one strip for each width, and every checkerboard, and count them."""
-    n, width, widest = np.int64(0), b.board_width[b.board], min(room, b.widest_head)
+    n, width, widest = 0, b.board_width[b.board], min(room, b.widest_head)
     for i in range(b.n_ways):
         size, way = b.sorted_sizes[ALONG, i], b.sorted_ways[ALONG, i]
         if size > widest or not b.narrowest <= size <= b.widest:
@@ -165,7 +164,7 @@ def _head_sets(b: Record, floor: float) -> int:
 
     A node's `promise` bounds the whole pattern. Node 0 has no heads.
     """
-    b.node_size[0], b.node_value[0], b.promise[0] = 0, 0.0, -np.inf
+    b.node_size[0], b.node_value[0], b.promise[0] = 0, 0.0, -math.inf
     length = b.board_length[b.board] - b.retrim
     room = length - b.least_main
     n_heads = _shelve_heads(b, room) if b.max_heads else 0
@@ -176,7 +175,7 @@ def _head_sets(b: Record, floor: float) -> int:
         rate = max(rate, b.piece_value[HEADS, head] / b.piece_size[HEADS, head])
     need = floor - rate * room - main_rate * b.least_main
     start_frontier(b)
-    first, end = np.int64(0), np.int64(1)
+    first, end = 0, 1
     for _ in range(b.max_heads):
         if first == end or end + room >= MAX_NODES:
             break
@@ -242,20 +241,20 @@ def _lay_out(b: Record, node: int, main_value: float) -> None:
 def best_unbounded(b: Record, floor: float) -> float:
     """Lay out the best pattern and return its value, less tolls; or return 0 if none is above `floor`."""
     sort_ways(b)
-    best, winner = floor, np.int64(-1)
+    best, winner = floor, -1
     # The pattern without heads comes first: its value lets most sets of heads be dropped unmade.
     value = knapsack(b, STRIPS, _shelve_strips(b, b.board_length[b.board]), b.board_width[b.board], floor)
     if value > best + TIE:
-        best, winner = value, np.int64(0)
+        best, winner = value, 0
     n_nodes = _head_sets(b, best)
     while True:
-        node = np.int64(0)
+        node = 0
         for other in range(1, n_nodes):
             if b.promise[other] > b.promise[node]:
                 node = other
         if b.promise[node] <= best + TIE:
             break
-        b.promise[node] = -np.inf
+        b.promise[node] = -math.inf
         n = _shelve_strips(b, _main_length(b, node))
         heads_value = b.node_value[node]
         value = heads_value + knapsack(b, STRIPS, n, b.board_width[b.board], best - heads_value)

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from sawplan.cutting.kernels.jit import Record, inlined, kernel
 from sawplan.planning.kernels.chain import BEST, CLOSING, CURRENT, OPENING, TRIAL, uniform
 from sawplan.planning.kernels.columns import (
@@ -17,7 +15,13 @@ from sawplan.planning.kernels.columns import (
 from sawplan.planning.kernels.moves import copy_chain, propose
 from sawplan.planning.kernels.simplex import copy_basis, evict, optimise, start_basis, total_cost
 
-_ONE, _MANY = np.int64(1), np.int64(200)
+_MANY = 200
+_PART_BOOK = 0.7
+"""The books that rounding adds to a run, on average."""
+_HOPE = 1.5
+"""Later rounds of pricing seldom gain more than this many times what the last one did."""
+_PROMISING = 0.01
+_COLUMNS_PER_LINE = 7
 
 
 @kernel
@@ -36,7 +40,7 @@ def _lateness(c: Record) -> float:
         column, sheets = c.basis[TRIAL, row], c.sheets[TRIAL, row]
         if sheets > 1e-6 and c.cost[column] > 0:
             slot = c.slot[column]
-            c.slot_end[slot] += (sheets / c.book[c.member[column, 0]] + c.tune[7]) * c.cycle[column]
+            c.slot_end[slot] += (sheets / c.book[c.member[column, 0]] + _PART_BOOK) * c.cycle[column]
             for i in range(c.size[column]):
                 c.last_slot[c.member[column, i]] = max(c.last_slot[c.member[column, i]], slot)
     for slot in range(1, c.n):
@@ -95,7 +99,7 @@ def generate(c: Record, b: Record, rounds: int, limit: float) -> bool:
         if not optimise(c):
             return False
         cost, gain = total_cost(c), cost - total_cost(c)
-        if cost - c.tune[4] * gain > limit:
+        if cost - _HOPE * gain > limit:
             return False
     return cost <= limit
 
@@ -112,7 +116,7 @@ def _keep_trial(c: Record) -> None:
             line = c.member[column, i]
             share = c.count[column, i] * c.dual[TRIAL, line] / c.cost[column]
             c.work[line] += share * c.sheets[TRIAL, row] / c.book[line] * c.cycle[column]
-    if c.n_columns > c.tune[5] * c.n:
+    if c.n_columns > _COLUMNS_PER_LINE * c.n:
         drop_columns(c)
     copy_basis(c, TRIAL, CURRENT)
     copy_chain(c, TRIAL, CURRENT)
@@ -132,7 +136,7 @@ def _first_columns(c: Record, b: Record) -> None:
                 c.size[column], c.member[column, 0], c.count[column, 0], c.cost[column] = 1, line, -1.0, 0.0
                 c.n_columns += 1
             else:
-                price_lines(c, b, _ONE, 0.0)
+                price_lines(c, b, 1, 0.0)
                 c.n_columns = min(c.n_columns, column + 1) if stage == 0 else c.n_columns
 
 
@@ -145,8 +149,8 @@ def solve_chain(c: Record, b: Record, which: int) -> bool:
         c.left[line] = c.demand[line]
     place_columns(c)
     start_basis(c)
-    _mark_fresh(c, which >= 0)
-    solved = generate(c, b, _MANY, np.inf)
+    _mark_fresh(c, True)
+    solved = generate(c, b, _MANY, math.inf)
     if solved:
         _keep_trial(c)
     return solved
@@ -158,21 +162,18 @@ def _try_move(c: Record, b: Record, limit: float) -> bool:
     on_time = c.lateness[CURRENT] == 0
     if on_time and _surely_late(c):
         return False
-    c.stats[1] += 1
     place_columns(c)
     lost = False
     for row in range(c.n):
         lost |= c.slot[c.basis[TRIAL, row]] < 0 and c.sheets[TRIAL, row] > 1e-6
-    _mark_fresh(c, limit < 0)
-    # A move that loses a pattern and offers none that gains can only cost more.
-    if not price_fresh(c, b, c.tune[6]) and lost and on_time:
+    _mark_fresh(c, False)
+    # A move that loses a pattern and offers no promising one is not worth solving.
+    if not price_fresh(c, b, _PROMISING) and lost and on_time:
         return False
-    c.stats[2] += 1
     evict(c)
     if generate(c, b, _MANY, limit) and total_cost(c) + _lateness(c) <= limit:
         _mark_repriced(c)
-        if generate(c, b, _MANY, np.inf) and total_cost(c) + _lateness(c) <= limit:
-            c.stats[3] += 1
+        if generate(c, b, _MANY, math.inf) and total_cost(c) + _lateness(c) <= limit:
             return True
     copy_basis(c, CURRENT, TRIAL)
     return False
@@ -181,7 +182,6 @@ def _try_move(c: Record, b: Record, limit: float) -> bool:
 @inlined
 def anneal(c: Record, b: Record, moves: int, temperature: float) -> None:
     for _ in range(moves):
-        c.stats[0] += 1
         if not propose(c):
             continue
         n_columns = c.n_columns

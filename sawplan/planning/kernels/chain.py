@@ -5,8 +5,6 @@ time before the t-th closing, when the first t + k lines have opened. A pattern 
 program, valid where all its lines are open at once, and it runs in the slot where the first of them closes.
 """
 
-import numpy as np
-
 from sawplan.cutting.kernels.bench import MAX_BOARDS
 from sawplan.cutting.kernels.jit import Record, kernel, record_type
 
@@ -16,8 +14,8 @@ MAX_COLUMNS = 8_003
 MAX_COLUMN_ROWS = 160
 MAX_RUNS = 20_003
 
-OPENING, CLOSING = np.int64(0), np.int64(1)
-TRIAL, CURRENT, BEST = np.int64(0), np.int64(1), np.int64(2)
+OPENING, CLOSING = 0, 1
+TRIAL, CURRENT, BEST = 0, 1, 2
 
 CHAIN = record_type(
     [
@@ -56,8 +54,6 @@ CHAIN = record_type(
         ("last_slot", "i8", MAX_LINES),
         ("work", "f8", MAX_LINES),
         ("random", "i8"),
-        ("stats", "i8", 8),
-        ("tune", "f8", 8),
         # The columns. The first n hold one part each, and the next n are the surpluses.
         ("n_columns", "i8"),
         ("size", "i4", MAX_COLUMNS),
@@ -71,7 +67,7 @@ CHAIN = record_type(
         ("n_rows", "i4", MAX_COLUMNS),
         ("rows", "i4", (MAX_COLUMNS, MAX_COLUMN_ROWS, 4)),
         ("renumbered", "i4", MAX_COLUMNS),
-        # The simplex, for the trial and the current chain. Row j of `inverse` is the basis inverse's column j.
+        # The simplex, for the trial and the current chain. `inverse` is the basis inverse, transposed.
         ("left", "f8", MAX_LINES),
         ("inverse", "f8", (2, MAX_LINES, MAX_LINES)),
         ("basis", "i8", (2, MAX_LINES)),

@@ -1,15 +1,14 @@
 """The patterns of a chain: which are valid, where they run, and pricing a slot for a new one."""
 
-import numpy as np
-
 from sawplan.cutting.kernels.bounded import best_bounded
 from sawplan.cutting.kernels.jit import Record, inlined, kernel
 from sawplan.cutting.kernels.unbounded import best_unbounded
 from sawplan.planning.kernels.chain import CLOSING, MAX_COLUMN_ROWS, MAX_COLUMNS, OPENING, TRIAL
 from sawplan.planning.kernels.simplex import reduced_cost
 
-_BEAM = np.int64(6)
+_BEAM = 6
 _WORTH_ADDING = 1e-5
+_WORTH_KEEPING = 0.04
 
 
 @kernel
@@ -49,8 +48,8 @@ def _add_column(c: Record, b: Record, n_members: int) -> bool:
 
 
 @kernel
-def price_lines(c: Record, b: Record, n_members: int, tolerance: float) -> int:
-    """Add, for each board, the best pattern of the first lines of `lifted` if it gains. Count those added."""
+def price_lines(c: Record, b: Record, n_members: int, gain: float) -> int:
+    """Add each board's best pattern of the lifted lines if it saves `gain` of its cost. Count those added."""
     first = c.lifted[0, 0]
     b.n_chosen = n_members
     for i in range(n_members):
@@ -63,21 +62,16 @@ def price_lines(c: Record, b: Record, n_members: int, tolerance: float) -> int:
     added = 0
     for board in range(c.first_board[first], c.end_board[first]):
         b.board = board
-        floor = (c.board_cost[board] + toll * c.book_seconds) * (1 + _WORTH_ADDING - tolerance)
+        floor = (c.board_cost[board] + toll * c.book_seconds) * (1 + _WORTH_ADDING + gain)
         value = best_unbounded(b, floor)
-        c.stats[5] += 1
         for i in range(n_members if value else 0):
             if b.made[b.chosen[i]] > b.cap[b.chosen[i]]:
                 value = best_bounded(b, floor, n_members, _BEAM, 0.9 * value)
                 break
         if value and _add_column(c, b, n_members):
-            if (
-                reduced_cost(c, c.n_columns - 1)
-                < tolerance * c.cost[c.n_columns - 1] - _WORTH_ADDING * floor / 2
-            ):
-                added += 1
-            else:
-                c.n_columns -= 1
+            # The beam search knows nothing of tolls, so its pattern may not gain after all.
+            gains = reduced_cost(c, c.n_columns - 1) < -_WORTH_ADDING * floor / 2
+            added, c.n_columns = added + gains, c.n_columns - (not gains)
     b.head_toll = b.strip_toll = 0.0
     return added
 
@@ -111,12 +105,12 @@ def is_widest(c: Record, slot: int, n_members: int) -> bool:
 
 
 @inlined
-def price_fresh(c: Record, b: Record, tolerance: float) -> int:
+def price_fresh(c: Record, b: Record, gain: float) -> int:
     """Price the slots marked `fresh`, and count the columns added."""
     added = 0
     for slot in range(c.n):
         if c.fresh[slot]:
-            added += price_lines(c, b, lift_slot(c, slot), tolerance)
+            added += price_lines(c, b, lift_slot(c, slot), gain)
     return added
 
 
@@ -137,7 +131,7 @@ def drop_columns(c: Record) -> None:
     """Forget the invalid columns and those far from gaining, since every pivot reads all that are kept."""
     kept = 2 * c.n
     for column in range(kept, c.n_columns):
-        near = reduced_cost(c, column) < c.tune[0] * c.cost[column]
+        near = reduced_cost(c, column) < _WORTH_KEEPING * c.cost[column]
         if c.slot[column] >= 0 and (near or c.size[column] == 1):
             _copy_column(c, column, kept)
             c.renumbered[column] = kept

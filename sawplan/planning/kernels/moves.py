@@ -1,11 +1,10 @@
 """Changes to a chain. Each edits the trial's two orders freely; `_settle` then makes them a chain again."""
 
-import numpy as np
-
 from sawplan.cutting.kernels.jit import Record, kernel
 from sawplan.planning.kernels.chain import CLOSING, CURRENT, OPENING, TRIAL, below, uniform
 
-_BACK, _ON, _AS_IS = np.int64(-1), np.int64(1), np.bool_(False)
+_SWAP, _MOVE, _NUDGE = 0.3, 0.2, 0.25
+"""Shares of the moves: swap two lines, move one, open or close one at another time. The rest move blocks."""
 
 
 @kernel
@@ -19,7 +18,7 @@ def copy_chain(c: Record, source: int, target: int) -> None:
 
 @kernel
 def _settle(c: Record) -> bool:
-    """Open each line by the time it must close. False if a stack that crosses the window's edge is cut off."""
+    """Open each line by the time it must close. False if that cuts off a stack at the window's edge."""
     opening, closing, n = c.order[TRIAL, OPENING], c.order[TRIAL, CLOSING], c.n
     place = c.place[TRIAL, OPENING]
     for i in range(n):
@@ -90,8 +89,8 @@ def _move_block(c: Record, line: int) -> None:
     last = min(c.n - 1, first + 1 + int(uniform(c) ** 2 * c.n / 2))
     at, lead = below(c, c.n), below(c, c.stations)
     if uniform(c) < 0.5:
-        first, last = _spell_edge(c, first, _BACK), _spell_edge(c, first, _ON)
-        at, lead = _spell_edge(c, at, _BACK), 0
+        first, last = _spell_edge(c, first, -1), _spell_edge(c, first, 1)
+        at, lead = _spell_edge(c, at, -1), 0
         at -= last - first + 1 if at > last else 0
     for place in range(first, last + 1):
         c.marked[c.order[CURRENT, CLOSING, place]] = 1
@@ -111,20 +110,20 @@ def propose(c: Record) -> bool:
         c.marked[i] = 0
     line, kind = below(c, c.n), uniform(c)
     other, place = _partner(c, line), c.place[CURRENT]
-    if kind < c.tune[1]:
+    if kind < _SWAP:
         for side in range(2):
             c.order[TRIAL, side, place[side, line]] = other
             c.order[TRIAL, side, place[side, other]] = line
-    elif kind < c.tune[2]:
+    elif kind < _SWAP + _MOVE:
         c.marked[line] = 1
         closes = place[CLOSING, other] - below(c, 2)
         opens = closes + c.stations - 1 - int(uniform(c) ** 2 * (c.stations + 2))
-        _drop(c, CLOSING, _lift(c, CLOSING), closes, _AS_IS)
-        _drop(c, OPENING, _lift(c, OPENING), opens, _AS_IS)
-    elif kind < c.tune[3]:
+        _drop(c, CLOSING, _lift(c, CLOSING), closes, False)
+        _drop(c, OPENING, _lift(c, OPENING), opens, False)
+    elif kind < _SWAP + _MOVE + _NUDGE:
         c.marked[line] = 1
         side, step = below(c, 2), 1 + int(uniform(c) ** 2 * (c.stations + 2))
-        _drop(c, side, _lift(c, side), place[side, line] + (step if uniform(c) < 0.5 else -step), _AS_IS)
+        _drop(c, side, _lift(c, side), place[side, line] + (step if uniform(c) < 0.5 else -step), False)
     else:
         _move_block(c, line)
     return _settle(c)

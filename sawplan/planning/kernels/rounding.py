@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from sawplan.cutting.kernels.jit import Record, inlined, kernel
 from sawplan.planning.kernels.anneal import generate, late_charge
 from sawplan.planning.kernels.chain import CLOSING, CURRENT, MAX_RUNS, TRIAL, uniform
@@ -11,7 +9,7 @@ from sawplan.planning.kernels.columns import place_columns
 from sawplan.planning.kernels.moves import copy_chain
 from sawplan.planning.kernels.simplex import copy_basis, evict
 
-_ROUNDS = np.int64(8)
+_ROUNDS = 8
 
 
 @kernel
@@ -59,10 +57,10 @@ def dive(c: Record, b: Record, caution: float, run_cost: float) -> float:
     for slot in range(c.n):
         for other in range(c.n):
             c.fresh[other] = slot <= other <= slot + c.stations
-        while c.left[c.order[TRIAL, CLOSING, slot]] and objective < np.inf:
+        while c.left[c.order[TRIAL, CLOSING, slot]] and objective < math.inf:
             row = _busiest_row(c, slot)
             if row < 0 or c.n_runs == MAX_RUNS:
-                objective = np.inf
+                objective = math.inf
                 break
             column = c.basis[TRIAL, row]
             sheets = max(1, math.ceil(c.sheets[TRIAL, row] - 1e-6 - min(0.99, 2 * caution * uniform(c))))
@@ -70,8 +68,8 @@ def dive(c: Record, b: Record, caution: float, run_cost: float) -> float:
             objective += _fix(c, column, sheets, clock, run_cost)
             place_columns(c)
             evict(c)
-            if not generate(c, b, _ROUNDS, np.inf):
-                objective = np.inf
+            if not generate(c, b, _ROUNDS, math.inf):
+                objective = math.inf
     c.n_columns = n_columns  # The runs' own columns stay readable until the next call.
     for line in range(c.n):
         c.left[line] = c.demand[line]

@@ -3,8 +3,6 @@
 HiGHS takes longer to be called than these programs take to solve again after a move.
 """
 
-import numpy as np
-
 from sawplan.cutting.kernels.jit import Record, kernel
 from sawplan.planning.kernels.chain import TRIAL
 
@@ -96,7 +94,7 @@ def _pivot(c: Record, column: int, gain: float) -> bool:
 def optimise(c: Record) -> bool:
     """Pivot to the optimum over the valid columns; False if rounding errors got in the way."""
     for _ in range(50 * c.n):
-        entering, gain = np.int64(-1), -GAIN
+        entering, gain = -1, -GAIN
         for column in range(c.n_columns):
             if c.slot[column] >= 0:
                 cost = reduced_cost(c, column)
@@ -107,7 +105,6 @@ def optimise(c: Record) -> bool:
             for row in range(c.n):
                 evicted += c.basis[TRIAL, row] < 0
             return evicted == 0
-        c.stats[4] += 1
         if not _pivot(c, entering, gain):
             break
     return False
