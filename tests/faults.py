@@ -19,6 +19,7 @@ import httpx
 
 from sawplan.formats.plan_json import run_from_json
 from sawplan_daemon import stream
+from sawplan_daemon.cli import BAD_INPUT
 from tests.erp import ERRORS
 from tests.plant import Plant
 from tests.servers import PostgresServer, RedisServer, eventually
@@ -43,7 +44,7 @@ class FaultRun:
         self.accepted: dict[str, int] = {}
         self.recoveries: dict[str, list[float]] = defaultdict(list)
         """For each fault, the seconds from restarting what it broke until a new order was planned."""
-        self.wrongly_taken: list[str] = []
+        self.findings: list[str] = []
         self._numbers = iter(range(10**9))
         self._closing = Event()
         self._orders = Thread(target=self._feed_orders, args=(random.Random(seed + 1),))
@@ -92,7 +93,7 @@ class FaultRun:
     def pause_a_worker_past_its_lease(self) -> None:
         name, its_round = self._freeze_a_planning_worker()
         taken_over = "SELECT 1 FROM tasks WHERE kind = 'replan' AND round > ?"
-        eventually(lambda: self.erp.run(taken_over, its_round), "another worker to take over", PATIENCE)
+        self._wait(lambda: self.erp.run(taken_over, its_round), "another worker to take over")
         self.plant.processes[name].send_signal(signal.SIGCONT)
 
     def kill_the_daemon_between_commit_and_xadd(self) -> None:
@@ -105,13 +106,13 @@ class FaultRun:
         self.plant.start("daemon")
 
     def kill_the_saw_agent(self) -> None:
-        eventually(lambda: self._jobs("started"), "a job to be on the saw", PATIENCE)
+        self._wait(lambda: self._jobs("started"), "a job to be on the saw")
         self.plant.kill("saw")
         self._report_as_operator()
         self.plant.start("saw")
 
     def stop_the_saw_in_mid_job(self) -> None:
-        eventually(lambda: self._jobs("started"), "a job to be on the saw", PATIENCE)
+        self._wait(lambda: self._jobs("started"), "a job to be on the saw")
         self.plant.stop("saw")
         self._report_as_operator()
         self.plant.start("saw")
@@ -150,7 +151,7 @@ class FaultRun:
         for job, action, body, pair in calls:
             status = self._post(f"/api/jobs/{job}/{action}", body)
             if status != (200 if pair in {("done", "done"), ("failed", "fail")} else 409):
-                self.wrongly_taken.append(f"job {job} is {pair[0]}, and /{action} gave {status}")
+                self.findings.append(f"job {job} is {pair[0]}, and /{action} gave {status}")
 
     def _freeze_a_planning_worker(self) -> tuple[str, int]:
         lease = []
@@ -171,6 +172,7 @@ class FaultRun:
         """Stop a process at the wanted moment, and make sure that the moment had not passed."""
         deadline = time.monotonic() + PATIENCE
         while time.monotonic() < deadline:
+            self._revive()
             if name := victim():
                 self.plant.processes[name].send_signal(signal.SIGSTOP)
                 if still_so():
@@ -192,10 +194,12 @@ class FaultRun:
 
     def _time_a_new_order(self) -> float:
         began = time.monotonic()
-        name = eventually(
-            lambda: self._order("PROBE", self.random), "the database to take an order", PATIENCE
+        name = self._wait(lambda: self._order("PROBE", self.random), "the database to take an order")
+        # A search that was running may plan it too, and would hide a replan that is stuck.
+        replanned = (
+            "SELECT 1 FROM plan_spans JOIN plans ON id >= first_plan_id WHERE line = ? AND method <> 'best'"
         )
-        eventually(lambda: self.erp.run("SELECT 1 FROM plan_spans WHERE line = ?", name), "a plan", PATIENCE)
+        self._wait(lambda: self.erp.run(replanned, name), "a plan")
         return time.monotonic() - began
 
     def _feed_orders(self, draw: random.Random) -> None:
@@ -233,7 +237,18 @@ class FaultRun:
                 status = self.plant.http.post(path, json=body).status_code
                 return None if status == 503 else status
 
-        return eventually(answered, "the daemon to answer", PATIENCE)
+        return self._wait(answered, "the daemon to answer")
+
+    def _wait(self, condition: Callable, what: str):
+        return eventually(lambda: self._revive() or condition(), what, PATIENCE)
+
+    def _revive(self) -> None:
+        """A process that starts while the database is down says so and exits, for its supervisor to retry."""
+        for name, process in list(self.plant.processes.items()):
+            if (status := process.poll()) is not None:
+                if status != BAD_INPUT:
+                    self.findings.append(f"{name} ended by itself, with status {status}")
+                self.plant.start(name)
 
     def _jobs(self, state: str) -> list[int]:
         return [job for (job,) in self.erp.run("SELECT id FROM jobs WHERE state = ? ORDER BY id", state)]
@@ -258,7 +273,7 @@ class FaultRun:
         self.most_stacks = max(accumulate(opened[place] - closed[place] for place in range(len(cuts))))
         self.jobs_cut = len(cuts)
 
-        found = list(self.wrongly_taken)
+        found = list(self.findings)
         found += [
             f"job {job} was cut {n} times" for job, n in Counter(c["job"] for c in cuts).items() if n > 1
         ]

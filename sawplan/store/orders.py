@@ -9,6 +9,7 @@ from typing import Any
 from sqlalchemy import delete, insert, update
 
 from sawplan.cutting import Line, Rejection, millimetres
+from sawplan.planning.snapshot import Snapshot
 from sawplan.store import backlog, intake, lines, order_rows
 from sawplan.store.database import Transaction
 from sawplan.store.errors import Conflict, Invalid, NotFound
@@ -17,8 +18,8 @@ from sawplan.store.order_rows import OrderRow, Unreadable
 from sawplan.store.tables import acting, order_lines
 
 RUSH_PRIORITY = 10
-# A rush line shares its sheets and waits for a station, so it takes longer than its area alone would.
 _RUSH_BOARD_USE = 0.5
+_RUSH_STRIPS = 6
 _RUSH_MARGIN_SECONDS = 1800
 
 
@@ -111,14 +112,24 @@ def rush(tx: Transaction, name: str, actor: str) -> LineState:
     if state.status != "open" or state.saw is None:
         raise Conflict("line_not_open", f"{name} is {state.status}, so it cannot be rushed.")
     snapshot, line = backlog.read(tx, state.saw).snapshot, state.line
+    seconds = _RUSH_MARGIN_SECONDS + _ample_seconds(snapshot, line)
+    saw, stacks = snapshot.saw, snapshot.stacks
+    if saw.unloading == "pallets" and name not in stacks and len(stacks) >= saw.stations:
+        # It gets a station only when one of the open stacks is finished.
+        waits = (_ample_seconds(snapshot, other) for other in snapshot.lines if other.name in stacks)
+        seconds += min(waits, default=0)
+    reachable = snapshot.calendar.after(snapshot.start, seconds)
+    due = reachable.replace(second=0, microsecond=0) + timedelta(minutes=1)
+    return change(tx, name, {"priority": RUSH_PRIORITY, "due": min(due, line.due or due)}, actor)
+
+
+def _ample_seconds(snapshot: Snapshot, line: Line) -> float:
+    """The saw time to finish a line, even in patterns that suit it poorly."""
     saw, material = snapshot.saw, snapshot.materials[line.material]
     board = max(board.length * board.width for board in material.boards)
     per_sheet = max(1, int(_RUSH_BOARD_USE * board / (line.length * line.width)))
-    books = saw.books(material, -(-line.needed // per_sheet))
-    cycle = saw.book_seconds + saw.head_seconds + 6 * saw.strip_seconds
-    reachable = snapshot.calendar.after(snapshot.start, _RUSH_MARGIN_SECONDS + books * cycle)
-    due = reachable.replace(second=0, microsecond=0) + timedelta(minutes=1)
-    return change(tx, name, {"priority": RUSH_PRIORITY, "due": min(due, line.due or due)}, actor)
+    cycle = saw.book_seconds + saw.head_seconds + _RUSH_STRIPS * saw.strip_seconds
+    return saw.books(material, -(-line.needed // per_sheet)) * cycle
 
 
 def _require_unfinished(tx: Transaction, name: str, verb: str) -> None:

@@ -60,3 +60,13 @@ def test_a_rush_line_overtakes_the_rest_and_is_on_time(shop):
     after = {outcome.line: outcome for outcome in shop.current().plan.outcomes}["R/1"]
     assert rushed.priority == 10
     assert after.finish <= rushed.due < before.finish
+
+
+def test_a_rush_line_that_must_wait_for_a_station_is_given_the_time(shop):
+    shop.configure("saws.holzma.stations = 1")
+    shop.order(line("A/1", quantity=50_000))
+    shop.cut_next()
+    shop.order(line("R/1", 610, 330, 900))
+    shop.do(orders.rush, "R/1", "ana")
+    shop.settle()
+    assert shop.current().plan.summary.late_lines == 0
