@@ -190,6 +190,27 @@ def test_a_promise_is_tried_without_storing_it(page, plant):
     assert "TRIAL/1" not in plant.erp.statuses()
 
 
+def test_a_promise_that_is_kept_at_other_lines_cost_names_them(page, plant):
+    def due(hours: int) -> datetime:
+        return datetime.now(UTC) + timedelta(hours=hours)
+
+    # Each takes more than half of the time that there is, so only one of them can be on time.
+    large = {"material": "HB-3.2", "length": 2400, "width": 2100, "quantity": 40_000}
+    promised = {"order": "PROMISED", "line": "1", "due": due(20).isoformat()}
+    assert plant.http.post("/api/orders", json=[large | promised]).is_success
+    eventually(plant.settled, "the plan")
+    page.goto("/orders")
+    press(page, "Can we promise it?")
+    dialog = page.get_by_role("dialog")
+    dialog.get_by_label("Material").select_option(large.pop("material"))
+    fill(dialog, **large, due=f"{(soon := due(19)):%H:%M}")
+    dialog.get_by_label("Due date").fill(f"{soon:%Y-%m-%d}")
+    dialog.get_by_label("Priority").select_option("10")
+    press(dialog, "Can we promise it?")
+    expect(dialog.locator("output")).to_contain_text("On time, but it would make other lines late.")
+    expect(dialog.locator("output")).to_contain_text("PROMISED/1")
+
+
 def test_an_upload_names_its_bad_rows_and_can_go_on_without_them(page, plant):
     rows = b"Pedido;Linha;Material;Comprimento;Largura;Qtd.\n"
     rows += b"UP;1;HB-3.2;800,5;400;50\nUP;2;HB-3.2;800;400;many\n"

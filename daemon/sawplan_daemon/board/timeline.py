@@ -1,12 +1,13 @@
 """Where a plan's runs, stacks and due marks lie along a time axis. Places are percentages of its width."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import count
 
-from sawplan.cutting import Plan, Run, Saw
+from sawplan.cutting import Plan, Run
 from sawplan.planning.calendar import Calendar
+from sawplan.planning.snapshot import Snapshot
 
 _HOUR = timedelta(hours=1)
 _TICK_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 96, 168, 336, 720, 2160, 8760)
@@ -73,16 +74,17 @@ class Timeline:
     """Rows of stacks for each station. Only the manual one can need more than a row."""
 
 
-def timeline(
-    plan: Plan, saw: Saw, calendar: Calendar, zone: tzinfo, hours: int = 0, skip: int = 0
-) -> Timeline:
-    """All of a plan that has runs, or so many hours of it once `skip` have gone by."""
+def timeline(plan: Plan, floor: Snapshot, zone: tzinfo, hours: int = 0, skip: int = 0) -> Timeline:
+    """All of a plan that has runs, or so many hours of it once `skip` have gone by.
+
+    `floor` gives the saw, its shifts and the stacks that stand as the plan begins.
+    """
     start = plan.runs[0].start
     axis = Axis(start, start + max(_MARGIN * (plan.runs[-1].end - start), _HOUR / 4))
     if hours:
         axis = Axis(start + skip * _HOUR, start + (skip + hours) * _HOUR)
-    lanes: dict[int, list[list[Stack]]] = {station: [[]] for station in range(1, saw.stations + 1)}
-    for stack in _stacks(plan):
+    lanes: dict[int, list[list[Stack]]] = {station: [[]] for station in range(1, floor.saw.stations + 1)}
+    for stack in _stacks(plan, floor.stacks):
         if axis.shows(stack.start, stack.end) or (stack.due and axis.shows(stack.due, stack.due)):
             rows = lanes.setdefault(stack.station, [])
             row = next((row for row in rows if not row or row[-1].end <= stack.start), None)
@@ -90,10 +92,10 @@ def timeline(
                 rows.append(row := [])
             row.append(stack)
     runs = [(number, run) for number, run in enumerate(plan.runs, 1) if axis.shows(run.start, run.end)]
-    return Timeline(axis, list(_ticks(axis, zone)), list(_closed(axis, calendar)), runs, lanes)
+    return Timeline(axis, list(_ticks(axis, zone)), list(_closed(axis, floor.calendar)), runs, lanes)
 
 
-def _stacks(plan: Plan) -> list[Stack]:
+def _stacks(plan: Plan, standing: Mapping[str, int]) -> list[Stack]:
     stacks: list[Stack] = []
     latest: dict[str, int] = {}
     holder: dict[int, set[str]] = {}
@@ -104,8 +106,13 @@ def _stacks(plan: Plan) -> list[Stack]:
             if name in holder.get(station, ()) and stacks[latest[name]].station == station:
                 stacks[latest[name]] = replace(stacks[latest[name]], end=run.end)
             else:
+                waited = standing.get(name) == station and station not in holder
                 latest[name] = len(stacks)
-                stacks.append(Stack(name, station, run.start, run.end, None, late=False))
+                stacks.append(
+                    Stack(
+                        name, station, plan.runs[0].start if waited else run.start, run.end, None, late=False
+                    )
+                )
         holder |= arriving
     for line in plan.lines:
         if line.due and line.name in latest:

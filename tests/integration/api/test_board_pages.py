@@ -2,13 +2,13 @@
 
 import re
 from dataclasses import replace
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from html.parser import HTMLParser
 from urllib.parse import urlencode
 
 import pytest
 
-from sawplan.store import floor, intake, orders, reports, tokens
+from sawplan.store import Database, floor, intake, orders, reports, tokens
 from tests.shop import MONDAY, SAW, line
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -196,14 +196,14 @@ def test_history_leads_to_the_plan_in_force_at_a_time_on_the_plants_clock(shop, 
 
 
 def test_a_finished_line_has_its_story_and_counts_in_the_day(shop, admin):
-    shop.order(line("A/1", quantity=300, due=MONDAY + timedelta(days=1)))
-    shop.wait(minutes=1)
+    shop.now = datetime.now(UTC) + timedelta(hours=1)  # The triggers date a line's events by the real clock.
+    shop.order(line("A/1", quantity=300, due=shop.now + timedelta(days=1)))
     shop.do(orders.change, "A/1", {"quantity": 320}, "paula")
     shop.settle()
     shop.cut_next(damaged={"A/1": 20})
     shop.cut_all()
     story = admin.read("/line", name="A/1").text.partition("Its story")[2]
-    steps = ["Line added", "Taken into the plan", "Quantity 300 → 320 paula", "20 damaged", "Line completed"]
+    steps = ["Line added", "Quantity 300 → 320 paula", "Taken into the plan", "20 damaged", "Line completed"]
     assert sorted(steps, key=story.index) == steps
     assert "On time 100% · 1 of 1 lines" in admin.read("/history").text
 
@@ -233,6 +233,13 @@ def test_a_page_is_sent_again_only_when_something_has_changed(shop, admin):
 
 def test_a_daemon_that_is_not_running_its_loop_is_named(admin):
     assert "The daemon is not running its loop." in admin.read("/").text
+
+
+def test_without_the_database_a_page_says_so_and_waits(shop, admin, monkeypatch, tmp_path):
+    monkeypatch.setattr(shop.database, "engine", Database(f"sqlite:///{tmp_path}/gone/x.db").engine)
+    page = admin.read("/plan", 503)
+    assert "This page will come back by itself." in page.text and str(tmp_path) not in page.text
+    assert page.values("data-stamp")
 
 
 def test_a_bad_address_gets_a_page_that_names_the_cause(admin):

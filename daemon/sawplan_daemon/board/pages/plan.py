@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
 
-from sawplan.cutting import Plan, Saw
-from sawplan.planning.calendar import Calendar
-from sawplan.store import comparison, history, plans, saws, schedule
+from sawplan.cutting import Plan
+from sawplan.planning.snapshot import Snapshot
+from sawplan.store import comparison, floor, history, plans, saws, schedule
 from sawplan_daemon.api.fields import Id
 from sawplan_daemon.board.leaf import leaf
 from sawplan_daemon.board.timeline import timeline
@@ -46,6 +46,7 @@ def current_plan(request: Request, view: Annotated[View, Query()]) -> Response:
         current = schedule.current(tx, name)
         if current is None:
             return visit.page("plan.html", current=None)
+        snapshot = tx.settings.snapshot(name, (), tx.now, floor.stacks(tx, name))
         return visit.page(
             "plan.html",
             current=current,
@@ -53,7 +54,7 @@ def current_plan(request: Request, view: Annotated[View, Query()]) -> Response:
             jobs=current.jobs,
             # A repair proves no bound, and one follows each job, so the last that was proven is shown.
             bounded=next((recent for recent in plans.page(tx, name) if recent.cost_bound), None),
-            **_shown(visit, current.plan, saws.rules(tx, visit.saw), tx.settings.calendar(name), view),
+            **_shown(visit, current.plan, snapshot, view),
         )
 
 
@@ -75,11 +76,11 @@ def stored_plan(request: Request, plan_id: Id, view: Annotated[Comparison, Query
                 tx, plan=plan_id, limit=record.events + 1 if view.causes == "all" else _CAUSES
             ).items,
             difference=comparison.between(tx, view.since or record.previous_id, plan_id),
-            **_shown(visit, plan, snapshot.saw, snapshot.calendar, view),
+            **_shown(visit, plan, snapshot, view),
         )
 
 
-def _shown(visit: Visit, plan: Plan, saw: Saw, calendar: Calendar, view: View) -> dict[str, Any]:
+def _shown(visit: Visit, plan: Plan, snapshot: Snapshot, view: View) -> dict[str, Any]:
     """What the current plan's page and a stored plan's have in common."""
     length = plan.runs[-1].end - plan.runs[0].start if plan.runs else timedelta()
     horizons = [hours for hours in _HORIZONS if timedelta(hours=hours) < length]
@@ -87,15 +88,13 @@ def _shown(visit: Visit, plan: Plan, saw: Saw, calendar: Calendar, view: View) -
     late = [(line, it) for line, it in zip(plan.lines, plan.outcomes, strict=True) if it.late_hours]
     return {
         "plan": plan,
-        "rules": saw,
+        "rules": snapshot.saw,
         "late": sorted(late, key=lambda pair: -pair[1].late_hours),
         "every_late": view.late == "all",
         "skip": view.skip,
         "horizons": horizons,
         "hours": hours if hours in horizons else 0,
-        "timeline": timeline(plan, saw, calendar, visit.tx.settings.zone, hours, view.skip)
-        if plan.runs
-        else None,
+        "timeline": timeline(plan, snapshot, visit.tx.settings.zone, hours, view.skip) if plan.runs else None,
         "runs": leaf(plan.runs, view.page, _RUNS_A_PAGE),
     }
 

@@ -16,7 +16,10 @@ const formats = {
     }),
 };
 
+// `name` is set or not empty; `name=a|b` is one of those; `list.name` holds for some item of the list.
 function holds(condition, data) {
+  const [list, ofItem] = condition.split(".");
+  if (ofItem) return data[list].some((item) => holds(ofItem, item));
   const [name, wanted] = condition.split("=");
   if (wanted) return wanted.split("|").includes(data[name]);
   return Array.isArray(data[name]) ? data[name].length > 0 : Boolean(data[name]);
