@@ -150,6 +150,13 @@ def test_the_saw_goes_down_a_pallet_comes_off_and_the_saw_is_back(page, plant):
     press(page, "The pallet is off")
     expect(page.locator(".vacant")).to_have_count(empty + 1)
 
+    for mode in ("Manual", "Pallets"):
+        page.get_by_role("button", name="Unloading").click()
+        page.get_by_role("radio", name=mode).check()
+        press(page, "Save")
+        expect(page.get_by_role("dialog")).to_have_count(0)
+        expect(page.get_by_role("button", name="Unloading")).to_contain_text(mode)
+
     press(page, "Saw is back")
     expect(page.get_by_text("Ready to start")).to_be_visible()
 
@@ -173,6 +180,28 @@ def test_updates_leave_what_is_being_typed_and_an_edit_sends_only_what_was_touch
     saved = line(plant, "SO-1/3")
     assert (saved["customer"].replace("!", "", 1), saved["quantity"]) == ("Aurora", 5555)
     assert "!" in saved["customer"] and saved["due"].startswith("2099-03-04T23:59:59")
+
+
+def test_a_row_that_could_not_be_read_is_mended_held_and_cancelled(page, plant):
+    plant.erp.insert([("BAD", "1", "oak", "long", 400, 10)])
+    page.goto("/orders?q=BAD&show=all")
+    listed = page.locator("#lines")
+
+    def choose(action: str) -> None:
+        page.get_by_label("Change BAD/1").click()
+        press(listed, action)
+
+    expect(listed).to_contain_text("length is 'long'")
+    choose("Edit")
+    page.get_by_role("dialog").get_by_label("Material").select_option("HB-2.5")
+    fill(page, length=900, width=400, quantity=90_000)
+    press(page, "Save")
+    expect(listed).to_contain_text("Open")
+    choose("Put on hold")
+    expect(listed).to_contain_text("On hold")
+    choose("Cancel line")
+    press(page.get_by_role("dialog"), "Cancel line")
+    expect(listed).to_contain_text("Cancelled")
 
 
 def test_a_promise_is_tried_without_storing_it(page, plant):

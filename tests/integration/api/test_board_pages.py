@@ -107,7 +107,7 @@ def test_now_shows_the_job_its_books_and_the_stations(shop, admin):
     parts = first.run.sheets * first.run.pattern.yields["A/1"]
     page = admin.read("/")
     assert f"Job {job.id} Cutting" in page.text
-    assert f"Books {job.run.sheets // 40} of 40 sheets Sheets {job.run.sheets}" in page.text
+    assert f"Books {job.run.sheets // 40} 40 in a book Sheets {job.run.sheets}" in page.text
     assert f"A/1 {parts:,} / 5,000" in page.text
     assert "A/1" in page.values("data-line")
     assert page.text.count("Empty") == 3

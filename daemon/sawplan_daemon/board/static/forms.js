@@ -39,8 +39,8 @@ export function prefill(form, { api, subject, values }) {
   if (subject) form.querySelector("[data-subject]").textContent = subject;
   const known = JSON.parse(values ?? "{}");
   for (const field of fieldsOf(form)) {
-    const value = known[field.name];
-    if (value === undefined || value === null) continue;
+    if (!(field.name in known)) continue;
+    const value = known[field.name] ?? "";
     const half = { date: 0, time: 1 }[field.type];
     field.value = half === undefined ? value : (value.split("T")[half] ?? "");
   }
