@@ -6,7 +6,7 @@ from datetime import datetime
 from operator import attrgetter
 from typing import Any
 
-from sqlalchemy import Select, Table, select
+from sqlalchemy import ColumnElement, Select, Table, select
 
 from sawplan.store import jobs, plans, tables
 from sawplan.store.database import Transaction
@@ -67,12 +67,19 @@ def job_page(
     limit: int = 50,
 ) -> Page[Job]:
     job = tables.jobs.c
-    query = _newest(tables.jobs, cursor, limit, saw=saw)
+    query = _newest(tables.jobs, cursor, limit)
+    if saw is not None:
+        query = query.where(jobs_of(saw))
     if states:
         query = query.where(job.state.in_(states))
     if line is not None:
         query = query.where(job.id.in_(select(job_lines.c.job_id).filter_by(line=line)))
     return page_of([jobs.from_row(row) for row in tx.execute(query)], limit, _ID)
+
+
+def jobs_of(saw: str) -> ColumnElement[bool]:
+    """Written so that no index serves it: SQLite would prefer the saw's, and read every job ever cut."""
+    return tables.jobs.c.saw.concat("") == saw
 
 
 def event_page(

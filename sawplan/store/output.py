@@ -8,6 +8,7 @@ from sqlalchemy import Double, cast, func, select
 from sawplan.cutting.sizes import square_metres
 from sawplan.store.database import Transaction
 from sawplan.store.errors import Invalid
+from sawplan.store.history import jobs_of
 from sawplan.store.tables import job_lines, jobs, lines
 
 MAX_DAYS = 366
@@ -45,7 +46,7 @@ def _day(tx: Transaction, day: date, saw: str | None) -> Day:
     reported = [job.finished_at >= start, job.finished_at < end, job.sheets_cut > 0]
     completed = [line.completed_at >= start, line.completed_at < end]
     if saw is not None:
-        reported.append(job.saw == saw)
+        reported.append(jobs_of(saw))
         completed.append(line.saw == saw)
 
     area = cast(job.sheets_cut, Double) * job.board_length * job.board_width
