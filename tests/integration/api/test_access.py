@@ -4,6 +4,7 @@ import http.client
 import json
 import re
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 from fastapi.routing import iter_route_contexts
@@ -92,6 +93,14 @@ def test_no_route_is_left_out_of_the_table(shop, redis):
         for method in route.methods
     }
     assert served == ALLOWED.keys()
+
+
+def test_the_manual_gives_each_route_with_its_role():
+    manual = (Path(__file__).parents[3] / "docs" / "api.md").read_text()
+    least = {"none": ANYONE, "viewer": PEOPLE, "operator": OPERATORS, "planner": PLANNERS, "admin": ADMINS}
+    rows = re.findall(r"^\| `([A-Z]+ /\S+)` \| (\w+)(, saw)? \|", manual, re.MULTILINE)
+    documented = {route: least[role] | (OWN_SAW if saw else set()) for route, role, saw in rows}
+    assert documented == ALLOWED | {"GET /api/session": PEOPLE | OWN_SAW}  # It is about no saw.
 
 
 @sqlite_only
