@@ -1,5 +1,6 @@
 """The daemon process: the event loop on the main thread, and the HTTP server beside it."""
 
+import gc
 from threading import Thread
 
 import structlog
@@ -26,6 +27,7 @@ def serve(folder: DataFolder, from_file: Settings | None, host: str, port: int) 
         loop = Loop(database, redis_url, from_file)
         loop.elect()  # So that the first request is judged by the file's settings.
         app = create_app(database, broker.connect(redis_url))
+        gc.freeze()  # Else each full collection walks every module, and holds up a request for 0.1 s.
         # The access log is off because a sign-in link holds a token.
         server = uvicorn.Server(
             uvicorn.Config(app, log_config=None, access_log=False, timeout_graceful_shutdown=1)

@@ -110,7 +110,7 @@ def _of_event(event: Row[tuple[object, ...]]) -> str | None:
     detail = event.detail
     match event.kind:
         case "job_done":
-            return f"The saw cut job {event.job_id}: {detail['sheets']} sheets."
+            return f"The saw cut job {event.job_id}: {_counted(detail['sheets'], 'sheet')}."
         case "job_recalled":
             return f"Job {event.job_id} is recalled, because {detail['reason']}."
         case "job_overdue":
@@ -126,8 +126,12 @@ def _of_event(event: Row[tuple[object, ...]]) -> str | None:
 
 def _of_plan(plan: plans.PlanRecord) -> str:
     how = "The search found a better plan" if plan.cause == "improved" else "A worker made a new plan"
-    late = f"{plan.late_lines} late" if plan.late_lines else "none late"
     return (
-        f"{how} in {plan.planning_seconds:.2f} s: plan {plan.id}, {plan.lines} lines on "
-        f"{plan.sheets:,} sheets, {plan.waste_percent:.1f} % waste, {late}."
+        f"{how} in {plan.planning_seconds:.2f} s. Behind the saw's queue, plan {plan.id} has "
+        f"{_counted(plan.lines, 'line')} on {_counted(plan.sheets, 'sheet')}, "
+        f"{plan.waste_percent:.1f} % waste, {plan.late_lines or 'none'} late."
     )
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

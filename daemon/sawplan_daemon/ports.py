@@ -10,12 +10,17 @@ LOOPBACK = "127.0.0.1"
 
 def listen(host: str, port: int) -> socket.socket:
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        )
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "the host is unknown"
         raise SawplanError(
             f"Cannot listen on {host}:{port}: {cause}. Choose another --port or --host."
         ) from None
+    # Connections inherit this. asyncio would not set it on them, and each answer would wait 40 ms for an ACK.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def vacant(host: str = LOOPBACK, port: int = 0) -> int:

@@ -11,8 +11,8 @@ from operator import attrgetter
 
 from sqlalchemy import bindparam, exists, select, update
 
-from sawplan.cutting import MAX_OPEN_LINES, Line, dimensions, obstacle
-from sawplan.store import backlog, events, jobs, lines, order_rows, saws, tables
+from sawplan.cutting import MAX_OPEN_LINES, Line, dimensions
+from sawplan.store import admission, backlog, events, jobs, lines, order_rows, saws, tables
 from sawplan.store.database import Transaction
 from sawplan.store.lines import LineState, Status
 from sawplan.store.order_rows import OrderRow, Unreadable
@@ -76,10 +76,9 @@ class _Judge:
     """Decides each line's status. It counts the lines that it opens, to keep a saw within its limit."""
 
     def __init__(self, tx: Transaction) -> None:
-        self._settings = settings = tx.settings
+        self._settings = tx.settings
         self._now = tx.now
-        self._saws = {name: settings.saw(name) for name in settings.saws}
-        self._materials = {code: entry.material(code) for code, entry in settings.materials.items()}
+        self._misfit = admission.obstacles(tx.settings)
         self._on_the_saw = on_the_saw(tx)
         self._open = Counter(lines.count(tx, "open"))
 
@@ -125,8 +124,7 @@ class _Judge:
     def _obstacle(self, line: Line, saw: str | None) -> str | None:
         if saw and self._open[saw] >= MAX_OPEN_LINES:
             return f"saw {saw} already has {MAX_OPEN_LINES:,} open lines; resume this one when some are cut."
-        # An unknown material has no saw, and any saw will say so.
-        return obstacle(line, self._saws[saw or next(iter(self._saws))], self._materials)
+        return self._misfit(line)
 
     @staticmethod
     def _status(state: LineState, row: OrderRow, reason: str | None) -> Status:

@@ -1,7 +1,7 @@
 """What a planner does to order lines. It goes through order_lines and its triggers, as plain SQL does."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
@@ -34,10 +34,7 @@ class Receipt:
 def add(tx: Transaction, new: Sequence[Line], actor: str) -> Receipt:
     """Store the lines that are not there yet. A different line under a known name refuses them all."""
     names = list(dict.fromkeys(line.name for line in new))
-    known: dict[str, Line | None] = {}
-    for batch in lines.batches(names):
-        rows = order_rows.where(tx, order_lines.c.name.in_(batch))
-        known |= {name: _readable(tx, row) for name, row in rows.items()}
+    known = written(tx, names)
     unchanged = tuple(name for name in names if name in known)
     fresh, clashes = [], []
     for sent in new:
@@ -60,6 +57,17 @@ def add(tx: Transaction, new: Sequence[Line], actor: str) -> Receipt:
     refused = (states[name] for name in names if name in states and states[name].status == "rejected")
     rejected = tuple(Rejection(state.name, state.reason or "") for state in refused)
     return Receipt(tuple(line.name for line in fresh), unchanged, rejected)
+
+
+def written(tx: Transaction, names: Sequence[str]) -> dict[str, Line | None]:
+    """What order_lines has under these names. None stands for a row that cannot be read."""
+    found: dict[str, Line | None] = {}
+    for batch in lines.batches(names):
+        for name, row in order_rows.where(tx, order_lines.c.name.in_(batch)).items():
+            found[name] = None
+            with suppress(Unreadable):
+                found[name] = row.line(tx.settings)
+    return found
 
 
 def change(tx: Transaction, name: str, changes: Mapping[str, Any], actor: str) -> LineState:
@@ -144,13 +152,6 @@ def _row(tx: Transaction, name: str) -> OrderRow:
     if row := order_rows.where(tx, order_lines.c.name == name).get(name):
         return row
     raise NotFound(f"There is no line {name!r}.")
-
-
-def _readable(tx: Transaction, row: OrderRow) -> Line | None:
-    try:
-        return row.line(tx.settings)
-    except Unreadable:
-        return None
 
 
 def _update(tx: Transaction, name: str, values: Mapping[str, Any], actor: str) -> LineState:

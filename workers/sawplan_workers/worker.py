@@ -5,6 +5,7 @@ Celery's solo pool forks nothing, which suits HiGHS and SQLAlchemy. For more, st
 
 import faulthandler
 import fcntl
+import gc
 import os
 import signal
 import time
@@ -70,6 +71,7 @@ class Worker:
     def run(self) -> None:
         """Until SIGTERM or SIGINT."""
         _load_kernels()
+        gc.freeze()  # Else each full collection walks every module, in the middle of a replan.
         if "replan" not in self._kinds:
             os.nice(_IMPROVER_NICENESS)
         self._register("replan", self._planner.replan)
