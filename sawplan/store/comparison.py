@@ -1,16 +1,26 @@
 """What changed from one stored plan to another."""
 
+import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
-from typing import Any
 
-from sawplan.store import plans
+from pydantic import BaseModel
+from sqlalchemy import select
+
+from sawplan.cutting import Outcome
+from sawplan.store import plans, tables
 from sawplan.store.database import Transaction
 from sawplan.store.plans import PlanRecord
 
-_Outcomes = Mapping[str, Mapping[str, Any]]
+_Outcomes = Mapping[str, Outcome]
+
+
+class _Lines(BaseModel):
+    """A plan's JSON without its runs, which are most of it, and which a page of plans need not build."""
+
+    lines: list[Outcome]
 
 
 @dataclass(frozen=True)
@@ -65,7 +75,10 @@ def with_previous(tx: Transaction, records: Iterable[PlanRecord]) -> list[Differ
 
 
 def _outcomes(tx: Transaction, plan_id: int | None) -> _Outcomes:
-    return {} if plan_id is None else {entry["line"]: entry for entry in plans.document(tx, plan_id)["lines"]}
+    if plan_id is None:
+        return {}
+    body = tx.execute(select(tables.plans.c.body).filter_by(id=plan_id)).scalar_one()
+    return {outcome.line: outcome for outcome in _Lines.model_validate_json(zlib.decompress(body)).lines}
 
 
 def _difference(before: PlanRecord | None, old: _Outcomes, after: PlanRecord, new: _Outcomes) -> Difference:
@@ -83,18 +96,10 @@ def _difference(before: PlanRecord | None, old: _Outcomes, after: PlanRecord, ne
 
 def _changes(old: _Outcomes, new: _Outcomes) -> Iterator[LineChange]:
     for name, now in new.items():
-        if (was := old.get(name)) is None:
+        if not ((was := old.get(name)) and was.finish and now.finish):
             continue
-        finish_before, finish = (datetime.fromisoformat(entry["finish"]) for entry in (was, now))
-        moved = int((finish - finish_before).total_seconds() / 60)
-        if moved or was["ordered"] != now["ordered"] or was["late_hours"] != now["late_hours"]:
+        moved = int((now.finish - was.finish).total_seconds() / 60)
+        if moved or (was.ordered, was.late_hours) != (now.ordered, now.late_hours):
             yield LineChange(
-                name,
-                was["ordered"],
-                now["ordered"],
-                finish_before,
-                finish,
-                moved,
-                was["late_hours"],
-                now["late_hours"],
+                name, was.ordered, now.ordered, was.finish, now.finish, moved, was.late_hours, now.late_hours
             )
