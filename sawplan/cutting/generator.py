@@ -19,6 +19,8 @@ from sawplan.cutting.saw import Saw
 
 UNLIMITED = 1 << 30
 _KEYS = np.random.default_rng(0).integers(1 << 62, size=MAX_OPEN_LINES)
+_BEAM_PARTS = 60
+"""Past this many parts on a sheet the beam narrows, since each choice matters less and there are more."""
 _BEAM_LINES = 96
 """The beam search costs time for every line offered, and gains little from the ones far down the list."""
 
@@ -221,10 +223,9 @@ class Generator:
         self._is_free[free] = 1
         # Hope too much and the beam hoards room; too little and it spends room badly. So it tries both.
         hope = 0.85 * relaxed.value
+        beam = max(1, min(effort.beam, effort.beam * _BEAM_PARTS // sum(best.counts.values() or [1])))
         for _ in range(2):
-            best = (
-                self._read(best_bounded(self.bench, max(floor, best.value), slots, effort.beam, hope)) or best
-            )
+            best = self._read(best_bounded(self.bench, max(floor, best.value), slots, beam, hope)) or best
             if self.bench["exact"]:
                 break
             hope = max(floor, best.value)

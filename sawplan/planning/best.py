@@ -9,6 +9,7 @@ from sawplan.cutting import Plan
 from sawplan.planning.backlog import Backlog, Cut
 from sawplan.planning.bound import lower_bound
 from sawplan.planning.budget import Budget
+from sawplan.planning.correction import is_cut_list, search_values
 from sawplan.planning.greedy import Greedy, greedy
 from sawplan.planning.incumbent import Incumbent, Progress
 from sawplan.planning.kernels.chain import MAX_STATIONS
@@ -18,6 +19,9 @@ from sawplan.planning.tidy import consolidated
 from sawplan.planning.timetable import timetable
 
 _BOUND_SHARE = 0.12
+_FEW_STACKS = 6
+_GREEDY_WORK = 0.15
+"""The work of a greedy pass, for each line."""
 _FINISHING_WORK = 0.02
 """Work kept back, for each run, to tidy, time and check the plan."""
 
@@ -39,20 +43,33 @@ def best_plan(
     until = 1 - (1 + _FINISHING_WORK * len(draft)) / max(1, budget.size)
     bound = lower_bound(backlog, draft, budget, min(until, budget.used + _BOUND_SHARE))
     best.bound = bound.cost
-    if len(backlog.lines) < budget.size and best.wanting(until):
+    if is_cut_list(backlog):
+        search_values(best, rng, (budget.used + until) / 2)
+    elif best.wanting(until - 2 * _GREEDY_WORK * len(backlog.lines) / max(1, budget.size)):
         # At the duals the greedy spreads the small parts over the whole plan, which no window could do.
         best.offer(Greedy(backlog, backlog.snapshot.weighting, bound.values).draft())
 
-    if backlog.stacked and backlog.stations <= MAX_STATIONS:
-        search_sequence(best, backlog, best.draft, rng, until, heat)
-    elif backlog.stacked or best.score.late_hours:
-        # The sequence search is the one that shortens lateness, and fewer stacks are always allowed.
-        fewer = backlog.on_pallets(min(backlog.stations, MAX_STATIONS if backlog.stacked else 6))
-        if len(fewer.opened) <= fewer.stations and best.wanting(until):
-            search_sequence(best, fewer, greedy(fewer), rng, until if backlog.stacked else until / 2, 1.0)
     if not backlog.stacked:
-        search_mix(best, rng, until)
+        _search_without_stacks(best, rng, until)
+    elif backlog.stations <= MAX_STATIONS:
+        search_sequence(best, backlog, best.draft, rng, until, heat)
+    else:
+        _search_with_fewer_stacks(best, MAX_STATIONS, rng, until)
 
     best.offer(consolidated(backlog, best.draft))
     plan = timetable(backlog, best.draft, "best")
     return replace(plan, cost_bound=min(bound.cost, plan.summary.cost), prices=backlog.prices(bound.values))
+
+
+def _search_without_stacks(best: Incumbent, rng: np.random.Generator, until: float) -> None:
+    third = (until - best.budget.used) / 3
+    search_mix(best, rng, until - 2 * third, strict=True)
+    if best.score.late_hours:  # Only the sequence search weighs one late line against another.
+        _search_with_fewer_stacks(best, _FEW_STACKS, rng, until - third)
+    search_mix(best, rng, until)
+
+
+def _search_with_fewer_stacks(best: Incumbent, stacks: int, rng: np.random.Generator, until: float) -> None:
+    fewer = best.backlog.on_pallets(min(best.backlog.stations, stacks))
+    if len(fewer.opened) <= fewer.stations and best.wanting(until):
+        search_sequence(best, fewer, greedy(fewer), rng, until, heat=1.0)

@@ -9,6 +9,8 @@ from sawplan.planning.kernels.chain import BEST, CLOSING, CURRENT, OPENING
 from sawplan.planning.kernels.search import ANNEAL, DIVE, SOLVE, search
 from sawplan.planning.window import Window
 
+_FUEL = 8_000_000
+"""Steps of the generator for one call: ample for panels, and a few hundredths of a second for tiny parts."""
 _RUN_COST = 0.2
 """The share of a sheet that one more run must save to be worth the saw's time."""
 
@@ -98,7 +100,9 @@ class ChainSearch:
         return self._window.around(cuts) if cuts else None
 
     def _call(self, step: int, count: int, first: float = 0.0, second: float = 0.0) -> float:
-        return search(self._chain, self._window.backlog.generator.bench, step, count, first, second)
+        bench = self._window.backlog.generator.bench
+        bench["fuel"] = _FUEL
+        return search(self._chain, bench, step, count, first, second)
 
     def _layout(self, column: int) -> Layout:
         chain = self._chain

@@ -1,10 +1,11 @@
 """The greedy: again and again, cut the pattern worth most, where a part's worth is its area times urgency."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from sawplan.cutting.generator import Layout
+from sawplan.cutting.generator import QUICK, Effort, Layout
 from sawplan.planning.backlog import Backlog, Cut, Floats, Ints
 from sawplan.planning.snapshot import Weighting
 from sawplan.planning.tidy import joined
@@ -41,7 +42,7 @@ def base_values(backlog: Backlog) -> Floats:
 
 
 class Greedy:
-    """One pass. By default it cuts the whole backlog; the keywords give it a piece of one."""
+    """One pass over the backlog, or over the piece that `made`, `opened`, `stations` and `clock` give."""
 
     def __init__(
         self,
@@ -53,8 +54,10 @@ class Greedy:
         opened: list[int] | None = None,
         stations: int | None = None,
         clock: float = 0.0,
+        shortlist: int = _SHORTLIST,
+        effort: Effort = QUICK,
     ) -> None:
-        self._backlog = backlog
+        self._backlog, self._shortlist, self._effort = backlog, shortlist, effort
         self._values = np.maximum(values, 0.3 * backlog.area_cost)  # A dual can be 0, but the line is needed.
         self._urgency = Urgency(backlog, weighting)
         self._weighted = weighting.urgency > 0
@@ -67,15 +70,16 @@ class Greedy:
         self._members = [order[backlog.material[order] == m] for m in range(len(backlog.materials))]
 
     def draft(self) -> list[Cut]:
-        draft = []
+        return joined(self._backlog, self.cuts())
+
+    def cuts(self) -> Iterator[Cut]:
         while self._needed.any():
             slack = self._urgency.slack(self._needed, self._clock)
             layout = self._best_layout(self._weights(slack))
             pattern = self._backlog.generator.pattern(layout)
-            cut = self._backlog.cut(pattern, 1)
-            draft.append(self._backlog.cut(pattern, self._sheets(cut, slack)))
-            self._advance(draft[-1])
-        return joined(self._backlog, draft)
+            cut = self._backlog.cut(pattern, self._sheets(self._backlog.cut(pattern, 1), slack))
+            self._advance(cut)
+            yield cut
 
     def _weights(self, slack: Floats) -> Floats:
         weights: Floats = self._urgency.weights(slack, self._clock) * (self._needed > 0)
@@ -99,9 +103,8 @@ class Greedy:
         for material, members in enumerate(self._members):
             self._members[material] = members = members[self._needed[members] > 0]
             if len(members):
-                ranked = members[
-                    np.argsort(-weights[members].round(2), kind="stable")[: _SHORTLIST + len(self._open)]
-                ]
+                order = np.argsort(-weights[members].round(2), kind="stable")
+                ranked = members[order[: self._shortlist + len(self._open)]]
                 offers.append((weights[ranked[0]], material, ranked.tolist()))
         best, best_rate = None, 0.0
         for top, material, ranked in sorted(offers, reverse=True):
@@ -112,7 +115,11 @@ class Greedy:
             stranding = 1 + max(_STRANDING / top**2, _STRANDING / 8) * (len(self._open) - len(free))
             for board in backlog.boards_of[material] if free or waiting else ():
                 cost = backlog.board_cost[board] * stranding
-                if found := generator.best(board, waiting, slots=slots, free=free, floor=best_rate * cost):
+                floor = best_rate * cost
+                found = generator.best(
+                    board, waiting, slots=slots, free=free, floor=floor, effort=self._effort
+                )
+                if found:
                     best, best_rate = found, found.value / cost
         assert best, "every line of a backlog fits some board"
         return best

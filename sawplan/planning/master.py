@@ -49,13 +49,14 @@ class Master:
         self.cost = self._highs.getObjectiveValue()
         return True
 
-    def whole(self, first: int, below: float, seconds: float, nodes: int) -> Ints | None:
-        """Whole amounts, for the columns from `first` on, that cost less than `below`; call after `solve`."""
+    def reduced_costs(self) -> Floats:
+        return np.array(self._highs.getSolution().col_dual)
+
+    def whole(self, columns: Ints, below: float, seconds: float, nodes: int) -> Ints | None:
+        """Whole amounts, of these columns alone, that cost less than `below` if any such are found."""
         model = self._highs.getLp()
         n = model.num_col_
-        # A column whose reduced cost is more than the gap can be in no better solution.
-        useful = np.array(self._highs.getSolution().col_dual) < below - self.cost + 1e-7
-        model.col_upper_ = np.where(useful & (np.arange(n) >= first), _INFINITY, 0)
+        model.col_upper_ = np.where(np.isin(np.arange(n), columns), _INFINITY, 0)
         model.integrality_ = [highspy.HighsVarType.kInteger] * n
         mip = _quiet_highs()
         for option, value in {
@@ -68,7 +69,7 @@ class Master:
         mip.passModel(model)
         mip.run()
         solution = mip.getSolution()
-        return np.rint(solution.col_value).astype(np.int64)[first:] if solution.value_valid else None
+        return np.rint(solution.col_value).astype(np.int64) if solution.value_valid else None
 
 
 def _quiet_highs() -> highspy.Highs:

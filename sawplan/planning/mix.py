@@ -19,20 +19,23 @@ _THOROUGH = Effort(branches=200, beam=32)
 _BRISK = Effort(branches=0, beam=12)
 _DIVE_ROUNDS = 4
 _MIP_NODES = 200
+_MIP_COLUMNS = 5
+_NEAR_MISSES = 100
 
 
 class Mix:
-    def __init__(self, window: Window, budget: Budget, rng: np.random.Generator) -> None:
+    def __init__(self, window: Window, budget: Budget, rng: np.random.Generator, strict: bool) -> None:
+        """Unless `strict`, a line that is late already may stay as late as it is, to the hour."""
         self._window, self._backlog, self._budget, self._rng = window, window.backlog, budget, rng
         backlog, lines = window.backlog, window.lines
         self._row = {line: row for row, line in enumerate(lines.tolist())}
-        # A line that is late already may stay as late as it is, to the hour.
-        late = np.maximum(0, backlog.finishes(window.runs) - window.due)
+        late = np.maximum(0, backlog.finishes(window.runs) - window.due) * (not strict)
         self._due = np.minimum(window.due + 3600 * np.ceil(late / 3600), window.tail_due)
         self._dues = np.unique(self._due[lines][self._due[lines] < NEVER / 2])
         self._sheets: list[Cut] = []
         self._entries: list[dict[int, float]] = []
         self._known: set[tuple[object, ...]] = set()
+        self._converged = False
 
         part_books = (
             np.searchsorted(np.sort(self._due[lines]), self._dues, "right") * backlog.saw.book_seconds
@@ -59,8 +62,21 @@ class Mix:
     def branched(self, below: float, seconds: float) -> list[Cut] | None:
         """Branch and bound over the patterns found so far, for a window that costs less than `below`."""
         self._budget.spend(20)
-        sheets = self._master.whole(self._n_dear, below, seconds, _MIP_NODES)
-        return None if sheets is None else self._draft(sheets)
+        self._add_near_misses(below - self._master.cost)
+        if not self._master.solve():
+            return None
+        # A column whose reduced cost exceeds the gap is in no better solution. Of the rest, a few for each
+        # line serve better than all, since the time goes on the search and not on the model.
+        reduced = self._master.reduced_costs()[self._n_dear :]
+        ranked = np.argsort(reduced * self._rng.uniform(0.3, 1, len(reduced)))[
+            : _MIP_COLUMNS * len(self._row)
+        ]
+        useful = np.union1d(
+            ranked[reduced[ranked] < below - self._master.cost + 1e-7],
+            np.flatnonzero(self._master.amounts[self._n_dear :]),
+        )
+        sheets = self._master.whole(useful + self._n_dear, below, seconds, _MIP_NODES)
+        return None if sheets is None else self._draft(sheets[self._n_dear :])
 
     def dived(self, below: float, going: Callable[[], bool]) -> list[Cut] | None:
         """Fix some sheets, generate patterns for the rest, and so on, while `below` is within reach."""
@@ -72,7 +88,7 @@ class Mix:
             if not going() or not self._generate(targets, _DIVE_ROUNDS, _BRISK, going):
                 return None
             amounts = master.amounts[self._n_dear :]
-            if spent + master.cost * 0.99 > below + 0.5 or not amounts.any():
+            if spent + master.cost * (0.9995 if self._converged else 0.97) > below or not amounts.any():
                 return None
             steps = np.floor(amounts + 1e-6).astype(np.int64) - (0 if fixed else kept_back)
             if steps.max() <= 0:
@@ -95,6 +111,7 @@ class Mix:
         for column in np.flatnonzero(master.amounts[self._n_dear :] > 1e-6).tolist() if done else ():
             self._add(self._sheets[column].pattern.without(done))
         master.retarget(targets)
+        self._converged = False
         fit = [all(row >= n or count <= left[row] for row, count in e.items()) for e in self._entries]
         master.allow([True] * self._n_dear + fit)
         for done_rounds in range(10_000):
@@ -104,21 +121,38 @@ class Mix:
             if (done_rounds >= rounds and master.amounts[:n].max() < 1e-6) or not going():
                 break
             if not any(self._price(caps, one) for one in dict.fromkeys([_BRISK, effort])):
+                self._converged = True
                 break
         return True
 
     def _price(self, caps: Ints, effort: Effort) -> bool:
         """Add patterns that gain at the present duals; False if none was found."""
-        values = np.zeros(len(caps))
-        values[self._window.lines] = self._master.duals[: len(self._row)]
-        self._backlog.generator.price(values)
-        self._backlog.generator.limit(caps)
-        lines = self._window.lines[(caps * values)[self._window.lines] > 1e-9]
+        lines = self._set_values(caps)
         # Leaving out the lines of a due time that binds spares a pattern that time's toll.
         binding = self._dues[self._master.duals[len(self._row) :] > 1e-9]
         groups = [lines, *(lines[self._due[lines] > due] for due in binding)]
         layouts = [layout for group in groups for layout in self._layouts(group, effort)]
         return sum(self._add(self._backlog.generator.pattern(layout), gaining=True) for layout in layouts) > 0
+
+    def _add_near_misses(self, gap: float) -> None:
+        """Patterns that the linear program does not want, but a solution in whole sheets might."""
+        backlog, lines = self._backlog, self._window.lines
+        self._set_values(self._window.demand)
+        for _ in range(_NEAR_MISSES):
+            material = backlog.material[self._rng.choice(lines)]
+            some = self._rng.permutation(lines[backlog.material[lines] == material])[:8].tolist()
+            for board in backlog.boards_of[material]:
+                floor = backlog.board_cost[board] - min(gap, 0.2) / 4
+                if found := backlog.generator.best(board, some, slots=backlog.stations, floor=floor):
+                    self._add(backlog.generator.pattern(found))
+
+    def _set_values(self, caps: Ints) -> Ints:
+        """Give the generator the duals and the caps, and return the lines that are worth anything."""
+        lines, values = self._window.lines, np.zeros(len(caps))
+        values[lines] = self._master.duals[: len(lines)]
+        self._backlog.generator.price(values)
+        self._backlog.generator.limit(caps)
+        return lines[(caps * values)[lines] > 1e-9]
 
     def _layouts(self, lines: Ints, effort: Effort) -> Iterator[Layout]:
         backlog = self._backlog

@@ -11,25 +11,30 @@ from sawplan.planning.mix import Mix
 from sawplan.planning.window import Sweep, Window
 
 _WINDOW_LINES = 70
-_DIVES_PER_BRANCHING = 4
+_DIVES = 3
 
 
-def search_mix(best: Incumbent, rng: np.random.Generator, until: float = 1.0) -> None:
+def search_mix(best: Incumbent, rng: np.random.Generator, until: float, strict: bool = False) -> None:
+    """A strict search aims to have every line on time, and ends when it has."""
     sweep = Sweep(best.backlog, _WINDOW_LINES, rng)
-    while best.wanting(until):
+    while best.wanting(until) and (best.score.late_hours or not strict):
         best.budget.spend(1)
         window = sweep.next_window(best.draft)
         # With several windows, each gets a share of what is left; later sweeps cut them in other places.
         leave = best.budget.used + (until - best.budget.used) / (
             1 if sweep.windows == 1 else 1.5 * sweep.windows
         )
-        for draft in _drafts(best, window, rng, leave, sweep.windows == 1) if len(window.lines) else ():
+        for draft in (
+            _drafts(best, window, rng, leave, strict, sweep.windows == 1 and not strict)
+            if len(window.lines)
+            else ()
+        ):
             if draft and (best.backlog.made(draft) >= best.backlog.needed).all():
                 best.offer(draft)
 
 
 def _drafts(
-    best: Incumbent, window: Window, rng: np.random.Generator, leave: float, persist: bool
+    best: Incumbent, window: Window, rng: np.random.Generator, leave: float, strict: bool, persist: bool
 ) -> Iterator[list[Cut] | None]:
     budget, backlog = best.budget, best.backlog
     outside = sum(cut.sheets * cut.pattern.board.cost for cut in [*window.before, *window.after])
@@ -42,18 +47,18 @@ def _drafts(
     def going() -> bool:
         return best.wanting(leave)
 
-    mix = Mix(window, budget, rng)
+    mix = Mix(window, budget, rng, strict)
     most_of_it = budget.used + 0.6 * (leave - budget.used)
     if not mix.relax(lambda: best.wanting(most_of_it)):
         return
     yield mix.rounded_up()
-    for attempt in count(1) if persist else range(1, _DIVES_PER_BRANCHING):
+    for attempt in count(1) if persist else range(1, _DIVES + 1):
         if not going():
             return
-        if attempt % _DIVES_PER_BRANCHING:
+        if attempt % (_DIVES + 1):
             yield mix.dived(to_beat(), going)
         elif mix.relax(going):
             # HiGHS cannot be interrupted here, so each call is short enough for Ctrl-C to wait on.
             yield mix.branched(
-                to_beat(), min(1.0, budget.seconds_until(leave) / 3) if budget.timed else np.inf
+                to_beat(), min(1.0, budget.seconds_until(leave) / 2) if budget.timed else np.inf
             )

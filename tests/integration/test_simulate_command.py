@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 from sawplan_daemon.cli import app
 from tests.books import ROOT
 
-RUSH = "RUSH,1,HB-3.2,2450,2130,200,2027-01-04T08:00Z,1,none,2027-01-04T06:30Z"
+RUSH = "RUSH,1,HB-3.2,2450,1150,600,2027-01-04T07:40Z,1,none,2027-01-04T06:30Z"
 
 
 @pytest.fixture

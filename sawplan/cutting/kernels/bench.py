@@ -53,6 +53,8 @@ BENCH = record_type(
         ("strips", "i8"),
         ("made", "i8", MAX_OPEN_LINES),
         ("exact", "i8"),
+        # Counts down with the steps taken, for callers that must not run long when parts are tiny.
+        ("fuel", "i8"),
         # A knapsack: pieces on a shelf for each stage, and two frontiers that take turns.
         ("piece_size", "i8", (3, MAX_PIECES)),
         ("piece_value", "f8", (3, MAX_PIECES)),

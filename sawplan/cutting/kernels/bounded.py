@@ -108,6 +108,7 @@ def _expand(b: Record, node: int, first: int, beam: int, slots: int, hope: float
     while at:
         b.made[state[at, WAY] >> 1] += state[at, REPEAT] * state[at, COUNT]
         at = b.parent[at]
+        b.fuel -= 1
     density, supply, shortest, narrowest = 0.0, 0.0, 1 << 40, 1 << 40
     for i in range(b.n_ways):
         way = b.sorted_ways[ACROSS, i]

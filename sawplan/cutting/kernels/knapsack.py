@@ -44,6 +44,7 @@ def extend_frontier(b: Record, size: int, value: float, tag: int, capacity: int,
                 n += 1
             sizes[new, n - 1], values[new, n - 1], tags[new, n - 1] = at, worth, last
     b.side, b.n_points = new, n
+    b.fuel -= n
 
 
 @kernel

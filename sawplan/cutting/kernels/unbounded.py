@@ -156,6 +156,7 @@ def _add_head(b: Record, head: int, first: int, end: int, room: int, rate: float
                 n += 1
             sizes[new, n - 1], values[new, n - 1], tags[new, n - 1] = at, worth, tag
     b.side, b.n_points = new, n
+    b.fuel -= n
 
 
 @kernel

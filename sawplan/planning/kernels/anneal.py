@@ -101,7 +101,7 @@ def generate(c: Record, b: Record, rounds: int, limit: float) -> bool:
         cost, gain = total_cost(c), cost - total_cost(c)
         if cost - _HOPE * gain > limit:
             return False
-    return cost <= limit
+    return bool(cost <= limit and b.fuel > 0)
 
 
 @kernel
@@ -182,7 +182,7 @@ def _try_move(c: Record, b: Record, limit: float) -> bool:
 @inlined
 def anneal(c: Record, b: Record, moves: int, temperature: float) -> None:
     for _ in range(moves):
-        if not propose(c):
+        if b.fuel <= 0 or not propose(c):
             continue
         n_columns = c.n_columns
         if _try_move(c, b, c.objective[CURRENT] + 1e-6 - temperature * math.log(1 - uniform(c))):

@@ -109,7 +109,7 @@ def price_fresh(c: Record, b: Record, gain: float) -> int:
     """Price the slots marked `fresh`, and count the columns added."""
     added = 0
     for slot in range(c.n):
-        if c.fresh[slot]:
+        if c.fresh[slot] and b.fuel > 0:
             added += price_lines(c, b, lift_slot(c, slot), gain)
     return added
 
