@@ -14,7 +14,7 @@ RUSH = "RUSH,1,HB-3.2,2450,1150,600,2027-01-04T07:40Z,1,none,2027-01-04T06:30Z"
 @pytest.fixture
 def book(tmp_path):
     heading, *rows = (ROOT / "examples" / "case-study.csv").read_text().splitlines()
-    arriving = [f"{row},2027-01-04T{'06:00' if n < 8 else '07:10'}Z" for n, row in enumerate(rows)]
+    arriving = [f"{row},2027-01-04T{'06:00' if n < 11 else '07:10'}Z" for n, row in enumerate(rows)]
     (tmp_path / "stream.csv").write_text("\n".join([f"{heading},arrives", *arriving, RUSH]))
     return tmp_path / "stream.csv"
 
