@@ -2,16 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
 
 from sawplan.cutting import MAX_OPEN_LINES, Line
 from sawplan.formats.orders import OrderFile
-from sawplan.store import admission, lines, order_rows
+from sawplan.store import admission, lines, orders
 from sawplan.store.database import Transaction
 from sawplan.store.errors import Conflict
-from sawplan.store.tables import order_lines
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,8 @@ class Review:
 
 def review(tx: Transaction, file: OrderFile) -> Review:
     """What `orders.add` would make of the file. It only reads."""
-    stored, obstacle = _stored(tx, [line.name for line in file.lines]), admission.obstacles(tx.settings)
+    stored = orders.written(tx, [line.name for line in file.lines])
+    obstacle = admission.obstacles(tx.settings)
     new, unchanged = [], []
     bad = [
         BadRow(row, name, " ".join(fault.reason for fault in faults))
@@ -50,17 +49,6 @@ def review(tx: Transaction, file: OrderFile) -> Review:
             new.append(line)
     _require_room(tx, file.name, new)
     return Review(new, unchanged, sorted(bad, key=lambda fault: fault.row))
-
-
-def _stored(tx: Transaction, names: Sequence[str]) -> dict[str, Line | None]:
-    """None stands for a row that cannot be read."""
-    found: dict[str, Line | None] = {}
-    for batch in lines.batches(names):
-        for name, row in order_rows.where(tx, order_lines.c.name.in_(batch)).items():
-            found[name] = None
-            with suppress(order_rows.Unreadable):
-                found[name] = row.line(tx.settings)
-    return found
 
 
 def _require_room(tx: Transaction, file: str, new: Sequence[Line]) -> None:
