@@ -53,7 +53,7 @@ def read_book(
 
     given = {"decimal_mark": decimal_mark, "date_order": date_order, "unit": unit}
     changes: dict[str, object] = {key: value for key, value in given.items() if value}
-    changes["columns"] = settings.imports.columns | dict(map(_heading_and_field, columns or ()))
+    changes["columns"] = settings.imports.columns | dict(map(heading_and_field, columns or ()))
     settings = settings.model_copy(update={"imports": settings.imports.model_copy(update=changes)})
     if str(book) == "-":
         data = sys.stdin.buffer.read(MAX_BYTES + 1)
@@ -65,7 +65,8 @@ def read_book(
     return orders
 
 
-def _heading_and_field(option: str) -> tuple[str, str]:
+def heading_and_field(option: str) -> tuple[str, str]:
+    """The two sides of one `--column`."""
     from sawplan.settings import Column
 
     fields = get_args(Column)

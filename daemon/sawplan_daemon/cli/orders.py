@@ -161,7 +161,7 @@ def import_file(
         partial=partial,
         material=material,
         sheet=sheet,
-        column=["=".join(order_files._heading_and_field(column)) for column in columns or ()],
+        column=["=".join(order_files.heading_and_field(column)) for column in columns or ()],
         decimal_mark=decimal_mark,
         date_order=date_order,
         unit=unit,
