@@ -9,13 +9,14 @@ from sawplan_daemon.cli import app
 from tests.books import ROOT
 
 RUSH = "RUSH,1,HB-3.2,2450,1150,600,2027-01-04T07:40Z,1,none,2027-01-04T06:30Z"
+LATER = "SO-2,1,HB-3.2,900,600,2000,,1,none,2027-01-04T08:10Z"
 
 
 @pytest.fixture
 def book(tmp_path):
     heading, *rows = (ROOT / "examples" / "case-study.csv").read_text().splitlines()
-    arriving = [f"{row},2027-01-04T{'06:00' if n < 11 else '07:10'}Z" for n, row in enumerate(rows)]
-    (tmp_path / "stream.csv").write_text("\n".join([f"{heading},arrives", *arriving, RUSH]))
+    arriving = [f"{row},2027-01-04T06:00Z" for row in rows]
+    (tmp_path / "stream.csv").write_text("\n".join([f"{heading},arrives", *arriving, RUSH, LATER]))
     return tmp_path / "stream.csv"
 
 
