@@ -1,7 +1,10 @@
 """Production scheduling for panel mills. docs/library.md shows these names in use."""
 
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING
+
+from sawplan import kernel_cache
 
 if TYPE_CHECKING:
     from sawplan.cutting import Line, Plan, Run, millimetres, tenths
@@ -26,6 +29,8 @@ __all__ = [
     "solve",
     "tenths",
 ]
+
+kernel_cache.provide(Path(__file__).parent)
 
 _HOMES = ("errors", "cutting", "settings", "formats.plan_json", "formats.orders", "solving")
 
