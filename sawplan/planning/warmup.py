@@ -26,10 +26,14 @@ def compile_kernels() -> None:
     material = Material("M", 32, (Board(48_800, 21_700),))
     lines = tuple(Line("W", str(n), "M", 9_000 + 1_700 * n, 4_000 + 900 * n, 3 + 40 * n) for n in range(6))
     solve(Snapshot(Saw(), {"M": material}, lines, datetime(2000, 1, 1, tzinfo=UTC)), work_limit=8)
-    _stamp().touch()
+    stamp = _stamp()
+    # These kernels have replaced any of another version, which may be installed again.
+    for stale in set(stamp.parent.glob("compiled-*")) - {stamp}:
+        stale.unlink(missing_ok=True)
+    stamp.touch()
 
 
 def _stamp() -> Path:
-    source = Path(cast(Any, search).py_func.__code__.co_filename).stat()
-    key = f"{BENCH.names}{CHAIN.names}{source.st_mtime}{numba.__version__}{sys.version}"
+    # The records' fields hold a digest of the kernels' source, and Numba too goes by content, not by date.
+    key = f"{BENCH.names}{CHAIN.names}{numba.__version__}{sys.version}"
     return Path(cast(Any, search).stats.cache_path) / f"compiled-{sha256(key.encode()).hexdigest()[:12]}"
