@@ -19,6 +19,8 @@ lint: $(READY)
 setup: $(READY)
 
 $(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Sawplan needs Python 3.11 or later; name one, as in: make run PYTHON=python3.12")'
+	@echo "Installing Sawplan and its packages into .venv. This happens once, and takes a minute or two."
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@
