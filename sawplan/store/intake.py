@@ -23,11 +23,10 @@ _demand = attrgetter("saw", "material", "length", "width", "grain", "quantity")
 _urgency = attrgetter("due", "priority")
 
 _UNHANDLED = tables.events.c.handled_at.is_(None)
-_UNMIRRORED = ~tables.lines.c.mirrored
 
 
 def waiting(tx: Transaction) -> bool:
-    return bool(tx.execute(select(exists().where(_UNHANDLED) | exists().where(_UNMIRRORED))).scalar())
+    return bool(tx.execute(select(exists().where(_UNHANDLED))).scalar()) or not _all_mirrored(tx)
 
 
 def catch_up(tx: Transaction) -> list[int]:
@@ -186,10 +185,16 @@ def _recall(tx: Transaction, disturbed: set[str]) -> None:
         backlog.recall_misfits(tx, saw)
 
 
+def _all_mirrored(tx: Transaction) -> bool:
+    # Asked this way, PostgreSQL uses the index even before it has statistics.
+    flag = tables.lines.c.mirrored
+    return tx.execute(select(flag).order_by(flag).limit(1)).scalar() is not False
+
+
 def _mirror(tx: Transaction) -> None:
     """Show each line's status in order_lines. A row that another system has locked waits for next time."""
     row = order_lines.c
-    for batch in lines.batches(lines.where(tx, _UNMIRRORED)):
+    for batch in lines.batches([] if _all_mirrored(tx) else lines.where(tx, ~tables.lines.c.mirrored)):
         wanted = select(row.id, row.status).where(row.id.in_([state.order_id for state in batch]))
         shown = dict(tx.execute(wanted.with_for_update(skip_locked=True)).all())
         reached = [state for state in batch if state.order_id in shown]

@@ -16,7 +16,8 @@ from sawplan_workers.heartbeat import heartbeat
 
 log = structlog.get_logger()
 
-_OPTIMISTIC_COMMITS = 2
+_COMMITS = 2
+_BUSY_REVISIONS = 3
 _WORTH_ANOTHER_ROUND = 0.001
 
 _Mend = Callable[[Basis], Plan | None]
@@ -95,16 +96,17 @@ class Planner:
     ) -> None:
         """Publish the plan, mending it each time that the floor has moved on.
 
-        The last mending is done while other writers wait, so that a busy hour cannot starve the saw.
+        The last mending is done while other writers wait, so that a busy hour cannot starve the saw. If
+        changes are coming so fast that a first would be overtaken too, it is the only one.
         """
-        for attempt in range(1, _OPTIMISTIC_COMMITS + 1):
+        for attempt in range(1, _COMMITS + 1):
             draft = _draft(basis, plan)
             with self._database.write() as tx:
                 tasks.renew(tx, lease)
                 intake.catch_up(tx)
                 if overtaken := draft is not None and not publishing.holds(tx, basis):
-                    basis = publishing.read_basis(tx, lease.saw)
-                    if attempt == _OPTIMISTIC_COMMITS:
+                    before, basis = basis, publishing.read_basis(tx, lease.saw)
+                    if attempt == _COMMITS or basis.revision - before.revision >= _BUSY_REVISIONS:
                         draft, overtaken = _draft(basis, mend(basis)), False
                 if not overtaken:
                     seconds = time.monotonic() - began
