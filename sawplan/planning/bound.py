@@ -54,7 +54,10 @@ def lower_bound(backlog: Backlog, draft: list[Cut], budget: Budget, until: float
                 values[group] = relax(group, until)
     for done, queue in enumerate(sorted(queues, key=len)):
         if len(queue) <= _MOST_LINES:
-            proof[queue] = relax(queue, budget.used + (until - budget.used) / (len(queues) - done))
+            share = (until - budget.used) / (len(queues) - done)
+            # A large program gains next to nothing until it has had most of the work that it needs.
+            hopeful = len(queue) <= _GROUP_LINES or share * budget.size > len(queue) ** 2 / 500
+            proof[queue] = relax(queue, budget.used + share * hopeful)
         if len(queue) <= _GROUP_LINES:
             values[queue] = proof[queue]
     floors = (_in_whole_sheets(backlog, queue, proof) for queue in queues)
