@@ -6,10 +6,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sawplan.errors import SawplanError
-from sawplan.settings import Servers
-from sawplan.store import Database, schema
+
+# The store and the settings are imported where they are used: an HTTP client needs neither, and starts
+# a second sooner without them.
+if TYPE_CHECKING:
+    from sawplan.store import Database
 
 DEFAULT_URL = "http://127.0.0.1:8080"
 _SHORTEST_TOKEN = 16
@@ -40,11 +44,15 @@ class DataFolder:
         return f"sqlite:///{self.database_file}"
 
     def database_url(self) -> str:
+        from sawplan.settings import Servers
+
         outside = Servers().database_url
         return outside.get_secret_value() if outside else self.sqlite_url
 
-    def open_database(self) -> Database:
+    def open_database(self) -> "Database":
         """A database that exists and is at this program's schema."""
+        from sawplan.store import Database, schema
+
         if self.database_url() == self.sqlite_url and not self.database_file.exists():
             raise SawplanError(
                 f"There is no database in {self.path}. Run `sawplan up` or `sawplan migrate`, "
@@ -55,6 +63,8 @@ class DataFolder:
         return database
 
     def redis_url(self) -> str:
+        from sawplan.settings import Servers
+
         outside = Servers().redis_url
         if url := outside.get_secret_value() if outside else read(self.redis_file):
             return url
