@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sawplan.cutting.kernels.bench import BENCH, MAX_BEAM, TIE
+from sawplan.cutting.kernels.bench import BENCH, TIE
 from sawplan.cutting.kernels.bounded import best_bounded
 from sawplan.cutting.kernels.jit import new_record
 from sawplan.cutting.kernels.unbounded import best_addition, best_unbounded
@@ -36,7 +36,6 @@ class Effort:
 
 
 QUICK = Effort()
-EXACT = Effort(branches=100_000, beam=MAX_BEAM)
 
 
 @dataclass(frozen=True)

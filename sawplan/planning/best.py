@@ -32,9 +32,7 @@ def best_plan(
     budget: Budget,
     seed: int,
     on_progress: Callable[[Progress], None] | None = None,
-    heat: float = 1.0,
 ) -> Plan:
-    """`heat` is how far the search first strays from the draft: 1 for a greedy one, less for a good one."""
     if not draft:
         return timetable(backlog, draft, "best")
     rng = np.random.default_rng(seed)
@@ -52,7 +50,7 @@ def best_plan(
     if not backlog.stacked:
         _search_without_stacks(best, rng, until)
     elif backlog.stations <= MAX_STATIONS:
-        search_sequence(best, backlog, best.draft, rng, until, heat)
+        search_sequence(best, backlog, best.draft, rng, until)
     else:
         _search_with_fewer_stacks(best, MAX_STATIONS, rng, until)
 
@@ -72,4 +70,4 @@ def _search_without_stacks(best: Incumbent, rng: np.random.Generator, until: flo
 def _search_with_fewer_stacks(best: Incumbent, stacks: int, rng: np.random.Generator, until: float) -> None:
     fewer = best.backlog.on_pallets(min(best.backlog.stations, stacks))
     if len(fewer.opened) <= fewer.stations and best.wanting(until):
-        search_sequence(best, fewer, greedy(fewer), rng, until, heat=1.0)
+        search_sequence(best, fewer, greedy(fewer), rng, until)

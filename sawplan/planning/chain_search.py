@@ -25,9 +25,11 @@ class ChainSearch:
         passing = window.open_before & window.open_after & (window.demand == 0)
         boards = [backlog.boards_of[material] for material in backlog.material[lines]]
         books = np.array([saw.book_sheets(material) for material in backlog.materials])
+        sides = np.sort([(backlog.lines[line].length, backlog.lines[line].width) for line in lines])
         for field, values in {
             "line": lines,
             "demand": window.demand[lines],
+            "traits": np.log(np.column_stack([(window.demand * backlog.area_cost)[lines], sides])),
             "spare": (backlog.allowed - backlog.needed)[lines],
             "due": window.due[lines],
             "priority": backlog.priority[lines],
@@ -51,6 +53,7 @@ class ChainSearch:
         finishes = backlog.finishes(window.runs)
         pressed = window.tail_late or (finishes > window.due)[lines].any()
         chain["second_cost"] = (1.0 if pressed else 1e-5) * cost / window.seconds
+        chain["promising"] = 0.004 + n / 25_000  # With more lines to choose from, it pays to be choosy.
         chain["random"] = rng.integers(1 << 62)
         chain["objective"][BEST] = np.inf
         self._load_orders()
@@ -101,7 +104,7 @@ class ChainSearch:
 
     def _call(self, step: int, count: int, first: float = 0.0, second: float = 0.0) -> float:
         bench = self._window.backlog.generator.bench
-        bench["fuel"] = _FUEL
+        bench["fuel"] = _FUEL * (1 + len(self._window.lines) // 100)
         return search(self._chain, bench, step, count, first, second)
 
     def _layout(self, column: int) -> Layout:

@@ -9,53 +9,66 @@ from sawplan.planning.incumbent import Incumbent
 from sawplan.planning.kernels.chain import CHAIN
 from sawplan.planning.window import Sweep, Window, window_end
 
-_WINDOW_LINES = 96
-_SWEEPS = 12
+_WINDOW_LINES = 250
+_SWEEPS = 8
 _MOVES = 100
 """Moves in one unit of work."""
-_HOT, _COLD = 0.035, 0.001
+_HOTTEST, _FROZEN = 0.12, 0.001
 """Temperatures, as shares of what the mean line costs."""
-_LAST_SWEEPS = 0.93
+_FINE_LINES = 70
+_ROUNDING_WORK = 0.05
+"""Work kept back, for each line of a window, to round it."""
+_LAST_SWEEP = 1 - 1 / _SWEEPS
 _MENDING_LINES = 14
 _MENDING_WINDOWS = 3
 
 
 def search_sequence(
-    best: Incumbent, backlog: Backlog, draft: list[Cut], rng: np.random.Generator, until: float, heat: float
+    best: Incumbent, backlog: Backlog, draft: list[Cut], rng: np.random.Generator, until: float
 ) -> None:
     budget, chain, sweep = best.budget, new_record(CHAIN), Sweep(backlog, _WINDOW_LINES, rng)
     begun, late = budget.used, backlog.score(draft).late_hours
-    visit = max((until - begun) / (_SWEEPS * sweep.windows), 6 / max(1, budget.size))
-    hot, settled = max(_COLD, heat * _HOT), backlog is not best.backlog
+    n_lines, size = len(backlog.lines), max(1, budget.size)
+    # A visit must outlast the loading and rounding of its window, and a short search cannot stray far.
+    visit = max((until - begun) / (_SWEEPS * sweep.windows), (6 + min(n_lines, _WINDOW_LINES) / 5) / size)
+    hot = min(_HOTTEST, 0.02 * size / n_lines)
+    # The last sweep goes back to the best draft, unless that was made under a looser stack limit.
+    settled = backlog is not best.backlog
     while best.wanting(until):
         budget.spend(2)
-        if not settled and budget.used > begun + _LAST_SWEEPS * (until - begun):
+        if not settled and budget.used > begun + _LAST_SWEEP * (until - begun):
             draft, late, settled = best.draft, best.score.late_hours, True
         window = sweep.next_window(draft)
         if not len(window.lines):
             continue
-        search, leave = ChainSearch(window, chain, rng), min(until, budget.used + visit)
-        while (used := budget.used) < leave and search.sound:
-            search.anneal(_MOVES, hot * (_COLD / hot) ** ((used - begun) / (until - begun)))
+        leave, last_call = budget.used + visit, until - _ROUNDING_WORK * len(window.lines) / size
+        search = ChainSearch(window, chain, rng)
+        while (used := budget.used) < min(leave, last_call) and search.sound:
+            search.anneal(_MOVES, _temperature(hot, (used - begun) / (until - begun)))
             budget.spend(1)
         if walked := search.rounded_within(late):
             draft, late = walked, best.offer(walked).late_hours
         if search.return_to_best() and (peak := search.rounded(2)):
             best.offer(peak)
-        if sweep.windows == 1:
+        if n_lines <= _FINE_LINES:
             _round_finely(best, search, until)
+        if leave > last_call:
+            return
+
+
+def _temperature(hot: float, progress: float) -> float:
+    """Most is gained while it is warm, so it cools only tenfold, and then freezes for the last sweep."""
+    return float(hot * 0.1 ** (progress / _LAST_SWEEP)) if progress < _LAST_SWEEP else _FROZEN
 
 
 def _round_finely(best: Incumbent, search: ChainSearch, until: float) -> None:
     """When the chain could give the best plan so far, a lucky rounding is worth some tries."""
+    unit = best.backlog.unit
     for _ in range(8):
-        if (
-            not best.wanting(until)
-            or search.cost * best.backlog.unit > best.score.cost - 0.5 * best.backlog.unit
-        ):
+        if not best.wanting(until) or (search.cost + 0.5) * unit > best.score.cost:
             break
         best.budget.spend(1)
-        at_bound = best.bound is not None and search.cost * best.backlog.unit <= best.bound
+        at_bound = best.bound is not None and search.cost * unit <= best.bound
         if draft := search.rounded(max(2, 300 // len(best.backlog.lines)), frugal=at_bound):
             best.offer(draft)
 
@@ -75,6 +88,6 @@ def blend_in(backlog: Backlog, draft: list[Cut], lines: set[int]) -> list[Cut]:
         if not len(window.lines):
             break
         search = ChainSearch(window, chain, rng)
-        search.anneal(3 * _MOVES, _COLD)
+        search.anneal(2 * _MOVES, _FROZEN)
         draft = min(draft, search.rounded(2) or draft, key=backlog.score)
     return draft

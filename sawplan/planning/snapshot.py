@@ -35,10 +35,3 @@ class Snapshot:
     weighting: Weighting = field(default_factory=Weighting)
     prices: Mapping[str, float] = field(default_factory=dict)
     """`Plan.prices` of an earlier plan, which the greedy may use in place of areas."""
-
-    @property
-    def usable_stations(self) -> int:
-        """The stations that no foreign stack blocks. With none, nothing can be planned."""
-        if self.saw.unloading != "pallets":
-            return self.saw.stations
-        return self.saw.stations - len(self.stacks.keys() - {line.name for line in self.lines})

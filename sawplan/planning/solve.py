@@ -18,7 +18,6 @@ from sawplan.planning.timetable import timetable
 
 Method = Literal["textbook", "greedy", "best"]
 _ONE_PASS = {"textbook": textbook, "greedy": greedy}
-_WARM = 0.3
 
 
 def solve(
@@ -67,7 +66,7 @@ def improve(
 ) -> Plan:
     """Search on from the current runs. The plan is never worse than their repair."""
     budget, backlog = Budget(time_limit, should_stop=should_stop), _backlog(snapshot)
-    return _checked(best_plan(backlog, mended(backlog, current), budget, seed, heat=_WARM), snapshot)
+    return _checked(best_plan(backlog, mended(backlog, current), budget, seed), snapshot)
 
 
 def verify(plan: Plan, snapshot: Snapshot) -> list[str]:

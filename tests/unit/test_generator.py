@@ -9,8 +9,9 @@ import pytest
 from sawplan.cutting import Board, Line, Material, Saw
 from sawplan.cutting.checker import pattern_faults
 from sawplan.cutting.fit import fits
-from sawplan.cutting.generator import EXACT, UNLIMITED, Generator
+from sawplan.cutting.generator import UNLIMITED, Effort, Generator
 
+EXACT = Effort(branches=100_000, beam=20_000)
 BARE = Saw(
     kerf=0,
     length_trims=(0, 0),

@@ -12,7 +12,7 @@ MAX_SPAN = 250_003
 MAX_BOARDS = 1_003
 MAX_ROWS = 4_003
 MAX_NODES = 500_003
-MAX_BEAM = 20_003
+_MAX_BEAM = 20_003
 SEEN = 65_521
 _WAYS = 2 * MAX_OPEN_LINES
 MAX_PIECES = 200_003
@@ -78,7 +78,7 @@ BENCH = record_type(
         ("promise", "f8", MAX_NODES),
         ("state", "i8", (MAX_NODES, 13)),
         ("supply", "i8", (2, _WAYS)),
-        ("heap", "i8", MAX_BEAM),
+        ("heap", "i8", _MAX_BEAM),
         ("n_heap", "i8"),
         ("seen", "i8", SEEN),
         ("salt", "i8"),

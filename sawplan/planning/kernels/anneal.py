@@ -4,15 +4,9 @@ import math
 
 from sawplan.cutting.kernels.jit import Record, inlined, kernel
 from sawplan.planning.kernels.chain import BEST, CLOSING, CURRENT, OPENING, TRIAL, uniform
-from sawplan.planning.kernels.columns import (
-    drop_columns,
-    is_widest,
-    lift_slot,
-    place_columns,
-    price_fresh,
-    price_lines,
-)
 from sawplan.planning.kernels.moves import copy_chain, propose
+from sawplan.planning.kernels.pool import begin_change, disturb, drop_columns, forget_columns, keep_column
+from sawplan.planning.kernels.pricing import is_widest, lift_slot, price_fresh, price_lines
 from sawplan.planning.kernels.simplex import copy_basis, evict, optimise, start_basis, total_cost
 
 _MANY = 200
@@ -20,8 +14,6 @@ _PART_BOOK = 0.7
 """The books that rounding adds to a run, on average."""
 _HOPE = 1.5
 """Later rounds of pricing seldom gain more than this many times what the last one did."""
-_PROMISING = 0.01
-_COLUMNS_PER_LINE = 7
 
 
 @kernel
@@ -116,7 +108,7 @@ def _keep_trial(c: Record) -> None:
             line = c.member[column, i]
             share = c.count[column, i] * c.dual[TRIAL, line] / c.cost[column]
             c.work[line] += share * c.sheets[TRIAL, row] / c.book[line] * c.cycle[column]
-    if c.n_columns > _COLUMNS_PER_LINE * c.n:
+    if c.n_columns > c.tidy_at:
         drop_columns(c)
     copy_basis(c, TRIAL, CURRENT)
     copy_chain(c, TRIAL, CURRENT)
@@ -127,6 +119,9 @@ def _keep_trial(c: Record) -> None:
 @inlined
 def _first_columns(c: Record, b: Record) -> None:
     """A sheet with one part for each line, then each line's surplus, then its best pattern alone."""
+    c.n_candidates = c.tidy_at = 0
+    for line in range(c.n):
+        c.newest[line] = -1
     for stage in range(3):
         for line in range(c.n):
             c.lifted[0, 0], c.dual[TRIAL, line] = line, 1000.0
@@ -134,21 +129,23 @@ def _first_columns(c: Record, b: Record) -> None:
             column = c.n_columns
             if stage == 1:
                 c.size[column], c.member[column, 0], c.count[column, 0], c.cost[column] = 1, line, -1.0, 0.0
-                c.n_columns += 1
+                keep_column(c)
             else:
                 price_lines(c, b, 1, 0.0)
-                c.n_columns = min(c.n_columns, column + 1) if stage == 0 else c.n_columns
+                forget_columns(c, min(c.n_columns, column + 1) if stage == 0 else c.n_columns)
 
 
 @inlined
 def solve_chain(c: Record, b: Record, which: int) -> bool:
+    copy_chain(c, which, TRIAL)
     if c.n_columns == 0:
         _first_columns(c, b)
-    copy_chain(c, which, TRIAL)
     for line in range(c.n):
         c.left[line] = c.demand[line]
-    place_columns(c)
     start_basis(c)
+    begin_change(c)
+    for line in range(c.n):
+        disturb(c, line)
     _mark_fresh(c, True)
     solved = generate(c, b, _MANY, math.inf)
     if solved:
@@ -162,13 +159,10 @@ def _try_move(c: Record, b: Record, limit: float) -> bool:
     on_time = c.lateness[CURRENT] == 0
     if on_time and _surely_late(c):
         return False
-    place_columns(c)
-    lost = False
-    for row in range(c.n):
-        lost |= c.slot[c.basis[TRIAL, row]] < 0 and c.sheets[TRIAL, row] > 1e-6
+    lost = begin_change(c)
     _mark_fresh(c, False)
     # A move that loses a pattern and offers no promising one is not worth solving.
-    if not price_fresh(c, b, _PROMISING) and lost and on_time:
+    if not price_fresh(c, b, c.promising) and lost and on_time:
         return False
     evict(c)
     if generate(c, b, _MANY, limit) and total_cost(c) + _lateness(c) <= limit:
@@ -188,4 +182,4 @@ def anneal(c: Record, b: Record, moves: int, temperature: float) -> None:
         if _try_move(c, b, c.objective[CURRENT] + 1e-6 - temperature * math.log(1 - uniform(c))):
             _keep_trial(c)
         else:
-            c.n_columns = n_columns
+            forget_columns(c, n_columns)

@@ -8,9 +8,9 @@ program, valid where all its lines are open at once, and it runs in the slot whe
 from sawplan.cutting.kernels.bench import MAX_BOARDS
 from sawplan.cutting.kernels.jit import Record, kernel, record_type
 
-MAX_LINES = 104
+MAX_LINES = 264
 MAX_STATIONS = 16
-MAX_COLUMNS = 8_003
+MAX_COLUMNS = 20_003
 MAX_COLUMN_ROWS = 160
 MAX_RUNS = 20_003
 
@@ -24,6 +24,7 @@ CHAIN = record_type(
         ("stations", "i8"),
         ("line", "i8", MAX_LINES),
         ("demand", "f8", MAX_LINES),
+        ("traits", "f8", (MAX_LINES, 3)),  # The logarithms of all its parts' cost, and of a part's two sides.
         ("spare", "f8", MAX_LINES),
         ("due", "f8", MAX_LINES),
         ("priority", "f8", MAX_LINES),
@@ -53,6 +54,7 @@ CHAIN = record_type(
         ("slot_end", "f8", MAX_LINES),
         ("last_slot", "i8", MAX_LINES),
         ("work", "f8", MAX_LINES),
+        ("promising", "f8"),  # The share of its cost that a new pattern must save, for a move to be solved.
         ("random", "i8"),
         # The columns. The first n hold one part each, and the next n are the surpluses.
         ("n_columns", "i8"),
@@ -67,12 +69,22 @@ CHAIN = record_type(
         ("n_rows", "i4", MAX_COLUMNS),
         ("rows", "i4", (MAX_COLUMNS, MAX_COLUMN_ROWS, 4)),
         ("renumbered", "i4", MAX_COLUMNS),
+        ("tidy_at", "i8"),
+        # Each line's columns as a linked list, and the candidates of the present change.
+        ("newest", "i4", MAX_LINES),
+        ("older", "i4", MAX_COLUMNS * MAX_STATIONS),
+        ("change", "i8"),
+        ("line_seen", "i8", MAX_LINES),
+        ("column_seen", "i8", MAX_COLUMNS),
+        ("candidates", "i4", MAX_COLUMNS),
+        ("n_candidates", "i8"),
         # The simplex, for the trial and the current chain. `inverse` is the basis inverse, transposed.
         ("left", "f8", MAX_LINES),
         ("inverse", "f8", (2, MAX_LINES, MAX_LINES)),
         ("basis", "i8", (2, MAX_LINES)),
         ("sheets", "f8", (2, MAX_LINES)),
         ("dual", "f8", (2, MAX_LINES)),
+        ("differs", "i1", MAX_LINES),
         ("direction", "f8", MAX_LINES),
         # A rounded solution.
         ("n_runs", "i8"),

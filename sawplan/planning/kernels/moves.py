@@ -3,7 +3,7 @@
 from sawplan.cutting.kernels.jit import Record, kernel
 from sawplan.planning.kernels.chain import CLOSING, CURRENT, OPENING, TRIAL, below, uniform
 
-_SWAP, _MOVE, _NUDGE = 0.3, 0.2, 0.25
+_SWAP, _MOVE, _NUDGE = 0.2, 0.3, 0.35
 """Shares of the moves: swap two lines, move one, open or close one at another time. The rest move blocks."""
 
 
@@ -74,6 +74,13 @@ def _partner(c: Record, line: int) -> int:
 
 
 @kernel
+def _unlikeness(c: Record, line: int, other: int) -> float:
+    traits = c.traits
+    sides = abs(traits[line, 1] - traits[other, 1]) + abs(traits[line, 2] - traits[other, 2])
+    return float(sides + abs(traits[line, 0] - traits[other, 0]) / 2)
+
+
+@kernel
 def _spell_edge(c: Record, place: int, step: int) -> int:
     """The furthest closing in this direction with no change of material on the way."""
     closing = c.order[CURRENT, CLOSING]
@@ -110,14 +117,19 @@ def propose(c: Record) -> bool:
         c.marked[i] = 0
     line, kind = below(c, c.n), uniform(c)
     other, place = _partner(c, line), c.place[CURRENT]
+    # Each choice is the likelier to gain of two draws: like lines swap well, and small ones move well.
     if kind < _SWAP:
+        rival = _partner(c, line)
+        other = rival if _unlikeness(c, line, rival) < _unlikeness(c, line, other) else other
         for side in range(2):
             c.order[TRIAL, side, place[side, line]] = other
             c.order[TRIAL, side, place[side, other]] = line
     elif kind < _SWAP + _MOVE:
+        if c.traits[other, 0] < c.traits[line, 0]:
+            line, other = other, line
         c.marked[line] = 1
         closes = place[CLOSING, other] - below(c, 2)
-        opens = closes + c.stations - 1 - int(uniform(c) ** 2 * (c.stations + 2))
+        opens = closes + c.stations - 1 - int(uniform(c) ** 2 * (c.stations + 1))
         _drop(c, CLOSING, _lift(c, CLOSING), closes, False)
         _drop(c, OPENING, _lift(c, OPENING), opens, False)
     elif kind < _SWAP + _MOVE + _NUDGE:

@@ -5,8 +5,8 @@ import math
 from sawplan.cutting.kernels.jit import Record, inlined, kernel
 from sawplan.planning.kernels.anneal import generate, late_charge
 from sawplan.planning.kernels.chain import CLOSING, CURRENT, MAX_RUNS, TRIAL, uniform
-from sawplan.planning.kernels.columns import place_columns
 from sawplan.planning.kernels.moves import copy_chain
+from sawplan.planning.kernels.pool import begin_change, forget_columns
 from sawplan.planning.kernels.simplex import copy_basis, evict
 
 _ROUNDS = 8
@@ -51,7 +51,7 @@ def dive(c: Record, b: Record, caution: float, run_cost: float) -> float:
     A fraction of a sheet below about `caution` is rounded down, which saves board and makes short runs.
     """
     copy_chain(c, CURRENT, TRIAL)
-    place_columns(c)
+    begin_change(c)
     n_columns, c.n_runs = c.n_columns, 0
     objective = clock = 0.0
     for slot in range(c.n):
@@ -66,11 +66,11 @@ def dive(c: Record, b: Record, caution: float, run_cost: float) -> float:
             sheets = max(1, math.ceil(c.sheets[TRIAL, row] - 1e-6 - min(0.99, 2 * caution * uniform(c))))
             clock += math.ceil(sheets / c.book[c.member[column, 0]]) * c.cycle[column]
             objective += _fix(c, column, sheets, clock, run_cost)
-            place_columns(c)
+            begin_change(c)
             evict(c)
             if not generate(c, b, _ROUNDS, math.inf):
                 objective = math.inf
-    c.n_columns = n_columns  # The runs' own columns stay readable until the next call.
+    forget_columns(c, n_columns)
     for line in range(c.n):
         c.left[line] = c.demand[line]
     copy_basis(c, CURRENT, TRIAL)

@@ -4,18 +4,12 @@ HiGHS takes longer to be called than these programs take to solve again after a 
 """
 
 from sawplan.cutting.kernels.jit import Record, kernel
-from sawplan.planning.kernels.chain import TRIAL
+from sawplan.planning.kernels.chain import CURRENT, TRIAL
+from sawplan.planning.kernels.pool import disturb, reduced_cost
 
 GAIN = 1e-7
 _PIVOT = 1e-9
-
-
-@kernel
-def reduced_cost(c: Record, column: int) -> float:
-    cost: float = c.cost[column]
-    for i in range(c.size[column]):
-        cost -= c.count[column, i] * c.dual[TRIAL, c.member[column, i]]
-    return cost
+_NOTICEABLE = 1e-4
 
 
 @kernel
@@ -25,6 +19,7 @@ def start_basis(c: Record) -> None:
         for line in range(c.n):
             c.inverse[TRIAL, line, row] = 1.0 if line == row else 0.0
         c.basis[TRIAL, row], c.sheets[TRIAL, row], c.dual[TRIAL, row] = row, c.left[row], c.cost[row]
+        c.differs[row] = 1
 
 
 @kernel
@@ -32,9 +27,19 @@ def copy_basis(c: Record, source: int, target: int) -> None:
     for line in range(c.n):
         c.basis[target, line], c.sheets[target, line] = c.basis[source, line], c.sheets[source, line]
         c.dual[target, line] = c.dual[source, line]
-        origin, copy = c.inverse[source, line], c.inverse[target, line]
-        for row in range(c.n):
-            copy[row] = origin[row]
+        if c.differs[line]:
+            c.differs[line] = 0
+            origin, copy = c.inverse[source, line], c.inverse[target, line]
+            for row in range(c.n):
+                copy[row] = origin[row]
+
+
+@kernel
+def _shift_dual(c: Record, line: int, change: float) -> None:
+    c.differs[line] = 1
+    c.dual[TRIAL, line] += change
+    if abs(c.dual[TRIAL, line] - c.dual[CURRENT, line]) > _NOTICEABLE * c.dual[CURRENT, line]:
+        disturb(c, line)
 
 
 @kernel
@@ -51,8 +56,9 @@ def evict(c: Record) -> None:
         c.sheets[TRIAL, row] *= sign
         for line in range(c.n):
             entry = c.inverse[TRIAL, line, row]
-            c.dual[TRIAL, line] += entry * (sign * price - c.cost[column])
-            c.inverse[TRIAL, line, row] = sign * entry
+            if entry:
+                _shift_dual(c, line, entry * (sign * price - c.cost[column]))
+                c.inverse[TRIAL, line, row] = sign * entry
         c.basis[TRIAL, row] = -1
 
 
@@ -80,26 +86,25 @@ def _pivot(c: Record, column: int, gain: float) -> bool:
     sheets[leaving] = step
     for line in range(n):
         entries = inverse[line]
-        if abs(entries[leaving]) > 1e-13:
+        if abs(entries[leaving]) > 1e-12:
             factor = entries[leaving] / direction[leaving]
             for row in range(n):
                 entries[row] -= factor * direction[row]
             entries[leaving] = factor
-            c.dual[TRIAL, line] += gain * factor
+            _shift_dual(c, line, gain * factor)
     c.basis[TRIAL, leaving] = column
     return True
 
 
 @kernel
 def optimise(c: Record) -> bool:
-    """Pivot to the optimum over the valid columns; False if rounding errors got in the way."""
+    """Pivot to the optimum over the candidates; False if rounding errors got in the way."""
     for _ in range(50 * c.n):
         entering, gain = -1, -GAIN
-        for column in range(c.n_columns):
-            if c.slot[column] >= 0:
-                cost = reduced_cost(c, column)
-                if cost < gain:
-                    entering, gain = column, cost
+        for i in range(c.n_candidates):
+            cost = reduced_cost(c, c.candidates[i])
+            if cost < gain:
+                entering, gain = c.candidates[i], cost
         if entering < 0:
             evicted = 0
             for row in range(c.n):
