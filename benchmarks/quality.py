@@ -5,6 +5,7 @@ The search uses one core, so two seeds run at a time. Every plan must pass the o
 
 import argparse
 import csv
+import math
 import resource
 import statistics
 import tempfile
@@ -75,7 +76,11 @@ def run(case: Case, method: planning.Method, seed: int) -> dict[str, float]:
         took = time.perf_counter() - began
         figures = outside_check(plan, case.book, Path(folder), config)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    return figures | {"seconds": took, "megabytes": megabytes, "gap": plan.gap_percent or 0}
+    return figures | {
+        "seconds": took,
+        "megabytes": megabytes,
+        "gap": math.nan if plan.cost_bound is None else plan.gap_percent,
+    }
 
 
 def report(case: Case, greedy: dict[str, float], runs: list[dict[str, float]]) -> bool:

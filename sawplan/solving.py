@@ -34,6 +34,7 @@ def solve(
     saw = saw or only_saw(lines, settings)
     own = (line for line in lines if settings.saw_for(line.material) in (saw, None))
     start = instant(start, settings.zone) if start else datetime.now(UTC).replace(microsecond=0)
+    planning.compile_kernels()  # Before the clock starts, so that the time limit is all search.
     plan = planning.solve(
         settings.snapshot(saw, own, start),
         method,

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sawplan.cutting.kernels.bench import BENCH, TIE
+from sawplan.cutting.kernels.bench import BENCH, MAX_BOARDS, MAX_SPAN, TIE
 from sawplan.cutting.kernels.bounded import best_bounded
 from sawplan.cutting.kernels.jit import new_record
 from sawplan.cutting.kernels.unbounded import best_addition, best_unbounded
@@ -16,6 +16,8 @@ from sawplan.cutting.line import MAX_OPEN_LINES, Line
 from sawplan.cutting.material import Board, Material
 from sawplan.cutting.pattern import Part, Pattern, Strip
 from sawplan.cutting.saw import Saw
+from sawplan.cutting.sizes import dimensions
+from sawplan.errors import SawplanError
 
 UNLIMITED = 1 << 30
 _KEYS = np.random.default_rng(0).integers(1 << 62, size=MAX_OPEN_LINES)
@@ -71,6 +73,7 @@ class Generator:
         self.boards: list[tuple[Material, Board]] = [
             (material, board) for material in materials for board in material.boards if saw.takes(board)
         ]
+        _check_size(saw, [board for _, board in self.boards])
         self.ceiling = 0.0
         """What the last call of `best` proved that no pattern can beat."""
         self.bench = bench = new_record(BENCH)
@@ -245,6 +248,17 @@ class Generator:
                     left[way >> 1] -= kept * alike
         value = sum(repeat * count * self._values[way >> 1] for _, repeat, way, count in rows)
         return Layout(layout.board, float(value), layout.heads, sorted(rows))
+
+
+def _check_size(saw: Saw, boards: list[Board]) -> None:
+    """The kernels check no index, so what would overrun their record stops here."""
+    if len(boards) > MAX_BOARDS:
+        raise SawplanError(
+            f"The open lines of saw {saw.name} have {len(boards):,} boards; it takes {MAX_BOARDS:,}."
+        )
+    for board in boards:
+        if max(board.length, board.width) + saw.kerf >= MAX_SPAN:
+            raise SawplanError(f"Board {dimensions(board.length, board.width)} is too large to plan.")
 
 
 def _widest_first(strips: Iterable[Strip]) -> tuple[Strip, ...]:

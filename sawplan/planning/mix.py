@@ -5,6 +5,7 @@ A pattern runs when its most urgent line is due, so each due time is one more ro
 
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -37,11 +38,10 @@ class Mix:
         self._known: set[tuple[object, ...]] = set()
         self._converged = False
 
-        part_books = (
-            np.searchsorted(np.sort(self._due[lines]), self._dues, "right") * backlog.saw.book_seconds
-        )
-        self._demand = window.demand[lines].astype(float)
-        self._targets = np.concatenate([self._demand, -(self._dues - 1.5 * part_books) / 3600])
+        # Each line will end in a part book or so, which the program's fractions do not count.
+        lines_due = np.searchsorted(np.sort(self._due[lines]), self._dues, "right")
+        hours = (self._dues - 1.5 * lines_due * backlog.saw.book_seconds) / 3600
+        self._targets = np.concatenate([window.demand[lines], -hours])
         self._master = Master(self._targets)
         # Dear columns that meet any one row keep the program feasible, whatever has been fixed.
         self._n_dear = len(self._targets)
@@ -68,9 +68,8 @@ class Mix:
         # A column whose reduced cost exceeds the gap is in no better solution. Of the rest, a few for each
         # line serve better than all, since the time goes on the search and not on the model.
         reduced = self._master.reduced_costs()[self._n_dear :]
-        ranked = np.argsort(reduced * self._rng.uniform(0.3, 1, len(reduced)))[
-            : _MIP_COLUMNS * len(self._row)
-        ]
+        luck = self._rng.uniform(0.3, 1, len(reduced))
+        ranked = np.argsort(reduced * luck)[: _MIP_COLUMNS * len(self._row)]
         useful = np.union1d(
             ranked[reduced[ranked] < below - self._master.cost + 1e-7],
             np.flatnonzero(self._master.amounts[self._n_dear :]),
@@ -156,18 +155,12 @@ class Mix:
 
     def _layouts(self, lines: Ints, effort: Effort) -> Iterator[Layout]:
         backlog = self._backlog
+        best = partial(backlog.generator.best, slots=backlog.stations, effort=effort)
         for material, boards in enumerate(backlog.boards_of):
             for board in boards:
-                offered, floor = (
-                    lines[backlog.material[lines] == material].tolist(),
-                    backlog.board_cost[board],
-                )
+                offered = lines[backlog.material[lines] == material].tolist()
                 # Then the best of the other lines, and so on: such patterns enter the program together.
-                while offered and (
-                    found := backlog.generator.best(
-                        board, offered, slots=backlog.stations, floor=floor, effort=effort
-                    )
-                ):
+                while offered and (found := best(board, offered, floor=backlog.board_cost[board])):
                     yield found
                     offered = [line for line in offered if line not in found.counts]
 

@@ -20,15 +20,12 @@ def search_mix(best: Incumbent, rng: np.random.Generator, until: float, strict: 
     while best.wanting(until) and (best.score.late_hours or not strict):
         best.budget.spend(1)
         window = sweep.next_window(best.draft)
+        if not len(window.lines):
+            continue
         # With several windows, each gets a share of what is left; later sweeps cut them in other places.
-        leave = best.budget.used + (until - best.budget.used) / (
-            1 if sweep.windows == 1 else 1.5 * sweep.windows
-        )
-        for draft in (
-            _drafts(best, window, rng, leave, strict, sweep.windows == 1 and not strict)
-            if len(window.lines)
-            else ()
-        ):
+        whole, used = sweep.windows == 1, best.budget.used
+        leave = until if whole else used + (until - used) / (1.5 * sweep.windows)
+        for draft in _drafts(best, window, rng, leave, strict, persist=whole and not strict):
             if draft and (best.backlog.made(draft) >= best.backlog.needed).all():
                 best.offer(draft)
 
@@ -59,6 +56,5 @@ def _drafts(
             yield mix.dived(to_beat(), going)
         elif mix.relax(going):
             # HiGHS cannot be interrupted here, so each call is short enough for Ctrl-C to wait on.
-            yield mix.branched(
-                to_beat(), min(1.0, budget.seconds_until(leave) / 2) if budget.timed else np.inf
-            )
+            seconds = min(1.0, budget.seconds_until(leave) / 2) if budget.timed else np.inf
+            yield mix.branched(to_beat(), seconds)

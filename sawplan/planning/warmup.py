@@ -2,6 +2,7 @@
 
 import sys
 from datetime import UTC, datetime
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, cast
@@ -21,8 +22,9 @@ def is_compiled() -> bool:
     return _stamp().exists()
 
 
+@cache
 def compile_kernels() -> None:
-    """Compile or load every kernel, by planning a few lines that need them all."""
+    """Compile or load every kernel, by planning a few lines that need them all. Once is enough."""
     material = Material("M", 32, (Board(48_800, 21_700),))
     lines = tuple(Line("W", str(n), "M", 9_000 + 1_700 * n, 4_000 + 900 * n, 3 + 40 * n) for n in range(6))
     solve(Snapshot(Saw(), {"M": material}, lines, datetime(2000, 1, 1, tzinfo=UTC)), work_limit=8)

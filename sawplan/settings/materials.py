@@ -1,16 +1,20 @@
 """A `[materials.CODE]` table."""
 
 from collections.abc import Iterator
+from typing import Annotated
 
 from pydantic import Field, field_validator
 
 from sawplan.cutting import Board, Material, Saw, dimensions, millimetres, tenths
 from sawplan.settings.table import Size, Table
 
+Side = Annotated[float, Field(ge=0.1, le=20_000, strict=True)]
+_MOST_BOARDS = 50
+
 
 class BoardSettings(Table):
-    length: Size
-    width: Size
+    length: Side
+    width: Side
     cost: float | None = Field(default=None, gt=0, le=1e12, strict=True)
 
     def board(self) -> Board:
@@ -28,6 +32,10 @@ class MaterialSettings(Table):
         sizes = [dimensions(tenths(board.length), tenths(board.width)) for board in boards]
         if not sizes:
             raise ValueError("a material needs a board, such as boards = [{ length = 4880, width = 2170 }].")
+        if len(sizes) > _MOST_BOARDS:
+            raise ValueError(
+                f"a material may have {_MOST_BOARDS} board sizes, and this one has {len(sizes)}."
+            )
         if twice := next((size for size in sizes if sizes.count(size) > 1), None):
             raise ValueError(f"board {twice} is listed twice; keep one.")
         return boards

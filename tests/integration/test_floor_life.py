@@ -58,13 +58,13 @@ def test_a_saw_that_is_down_gets_no_jobs_until_it_is_back(shop):
     shop.order(line("A/1"))
     back = MONDAY + timedelta(hours=4)
     for _ in range(2):
-        shop.do(floor.stop_saw, SAW, "joao", "blade change", back)
+        shop.do(floor.stop_saw, SAW, "operator", "blade change", back)
     shop.settle()
     assert (shop.queue(), shop.current().plan.start) == ([], back)
-    assert shop.events("saw_stopped") == [("joao", None, None)]
+    assert shop.events("saw_stopped") == [("operator", None, None)]
 
     shop.wait(hours=1)
-    shop.do(floor.resume_saw, SAW, "joao")
+    shop.do(floor.resume_saw, SAW, "operator")
     shop.settle()
     assert shop.queue()[0].run.start == shop.now
 
@@ -87,27 +87,27 @@ def test_held_pallets_at_every_station_stop_the_saw_visibly_until_one_is_freed(s
     shop.configure("saws.holzma.stations = 1")
     shop.order(line("A/1", quantity=9000))
     shop.cut_next()
-    shop.do(orders.hold, "A/1", "ana")
+    shop.do(orders.hold, "A/1", "planner")
     shop.order(line("B/1"))
     assert shop.queue() == []
     assert "station" in shop.ask(tasks.get, SAW, "replan").error
 
-    assert shop.do(floor.free_station, SAW, 1, "joao") == ["A/1"]
+    assert shop.do(floor.free_station, SAW, 1, "operator") == ["A/1"]
     shop.settle()
     assert shop.ask(tasks.get, SAW, "replan").error is None
     shop.start_next()
     assert shop.ask(floor.stacks, SAW) == {"B/1": 1}
     with pytest.raises(Conflict, match="unloading to station 1"):
-        shop.do(floor.free_station, SAW, 1, "joao")
+        shop.do(floor.free_station, SAW, 1, "operator")
 
 
 def test_switching_the_unloading_replans_within_the_new_limit(shop):
-    shop.do(floor.switch_unloading, SAW, "manual", "joao")
+    shop.do(floor.switch_unloading, SAW, "manual", "operator")
     shop.order(*(line(f"A/{n}", 400 + 70 * n, 300 + 40 * n, 3000) for n in range(9)))
     shop.cut_next()
     released = shop.queue()
 
-    shop.do(floor.switch_unloading, SAW, "pallets", "joao")
+    shop.do(floor.switch_unloading, SAW, "pallets", "operator")
     shop.settle()
 
     assert {shop.ask(jobs.get, job.id).state for job in released} == {"recalled"}

@@ -11,28 +11,28 @@ from tests.shop import MONDAY, line
 
 def test_the_same_lines_again_change_nothing_and_a_different_one_refuses_them_all(shop):
     sent = [line("A/1", 1200.5, due=MONDAY + timedelta(days=1), customer="Zoë"), line("A/2", 9000)]
-    first = shop.do(orders.add, sent, "ana")
-    again = shop.do(orders.add, sent, "ana")
+    first = shop.do(orders.add, sent, "planner")
+    again = shop.do(orders.add, sent, "planner")
     with pytest.raises(Conflict, match="A/1: a different line"):
-        shop.do(orders.add, [line("B/1"), replace(sent[0], quantity=1)], "ana")
+        shop.do(orders.add, [line("B/1"), replace(sent[0], quantity=1)], "planner")
 
     assert first.added == again.unchanged == ("A/1", "A/2")
     assert [rejection.line for rejection in first.rejected] == ["A/2"]
-    assert shop.events("line_added") == [("ana", "A/1", None), ("ana", "A/2", None)]
+    assert shop.events("line_added") == [("planner", "A/1", None), ("planner", "A/2", None)]
 
 
 def test_a_change_is_checked_before_it_is_stored(shop):
     shop.order(line("A/1", quantity=5000))
     shop.cut_next()
     with pytest.raises(Invalid, match="quantity is '0'"):
-        shop.do(orders.change, "A/1", {"quantity": 0}, "ana")
+        shop.do(orders.change, "A/1", {"quantity": 0}, "planner")
     with pytest.raises(Conflict, match="cutting has begun"):
-        shop.do(orders.change, "A/1", {"width": 600}, "ana")
+        shop.do(orders.change, "A/1", {"width": 600}, "planner")
     with pytest.raises(NotFound):
-        shop.do(orders.change, "B/1", {"quantity": 5}, "ana")
+        shop.do(orders.change, "B/1", {"quantity": 5}, "planner")
     assert not shop.events("line_changed")
 
-    assert shop.do(orders.change, "A/1", {"quantity": 1}, "ana").status == "completed"
+    assert shop.do(orders.change, "A/1", {"quantity": 1}, "planner").status == "completed"
     assert shop.queue() == []
 
 
@@ -40,12 +40,12 @@ def test_a_held_lines_pallet_keeps_its_station_and_a_cancelled_lines_does_not(sh
     shop.order(line("A/1", quantity=9000))
     shop.cut_next()
     station = shop.line("A/1").station
-    shop.do(orders.hold, "A/1", "ana")
+    shop.do(orders.hold, "A/1", "planner")
     shop.order(*(line(f"B/{n}", 500 + 90 * n, 400, 300) for n in range(6)))
     assert all(station not in run.stations.values() for run in shop.current().plan.runs)
 
-    assert shop.do(orders.resume, "A/1", "ana").station == station
-    assert shop.do(orders.cancel, "A/1", "ana").station is None
+    assert shop.do(orders.resume, "A/1", "planner").station == station
+    assert shop.do(orders.cancel, "A/1", "planner").station is None
     assert [len(shop.events(kind)) for kind in ("line_held", "line_resumed", "line_cancelled")] == [1, 1, 1]
 
 
@@ -54,7 +54,7 @@ def test_a_rush_line_overtakes_the_rest_and_is_on_time(shop):
     shop.order(*older, line("R/1", 610, 330, 900, material="HB-2.5"))
     before = {outcome.line: outcome for outcome in shop.current().plan.outcomes}["R/1"]
 
-    rushed = shop.do(orders.rush, "R/1", "ana")
+    rushed = shop.do(orders.rush, "R/1", "planner")
     shop.settle()
 
     after = {outcome.line: outcome for outcome in shop.current().plan.outcomes}["R/1"]
@@ -67,6 +67,6 @@ def test_a_rush_line_that_must_wait_for_a_station_is_given_the_time(shop):
     shop.order(line("A/1", quantity=50_000))
     shop.cut_next()
     shop.order(line("R/1", 610, 330, 900))
-    shop.do(orders.rush, "R/1", "ana")
+    shop.do(orders.rush, "R/1", "planner")
     shop.settle()
     assert shop.current().plan.summary.late_lines == 0

@@ -44,7 +44,7 @@ def test_a_plan_records_its_causes_and_inputs(shop):
     assert planning.verify(plan, snapshot) == []
     assert planning.solve(snapshot, "greedy").runs == plan.runs
 
-    shop.do(orders.cancel, "A/1", "ana")
+    shop.do(orders.cancel, "A/1", "planner")
     shop.settle()
     spans = shop.erp.run("SELECT line, first_plan_id, last_plan_id FROM plan_spans ORDER BY line")
     assert spans == [("A/1", record.id, record.id), ("B/1", record.id, None)]
@@ -97,7 +97,7 @@ def test_a_worker_that_outlives_its_lease_cannot_publish(shop, monkeypatch):
 
 
 def test_a_task_that_keeps_killing_its_worker_is_shown_and_slows_down(shop):
-    shop.do(orders.add, [line("A/1")], "ana")
+    shop.do(orders.add, [line("A/1")], "planner")
     taken = []
     for _ in range(20):
         taken.append(shop.do(tasks.take, SAW, "replan", "doomed") is not None)

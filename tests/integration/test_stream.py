@@ -56,6 +56,6 @@ def test_a_job_is_sent_again_until_it_is_claimed_and_never_after(shop, redis, st
 
 def test_recalled_jobs_leave_nothing_behind(shop, redis, stream):
     read(redis)
-    shop.do(orders.cancel, "A/1", "ana")
+    shop.do(orders.cancel, "A/1", "planner")
     stream.mirror(shop.queue())
     assert redis.client.xlen(KEY) == redis.client.xpending(KEY, GROUP)["pending"] == 0

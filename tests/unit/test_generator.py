@@ -6,6 +6,7 @@ from functools import cache
 
 import pytest
 
+from sawplan import SawplanError
 from sawplan.cutting import Board, Line, Material, Saw
 from sawplan.cutting.checker import pattern_faults
 from sawplan.cutting.fit import fits
@@ -182,3 +183,12 @@ def test_a_quick_search_owns_up_to_what_it_has_not_proved():
         best = generator.best(0, range(4), slots=2, effort=EXACT).value
 
         assert generator.best(0, range(4), slots=2).value <= best + 1e-9 <= generator.ceiling + 2e-9
+
+
+def test_a_board_too_large_for_the_kernels_is_refused():
+    with pytest.raises(SawplanError, match="Board 30000 x 2000 is too large"):
+        Generator(
+            replace(BARE, board_length=(1, 10**6), board_width=(1, 10**6)),
+            [Material("M", 32, (Board(300_000, 20_000),))],
+            [],
+        )

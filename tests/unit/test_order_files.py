@@ -134,7 +134,7 @@ SAVED = {
     "stray byte": text().encode().replace("ü".encode(), b"\xfc"),
     "old mac": text(end="\r"),
     "sep line": "sep=;\r\n" + text(";"),
-    "titles and totals": f"Orders, week 3\n\n{text()},,,\n\nTotal,,,,,1530\nPrinted by Ana\n",
+    "titles and totals": f"Orders, week 3\n\n{text()},,,\n\nTotal,,,,,1530\nPrinted by dispatch\n",
     "summed totals": text() + "Total,,,2896,1981.5,1530\n",
     "bare totals": text() + ",,,,,1530\n",
     "repeated header": text(rows=[HEADINGS, ROWS[0], HEADINGS, ROWS[1]]),

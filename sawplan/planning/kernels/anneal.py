@@ -119,14 +119,14 @@ def _keep_trial(c: Record) -> None:
 @inlined
 def _first_columns(c: Record, b: Record) -> None:
     """A sheet with one part for each line, then each line's surplus, then its best pattern alone."""
-    c.n_candidates = c.tidy_at = 0
+    c.tidy_at = 0
     for line in range(c.n):
         c.newest[line] = -1
     for stage in range(3):
         for line in range(c.n):
             c.lifted[0, 0], c.dual[TRIAL, line] = line, 1000.0
             c.left[line] = c.demand[line] if stage else 1.0
-            column = c.n_columns
+            column, c.n_candidates = c.n_columns, 0
             if stage == 1:
                 c.size[column], c.member[column, 0], c.count[column, 0], c.cost[column] = 1, line, -1.0, 0.0
                 keep_column(c)

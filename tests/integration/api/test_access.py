@@ -130,16 +130,16 @@ def test_every_route_against_every_role(api):
 
 
 def test_a_token_works_until_it_is_revoked_and_only_its_hash_is_stored(api):
-    secret = api.ok("POST", "/api/tokens", {"name": "joão", "role": "planner"})["token"]
+    secret = api.ok("POST", "/api/tokens", {"name": "expedição", "role": "planner"})["token"]
     holder = api.client(secret)
-    assert holder.get("/api/session").json()["name"] == "joão"
+    assert holder.get("/api/session").json()["name"] == "expedição"
     stored = api.shop.erp.run("SELECT * FROM tokens") + api.shop.erp.run("SELECT * FROM events")
     assert secret not in str(stored) + str(api.ok("GET", "/api/tokens"))
 
-    assert api.refused("POST", "/api/tokens", {"name": "joão", "role": "viewer"})[1] == "name_taken"
-    assert api.ok("DELETE", "/api/tokens/joão")["revoked_at"]
+    assert api.refused("POST", "/api/tokens", {"name": "expedição", "role": "viewer"})[1] == "name_taken"
+    assert api.ok("DELETE", "/api/tokens/expedição")["revoked_at"]
     assert holder.get("/api/session").status_code == 401
-    assert api.ok("POST", "/api/tokens", {"name": "joão", "role": "viewer"})["token"] != secret
+    assert api.ok("POST", "/api/tokens", {"name": "expedição", "role": "viewer"})["token"] != secret
     assert api.shop.events("token_revoked") == [("ada", None, None)]
 
 
