@@ -1,6 +1,7 @@
 """How good the plans are, as the median of five seeds: `python -m benchmarks.quality [NAME...]`.
 
-The search uses one core, so two seeds run at a time. Every plan must pass the outside checker.
+Two seeds run at a time, unless the book is so large that one takes both cores. Every plan must pass the
+outside checker.
 """
 
 import argparse
@@ -32,6 +33,7 @@ class Case:
     at_most: float | None
     """None asks for 6 % below the greedy."""
     settings: str = ""
+    cores: int = 1
 
 
 def cases() -> list[Case]:
@@ -50,7 +52,7 @@ def cases() -> list[Case]:
         own("plant-60", 30, "sheets", 23_410),
         own("dated-60", 30, "sheets", 20_200),
         own("dated-200", 45, "cost", 671_000),
-        own("dated-2000", 120, "cost", None),
+        own("dated-2000", 120, "cost", None, "", 2),
         own("stream-200", 2, "cost", 678_204),
         *map(public, csv.DictReader((PUBLIC / "known.csv").read_text().splitlines())),
     ]
@@ -105,19 +107,13 @@ def main() -> bool:
     parser.add_argument("--seeds", type=int, default=5)
     options = parser.parse_args()
     planning.compile_kernels()
-    chosen = [case for case in cases() if case.name in options.names or not options.names]
-    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
-        started = [
-            (
-                case,
-                pool.submit(run, case, "greedy", 0),
-                [pool.submit(run, case, "best", s) for s in range(options.seeds)],
-            )
-            for case in chosen
-        ]
-        met = [
-            report(case, greedy.result(), [one.result() for one in runs]) for case, greedy, runs in started
-        ]
+    met = []
+    for case in cases():
+        if case.name in options.names or not options.names:
+            with ProcessPoolExecutor(2 // case.cores, get_context("spawn")) as pool:
+                greedy = pool.submit(run, case, "greedy", 0)
+                runs = [pool.submit(run, case, "best", seed) for seed in range(options.seeds)]
+                met.append(report(case, greedy.result(), [one.result() for one in runs]))
     return all(met)
 
 

@@ -97,6 +97,12 @@ class Backlog:
         stricter.stacked, stricter.stations = True, stations
         return stricter
 
+    def twin(self) -> "Backlog":
+        """The same backlog with a generator of its own, for another thread."""
+        twin = copy(self)
+        twin.generator = Generator(self.saw, self.materials, self.lines)
+        return twin
+
     def cut(self, pattern: Pattern, sheets: int) -> Cut:
         books = self.saw.books(self.snapshot.materials[pattern.material], sheets)
         counts = {self.number[name]: count for name, count in pattern.yields.items()}

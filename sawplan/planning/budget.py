@@ -8,8 +8,13 @@ class Budget:
     """With a `work_limit` the clock is ignored, so the same seed gives the same plan on any machine."""
 
     def __init__(
-        self, seconds: float, work_limit: int | None = None, should_stop: Callable[[], bool] | None = None
+        self,
+        seconds: float,
+        work_limit: int | None = None,
+        should_stop: Callable[[], bool] | None = None,
+        cores: int = 1,
     ) -> None:
+        self.cores = cores
         self._seconds, self._work_limit, self._should_stop = seconds, work_limit, should_stop
         self._started = time.monotonic()
         self._work = 0.0

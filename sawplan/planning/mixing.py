@@ -8,7 +8,8 @@ import numpy as np
 from sawplan.planning.backlog import Cut
 from sawplan.planning.incumbent import Incumbent
 from sawplan.planning.mix import Mix
-from sawplan.planning.window import Sweep, Window
+from sawplan.planning.sweep import Sweep
+from sawplan.planning.window import Window
 
 _WINDOW_LINES = 70
 _DIVES = 3
@@ -19,12 +20,12 @@ def search_mix(best: Incumbent, rng: np.random.Generator, until: float, strict: 
     sweep = Sweep(best.backlog, _WINDOW_LINES, rng)
     while best.wanting(until) and (best.score.late_hours or not strict):
         best.budget.spend(1)
-        window = sweep.next_window(best.draft)
+        (window,) = sweep.turn(best.draft)
         if not len(window.lines):
             continue
         # With several windows, each gets a share of what is left; later sweeps cut them in other places.
-        whole, used = sweep.windows == 1, best.budget.used
-        leave = until if whole else used + (until - used) / (1.5 * sweep.windows)
+        whole, used = sweep.turns == 1, best.budget.used
+        leave = until if whole else used + (until - used) / (1.5 * sweep.turns)
         for draft in _drafts(best, window, rng, leave, strict, persist=whole and not strict):
             if draft and (best.backlog.made(draft) >= best.backlog.needed).all():
                 best.offer(draft)

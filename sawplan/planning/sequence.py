@@ -7,7 +7,9 @@ from sawplan.planning.backlog import Backlog, Cut
 from sawplan.planning.chain_search import ChainSearch
 from sawplan.planning.incumbent import Incumbent
 from sawplan.planning.kernels.chain import CHAIN
-from sawplan.planning.window import Sweep, Window, window_end
+from sawplan.planning.lanes import Lanes
+from sawplan.planning.sweep import Sweep
+from sawplan.planning.window import Window, window_end
 
 _WINDOW_LINES = 250
 _SWEEPS = 8
@@ -26,34 +28,37 @@ _MENDING_WINDOWS = 3
 def search_sequence(
     best: Incumbent, backlog: Backlog, draft: list[Cut], rng: np.random.Generator, until: float
 ) -> None:
-    budget, chain, sweep = best.budget, new_record(CHAIN), Sweep(backlog, _WINDOW_LINES, rng)
+    budget, sweep = best.budget, Sweep(backlog, _WINDOW_LINES, rng, best.budget.cores)
     begun, late = budget.used, backlog.score(draft).late_hours
     n_lines, size = len(backlog.lines), max(1, budget.size)
     # A visit must outlast the loading and rounding of its window, and a short search cannot stray far.
-    visit = max((until - begun) / (_SWEEPS * sweep.windows), (6 + min(n_lines, _WINDOW_LINES) / 5) / size)
-    hot = min(_HOTTEST, 0.02 * size / n_lines)
+    visit = max((until - begun) / (_SWEEPS * sweep.turns), (6 + min(n_lines, _WINDOW_LINES) / 5) / size)
+    hot = min(_HOTTEST, 0.02 * size * sweep.lanes / n_lines)
     # The last sweep goes back to the best draft, unless that was made under a looser stack limit.
     settled = backlog is not best.backlog
-    while best.wanting(until):
-        budget.spend(2)
-        if not settled and budget.used > begun + _LAST_SWEEP * (until - begun):
-            draft, late, settled = best.draft, best.score.late_hours, True
-        window = sweep.next_window(draft)
-        if not len(window.lines):
-            continue
-        leave, last_call = budget.used + visit, until - _ROUNDING_WORK * len(window.lines) / size
-        search = ChainSearch(window, chain, rng)
-        while (used := budget.used) < min(leave, last_call) and search.sound:
-            search.anneal(_MOVES, _temperature(hot, (used - begun) / (until - begun)))
-            budget.spend(1)
-        if walked := search.rounded_within(late):
-            draft, late = walked, best.offer(walked).late_hours
-        if search.return_to_best() and (peak := search.rounded(2)):
-            best.offer(peak)
-        if n_lines <= _FINE_LINES:
-            _round_finely(best, search, until)
-        if leave > last_call:
-            return
+    with Lanes(sweep.lanes, rng) as lanes:
+        while best.wanting(until):
+            budget.spend(2)
+            if not settled and budget.used > begun + _LAST_SWEEP * (until - begun):
+                draft, late, settled = best.draft, best.score.late_hours, True
+            windows = [window for window in sweep.turn(draft) if len(window.lines)]
+            if not windows:
+                continue
+            leave = budget.used + visit
+            last_call = until - _ROUNDING_WORK * max(len(window.lines) for window in windows) / size
+            lanes.load(windows)
+            while (used := budget.used) < min(leave, last_call) and lanes.sound:
+                lanes.anneal(lanes.stride * _MOVES, _temperature(hot, (used - begun) / (until - begun)))
+                budget.spend(lanes.stride)
+            walked, peak = lanes.rounded(draft, late)
+            if walked:
+                draft, late = walked, best.offer(walked).late_hours
+            if peak:
+                best.offer(peak)
+            if n_lines <= _FINE_LINES:
+                _round_finely(best, lanes.searches[0], until)
+            if leave > last_call:
+                return
 
 
 def _temperature(hot: float, progress: float) -> float:

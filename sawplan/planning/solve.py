@@ -18,6 +18,8 @@ from sawplan.planning.timetable import timetable
 
 Method = Literal["textbook", "greedy", "best"]
 _ONE_PASS = {"textbook": textbook, "greedy": greedy}
+_CORES = 2
+"""Whatever the machine has, so that a seed means one plan. `improve` takes one, so as not to slow replans."""
 
 
 def solve(
@@ -31,7 +33,7 @@ def solve(
     should_stop: Callable[[], bool] | None = None,
 ) -> Plan:
     """Plan every line that can be cut, and list the others as rejected."""
-    budget, backlog = Budget(time_limit, work_limit, should_stop), _backlog(snapshot)
+    budget, backlog = Budget(time_limit, work_limit, should_stop, _CORES), _backlog(snapshot)
     if method == "best":
         plan = best_plan(backlog, greedy(backlog), budget, seed, on_progress)
     elif method in _ONE_PASS:

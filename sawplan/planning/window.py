@@ -35,23 +35,6 @@ class Window:
         return [*self.before, *trimmed(self.backlog, runs, self.elsewhere), *self.after]
 
 
-class Sweep:
-    """Overlapping windows from the front of a draft to its back, again and again, cut at new places."""
-
-    def __init__(self, backlog: Backlog, most_lines: int, rng: np.random.Generator) -> None:
-        self._backlog, self._most_lines, self._rng = backlog, most_lines, rng
-        self.windows = 1 if len(backlog.lines) <= most_lines else 1 + 1.3 * len(backlog.lines) / most_lines
-        """About how many make one sweep."""
-        self._from_end = 0  # Counted from the back, which the last window's changes have not moved.
-
-    def next_window(self, draft: Sequence[Cut]) -> Window:
-        first = max(0, len(draft) - self._from_end) if self._from_end else 0
-        share = 1 if first or self.windows == 1 else self._rng.uniform(0.5, 1)
-        end = window_end(draft, first, int(share * self._most_lines))
-        self._from_end = len(draft) - end + (end - first) // 4 if end < len(draft) else 0
-        return Window(self._backlog, draft, first, end)
-
-
 def window_end(draft: Sequence[Cut], first: int, most_lines: int) -> int:
     """Where a window from this run must end, to hold no more lines than this; one run at least."""
     lines: set[int] = set()

@@ -83,7 +83,7 @@ def test_published_optima_are_reached(name, tmp_path):
 
 
 @needs_shared
-def test_a_backlog_of_several_windows_and_materials_stays_on_time(tmp_path):
+def test_a_backlog_of_several_materials_stays_on_time(tmp_path):
     book = SHARED / "books" / "dated-200.csv"
     figures = outside_check(solve(from_file(book), work_limit=300), book, tmp_path)
     assert figures["late_lines"] == 0

@@ -58,7 +58,13 @@ def _surely_late(c: Record) -> bool:
 @kernel
 def _mark_fresh(c: Record, every: bool) -> None:
     """Mark the slots whose lines were never all open together in the current chain, or `every` one."""
-    for slot in range(c.n):
+    first, last = (0, c.n - 1) if every else (c.n, -1)
+    for i in range(c.n):
+        c.fresh[i] = 0
+        for side in range(2):
+            if c.order[TRIAL, side, i] != c.order[CURRENT, side, i]:
+                first, last = min(first, i), max(last, i)
+    for slot in range(max(0, first - c.stations + 1), last + 1):
         n_members = lift_slot(c, slot)
         opened, closes = 0, c.n
         for i in range(n_members):
