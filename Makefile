@@ -7,7 +7,9 @@ READY := .venv/ready
 run: $(READY)  ## the whole system on the mill's order book, with a simulated saw
 	$(BIN)/sawplan up --demo
 
+# The tests start scores of processes, and each would compile the source again where bytecode is not written.
 test: $(READY)
+	$(BIN)/python -m compileall -q sawplan daemon workers migrations
 	$(BIN)/pytest -n 2 --dist loadfile
 
 lint: $(READY)

@@ -1,7 +1,7 @@
 """Sawplan beside PackingSolver, on the same work: `python -m benchmarks.peer`.
 
-It needs Python 3.12 or later and `pip install packingsolver`. With no heads and manual unloading, the saw's
-problem is PackingSolver's two-stage exact one, horizontal first, on sizes with the kerf added.
+It needs Python 3.12 or later and `pip install -e '.[dev]' packingsolver`. With no heads and manual unloading,
+the saw's problem is PackingSolver's two-stage exact one, horizontal first, on sizes with the kerf added.
 """
 
 import tempfile

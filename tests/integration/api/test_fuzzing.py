@@ -21,7 +21,7 @@ values = [1, 2, 3]
 CHECKS = "status_code_conformance,content_type_conformance,response_schema_conformance,not_a_server_error"
 
 
-def test_schemathesis_finds_no_server_error(api, tmp_path):
+def test_schemathesis_finds_no_server_error(api, database_url, tmp_path):
     api.shop.order(line("A/1", quantity=9000), line("A/2", 900, 500), line("A/3", 9000))
     api.shop.cut_next()
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
@@ -29,8 +29,8 @@ def test_schemathesis_finds_no_server_error(api, tmp_path):
         "--header": f"Authorization: Bearer {api.token}",
         "--checks": CHECKS,
         "--phases": "fuzzing",
-        "--max-examples": "15",
-        "--seed": "1",
+        "--max-examples": "8",
+        "--seed": "1" if database_url.startswith("sqlite") else "2",  # So that each tries other requests.
         "--generation-database": "none",
         "--suppress-health-check": "all",
         "--exclude-path": "/readyz",  # It rightly answers 503, since no worker runs here.
