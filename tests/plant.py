@@ -10,6 +10,7 @@ from pathlib import Path
 
 import httpx
 
+from sawplan.store import Database, schema
 from sawplan_daemon import ports
 from tests.erp import Erp
 from tests.servers import eventually
@@ -63,8 +64,8 @@ class Plant:
 
     def open(self, *queues: str | None) -> "Plant":
         """Migrate, start the daemon and a worker for each queue (None takes both), and wait until ready."""
-        migrated = self.command("migrate")
-        assert migrated.returncode == 0, migrated.stderr
+        with Database(self.erp.url) as database:
+            schema.migrate(database)
         self.start("daemon", "daemon", "--config", "plant.toml", "--port", str(self.port))
         for number, queue in enumerate(queues or [None], 1):
             self.start(f"worker{number}", "worker", *(("--queue", queue) if queue else ()))

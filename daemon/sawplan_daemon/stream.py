@@ -7,12 +7,13 @@ commit and the XADD, a flush and a deleted stream are all the same case, and the
 import json
 import time
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import structlog
 from redis import Redis, ResponseError
 
-from sawplan.store.jobs import Job
+if TYPE_CHECKING:  # A saw's agent loads this module, and starts sooner without the store.
+    from sawplan.store.jobs import Job
 
 log = structlog.get_logger()
 
@@ -32,7 +33,7 @@ class Stream:
         self._redeliver_seconds = redeliver_seconds
         self._unclaimed: tuple[str, float] | None = None
 
-    def mirror(self, queue: Sequence[Job]) -> None:
+    def mirror(self, queue: Sequence["Job"]) -> None:
         """`queue` is the saw's outstanding jobs. One that has started leaves the stream for good."""
         released = [job for job in queue if job.state == "released"]
         wanted = [str(job.id) for job in released]

@@ -81,7 +81,9 @@ def test_it_restarts_what_dies_and_stops_everything(tmp_path):
 
 def test_the_demo_tells_what_happens_and_keeps_to_its_own_folder(tmp_path):
     plants_own = tmp_path / "plant.db"
-    with up(tmp_path, "--demo", "--speed", "600", SAWPLAN_DATABASE_URL=f"sqlite:///{plants_own}") as process:
+    (tmp_path / "quick.toml").write_text("planning.improve_seconds = 0.3")
+    options = ("--demo", "--speed", "600", "--config", "quick.toml")
+    with up(tmp_path, *options, SAWPLAN_DATABASE_URL=f"sqlite:///{plants_own}") as process:
         for words in ("12 lines", "made a new plan", "The saw cut job", "is complete", "An order arrives"):
             said(tmp_path, process, words)
         children = psutil.Process(process.pid).children()

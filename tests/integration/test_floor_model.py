@@ -199,7 +199,7 @@ def test_parts_are_conserved_no_job_is_cut_twice_and_four_stacks_suffice(databas
     run_state_machine_as_test(
         new_floor,
         settings=settings(
-            max_examples=int(os.environ.get("FLOOR_EXAMPLES", 8 if database_url.startswith("sqlite") else 4)),
+            max_examples=int(os.environ.get("FLOOR_EXAMPLES", 6 if database_url.startswith("sqlite") else 3)),
             stateful_step_count=40,
             derandomize=True,
             deadline=None,

@@ -5,6 +5,7 @@ have no results, and are simply sent again if no worker turns up.
 """
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from celery import Celery
@@ -13,17 +14,19 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from sawplan.errors import SawplanError
-from sawplan.store.tasks import Kind
+
+if TYPE_CHECKING:  # A saw's agent loads this module, and starts sooner without the store.
+    from sawplan.store.tasks import Kind
 
 SOCKET_SECONDS = 3
 
 
-def queue(kind: Kind) -> str:
+def queue(kind: "Kind") -> str:
     """Each kind has its own, so that an improvement never stands in front of a replan."""
     return f"sawplan:tasks:{kind}"
 
 
-def task_name(kind: Kind) -> str:
+def task_name(kind: "Kind") -> str:
     return f"sawplan.{kind}"
 
 
@@ -68,12 +71,12 @@ def create_app(url: str) -> Celery:
     return app
 
 
-def send(app: Celery, kind: Kind, saw: str, events: Sequence[int], plan: int | None) -> None:
+def send(app: Celery, kind: "Kind", saw: str, events: Sequence[int], plan: int | None) -> None:
     """The ids are there so that a worker's log lines can be matched with the daemon's."""
     app.send_task(
         task_name(kind), kwargs={"saw": saw, "events": list(events), "plan": plan}, queue=queue(kind)
     )
 
 
-def depth(redis: Redis, kind: Kind) -> int:
+def depth(redis: Redis, kind: "Kind") -> int:
     return redis.llen(queue(kind))

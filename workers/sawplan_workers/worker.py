@@ -146,7 +146,7 @@ def _load_kernels() -> None:
         with suppress(OSError):
             fcntl.flock(folder, fcntl.LOCK_EX)
         if not planning.is_compiled():
-            log.info("compiling", note="the pattern generator is compiled once, in up to 30 s")
+            log.info("compiling", note="the pattern generator is compiled once, in up to a minute")
         planning.compile_kernels()
     finally:
         os.close(folder)

@@ -57,5 +57,5 @@ def compile_planner() -> None:
     from sawplan import planning
 
     if not planning.is_compiled():
-        note("Compiling the planner. This happens once, and takes up to 30 s.")
+        note("Compiling the planner. This happens once, and takes up to a minute.")
     planning.compile_kernels()

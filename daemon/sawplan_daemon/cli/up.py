@@ -59,7 +59,7 @@ def up(
         system = stack.enter_context(
             launch(folder, config, host, port, replanners=workers, servers=servers, output=log_file)
         )
-        say("Starting. The first start spends up to 30 s compiling the pattern generator.")
+        say("Starting. The first start spends up to a minute compiling the pattern generator.")
         show, ready = None, False
         while not stop.wait(_TEND_SECONDS):
             for name in system.supervisor.tend():
