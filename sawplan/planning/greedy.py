@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sawplan.cutting import Score
 from sawplan.cutting.generator import QUICK, Effort, Layout
 from sawplan.planning.backlog import Backlog, Cut, Floats, Ints
 from sawplan.planning.snapshot import Weighting
@@ -20,12 +21,19 @@ _STRANDING = 0.4
 _RETRY_LINES = 500
 
 
-def greedy(backlog: Backlog) -> list[Cut]:
-    """A draft for the whole backlog. If it is late, a small backlog is tried again with more foresight."""
+def greedy(backlog: Backlog, rival: Score | None = None) -> list[Cut]:
+    """A draft for the whole backlog. If it is late, a small backlog is tried again with more foresight.
+
+    That doubles the time, so it is left out when a rival draft is on time and no dearer.
+    """
     snapshot = backlog.snapshot
     weighting, values = snapshot.weighting, base_values(backlog)
     best = Greedy(backlog, weighting, values).draft()
-    if weighting.urgency and len(backlog.lines) <= _RETRY_LINES and backlog.score(best).late_hours:
+    if not weighting.urgency or len(backlog.lines) > _RETRY_LINES:
+        return best
+    score = backlog.score(best)
+    beaten = rival is not None and not rival.late_hours and rival.cost <= score.cost
+    if score.late_hours and not beaten:
         keener = replace(weighting, urgency=3 * weighting.urgency, slack_hours=2 * weighting.slack_hours)
         best = min(best, Greedy(backlog, keener, values).draft(), key=backlog.score)
     return best

@@ -47,7 +47,7 @@ def replan(snapshot: Snapshot, current: Sequence[Run] = ()) -> Plan:
     """The better of a new greedy plan and the current runs, repaired. On a tie the runs stay."""
     backlog = _backlog(snapshot)
     drafts = {"repair": mended(backlog, current)} if current else {}
-    drafts["greedy"] = greedy(backlog)
+    drafts["greedy"] = greedy(backlog, backlog.score(drafts["repair"]) if current else None)
     method = min(drafts, key=lambda name: backlog.score(drafts[name]))
     return _checked(timetable(backlog, drafts[method], method), snapshot)
 

@@ -4,8 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from sawplan.cutting import Board, Material, Saw
+from sawplan.cutting import Board, Material, Saw, Score
 from sawplan.planning import PlanningError, Weighting, solve
+from sawplan.planning.backlog import Backlog
+from sawplan.planning.greedy import Greedy, greedy
 from tests.books import SHARED, case_study, from_file, line, mill, needs_shared, outside_check
 
 
@@ -109,3 +111,13 @@ def test_one_bad_line_stops_nothing():
 def test_with_every_station_blocked_the_error_says_what_to_do():
     with pytest.raises(PlanningError, match="no free station"):
         solve(mill(line("A"), saw=Saw(stations=1), stacks={"HELD/1": 1}), "greedy")
+
+
+@pytest.mark.parametrize(
+    ("rival", "passes"), [(None, 2), (Score(1, 0, 1), 2), (Score(0, 1e9, 1), 2), (Score(0, 0, 1), 1)]
+)
+def test_a_late_draft_is_tried_again_unless_a_rival_is_on_time_and_no_dearer(monkeypatch, rival, passes):
+    made, draft = [], Greedy.draft
+    monkeypatch.setattr(Greedy, "draft", lambda self: made.append(self) or draft(self))
+    greedy(Backlog(mill(line("LATE", quantity=9000, hours=0.1))), rival)
+    assert len(made) == passes
