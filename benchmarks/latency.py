@@ -15,9 +15,7 @@ def main() -> bool:
     options = parser.parse_args()
     rows = live.book("dated-200")
     with live.plant(options.database) as plant:
-        plant.open("replan", "improve")
-        plant.erp.insert(rows)
-        eventually(plant.settled, "the first plan")
+        live.load(plant.open("replan", "improve"), rows)
         with live.Stopwatch(plant) as stopwatch:
             for number in range(options.inserts):
                 plant.erp.insert([("NEW", str(number), *rows[-1 - number % len(rows)][2:])])

@@ -53,6 +53,11 @@ def book(name: str) -> list[tuple]:
         ]
 
 
+def load(plant: Plant, rows: list[tuple]) -> None:
+    plant.erp.insert(rows)
+    eventually(plant.settled, "the first plan", 300)
+
+
 class Stopwatch:
     """Times events from outside: from the trigger's stamp until another connection can see the plan."""
 

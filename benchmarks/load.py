@@ -39,7 +39,7 @@ def steady(options: Namespace) -> bool:
     """20 order events a second: a third each of new lines, changes and cancellations."""
     rows, draw = live.book("dated-200"), random.Random(1)
     with live.plant(options.database) as plant:
-        load(plant.open("replan", "improve"), rows)
+        live.load(plant.open("replan", "improve"), rows)
         open_lines = {f"{row[0]}/{row[1]}": row for row in rows}
         began = time.monotonic()
         with live.Stopwatch(plant) as stopwatch:
@@ -63,7 +63,7 @@ def steady(options: Namespace) -> bool:
 
 def burst(options: Namespace) -> bool:
     with live.plant(options.database, NO_SEARCH) as plant:
-        load(plant.open("replan", "replan"), live.book("dated-2000")[:1000])
+        live.load(plant.open("replan", "replan"), live.book("dated-2000")[:1000])
         eventually(
             lambda: not plant.erp.run("SELECT 1 FROM tasks WHERE wanted OR worker IS NOT NULL"), "rest"
         )
@@ -73,7 +73,7 @@ def burst(options: Namespace) -> bool:
 
 def large(options: Namespace) -> bool:
     with live.plant(options.database, NO_SEARCH) as plant:
-        load(plant.open("replan"), live.book("dated-2000"))
+        live.load(plant.open("replan"), live.book("dated-2000"))
         seconds = replan_seconds(plant, 3)
     return live.verdict("2000 open lines, event to plan", f"median {seconds:.2f} s", "< 5 s", seconds < 5)
 
@@ -84,7 +84,7 @@ def memory(options: Namespace) -> bool:
         (f"S{saw}", row[1], f"M{saw}", *row[3:]) for saw in range(8) for row in live.book("case-study")[:4]
     ]
     with live.plant(options.database, NO_SEARCH + saws(8)) as plant:
-        load(plant.open("replan", "replan"), rows)
+        live.load(plant.open("replan", "replan"), rows)
         sizes = []
         for goal in (options.replans // 5, options.replans):
             while plant.erp.value("SELECT max(id) FROM plans") < goal:
@@ -99,7 +99,7 @@ def memory(options: Namespace) -> bool:
 
 def history(options: Namespace) -> bool:
     with live.plant(options.database, NO_SEARCH) as plant:
-        load(plant.open("replan"), live.book("dated-200"))
+        live.load(plant.open("replan"), live.book("dated-200"))
         before = replan_seconds(plant, 15)
         with plant.erp.transaction() as run:
             for statement in HISTORY.format(count=options.history).split(";"):
@@ -116,7 +116,7 @@ def parallel(options: Namespace) -> bool:
     book = live.book("dated-2000")[:500]
     rows = [(f"S{saw}", str(n), f"M{saw}", *row[3:]) for saw in range(4) for n, row in enumerate(book)]
     with live.plant(options.database, NO_SEARCH + saws(4)) as plant:
-        load(plant.open("replan"), rows)
+        live.load(plant.open("replan"), rows)
         last_lines = f"line_no = '{len(book) - 1}'"
         one = replan_seconds(plant, 7, last_lines)
         plant.start("worker2", "worker", "--queue", "replan")
@@ -126,11 +126,6 @@ def parallel(options: Namespace) -> bool:
     return live.verdict(
         f"Four saws of {len(book)} lines, two workers", measured, ">= 1.6 times", one / two >= 1.6
     )
-
-
-def load(plant: Plant, rows: list[tuple]) -> None:
-    plant.erp.insert(rows)
-    eventually(plant.settled, "the first plan", 300)
 
 
 def replan_seconds(plant: Plant, rounds: int, which: str = "id = 150") -> float:

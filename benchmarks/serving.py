@@ -6,19 +6,18 @@ is filled with copies of those plans, and with a month of events, jobs and lines
 
 import statistics
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from datetime import UTC, datetime, timedelta
 from itertools import cycle
-from threading import Event, Thread
 
 from sqlalchemy import Table, func, insert, select
 
 from benchmarks import live
 from sawplan.store import Database, Transaction
 from sawplan.store.tables import causes, events, job_lines, jobs, lines, plans
+from sawplan_workers.heartbeat import heartbeat
 from tests.plant import Plant
-from tests.servers import eventually
 
 MONTH = timedelta(days=30)
 JOBS_A_LINE = 4
@@ -31,9 +30,7 @@ def main() -> bool:
     options = parser.parse_args()
     rows = live.book("dated-200")
     with live.plant(options.database) as plant:
-        plant.open("replan", "improve")
-        plant.erp.insert(rows)
-        eventually(plant.settled, "the first plan")
+        live.load(plant.open("replan", "improve"), rows)
         with _orders_changing(plant, rows):
             seconds = _timed(plant, "/api/saws/holzma/plan", options.requests, pause=0.05)
         made, size = plant.erp.run("SELECT count(*), avg(length(body) + length(inputs)) FROM plans")[0]
@@ -89,24 +86,11 @@ def _verdict(what: str, seconds: list[float], limit: int) -> bool:
     return live.verdict(what, measured, f"p95 < {limit} ms", p95 < limit)
 
 
-@contextmanager
-def _orders_changing(plant: Plant, rows: list[tuple]) -> Iterator[None]:
+def _orders_changing(plant: Plant, rows: list[tuple]) -> AbstractContextManager[None]:
     """A quantity changes every second: one worker replans, and the other searches in between."""
-    over = Event()
-
-    def change() -> None:
-        for order, line, *_ in cycle(reversed(rows)):
-            if over.wait(1):
-                return
-            plant.erp.run("UPDATE order_lines SET quantity = quantity + 1 WHERE name = ?", f"{order}/{line}")
-
-    thread = Thread(target=change)
-    thread.start()
-    try:
-        yield
-    finally:
-        over.set()
-        thread.join()
+    names = cycle(f"{order}/{line}" for order, line, *_ in reversed(rows))
+    change = "UPDATE order_lines SET quantity = quantity + 1 WHERE name = ?"
+    return heartbeat(lambda: plant.erp.run(change, next(names)), 1)
 
 
 def _fill_history(database: Database, count: int) -> None:

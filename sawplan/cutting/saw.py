@@ -53,5 +53,8 @@ class Saw:
 
     def cycle_seconds(self, pattern: Pattern) -> float:
         """The time to cut one book, full or not."""
-        strips = sum(strip.count for strip in pattern.strips)
-        return self.book_seconds + self.head_seconds * len(pattern.heads) + self.strip_seconds * strips
+        return self.seconds_for(len(pattern.heads), sum(strip.count for strip in pattern.strips))
+
+    def seconds_for(self, heads: int, strips: int) -> float:
+        """The time to cut one book with this many heads and main strips."""
+        return self.book_seconds + self.head_seconds * heads + self.strip_seconds * strips

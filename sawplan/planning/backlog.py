@@ -82,7 +82,7 @@ class Backlog:
         seconds = []
         for line, material in enumerate(self.material.tolist()):
             layout = self.best_layout(material, [line])
-            cycle = saw.book_seconds + saw.head_seconds * layout.heads + saw.strip_seconds * layout.strips
+            cycle = saw.seconds_for(layout.heads, layout.strips)
             seconds.append(cycle / saw.book_sheets(self.materials[material]) / layout.counts[line])
         return np.array(seconds)
 

@@ -1,16 +1,14 @@
 """What changed from one stored plan to another."""
 
-import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cache
 
 from pydantic import BaseModel
-from sqlalchemy import select
 
 from sawplan.cutting import Outcome
-from sawplan.store import plans, tables
+from sawplan.store import plans
 from sawplan.store.database import Transaction
 from sawplan.store.plans import PlanRecord
 
@@ -77,8 +75,7 @@ def with_previous(tx: Transaction, records: Iterable[PlanRecord]) -> list[Differ
 def _outcomes(tx: Transaction, plan_id: int | None) -> _Outcomes:
     if plan_id is None:
         return {}
-    body = tx.execute(select(tables.plans.c.body).filter_by(id=plan_id)).scalar_one()
-    return {outcome.line: outcome for outcome in _Lines.model_validate_json(zlib.decompress(body)).lines}
+    return {outcome.line: outcome for outcome in _Lines.model_validate_json(plans.text(tx, plan_id)).lines}
 
 
 def _difference(before: PlanRecord | None, old: _Outcomes, after: PlanRecord, new: _Outcomes) -> Difference:

@@ -136,7 +136,7 @@ def _ample_seconds(snapshot: Snapshot, line: Line) -> float:
     saw, material = snapshot.saw, snapshot.materials[line.material]
     board = max(board.length * board.width for board in material.boards)
     per_sheet = max(1, int(_RUSH_BOARD_USE * board / (line.length * line.width)))
-    cycle = saw.book_seconds + saw.head_seconds + _RUSH_STRIPS * saw.strip_seconds
+    cycle = saw.seconds_for(1, _RUSH_STRIPS)
     return saw.books(material, -(-line.needed // per_sheet)) * cycle
 
 

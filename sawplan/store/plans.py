@@ -74,6 +74,11 @@ def document(tx: Transaction, plan_id: int) -> dict[str, Any]:
     return unpack(_row(tx, plan_id, plans.c.body).body)
 
 
+def text(tx: Transaction, plan_id: int) -> bytes:
+    """The same JSON, unparsed, for a reader that wants only a part of it."""
+    return zlib.decompress(_row(tx, plan_id, plans.c.body).body)
+
+
 def load(tx: Transaction, plan_id: int) -> tuple[Plan, Snapshot]:
     """The plan and what it was made from."""
     row = _row(tx, plan_id, plans.c.body, plans.c.inputs)

@@ -1,7 +1,7 @@
 """The columns found so far, listed by line.
 
 A move disturbs few lines, and only their columns can have come to gain. Those are the *candidates*, and
-the simplex reads no others, so a move costs about the same in a window of any size.
+the simplex reads no others, so a wide window adds little to the cost of choosing a pivot.
 """
 
 from sawplan.cutting.kernels.jit import Record, kernel
