@@ -1,7 +1,9 @@
 """When a search must stop: by the clock, by a count of work done, or because it is told to."""
 
+import itertools
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 
 class Budget:
@@ -18,6 +20,7 @@ class Budget:
         self._seconds, self._work_limit, self._should_stop = seconds, work_limit, should_stop
         self._started = time.monotonic()
         self._work = 0.0
+        self._owner, self._stopped = threading.get_ident(), False
 
     @property
     def timed(self) -> bool:
@@ -35,9 +38,22 @@ class Budget:
     @property
     def used(self) -> float:
         """The share that has gone: 1 or more when it is time to stop."""
-        if self.size <= 0 or (self._should_stop and self._should_stop()):
+        if self._should_stop and threading.get_ident() == self._owner:  # It need not be safe for threads.
+            self._stopped = self._should_stop()
+        if self.size <= 0 or self._stopped:
             return 1.0
         return (100 * self.elapsed if self._work_limit is None else self._work) / self.size
+
+    def steps(self, until: float) -> Iterator[float]:
+        """The share gone before each unit of work, up to `until`.
+
+        Threads that work side by side each take their own steps, and the caller then spends them once.
+        """
+        for step in itertools.count():
+            used = self.used + (0.0 if self.timed else step / max(1, self.size))
+            if used >= until:
+                return
+            yield used
 
     def seconds_until(self, share: float) -> float:
         return max(0.0, share * self._seconds - self.elapsed)

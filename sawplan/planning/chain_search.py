@@ -13,6 +13,9 @@ _FUEL = 8_000_000
 """Steps of the generator for one call: ample for panels, and a few hundredths of a second for tiny parts."""
 _RUN_COST = 0.2
 """The share of a sheet that one more run must save to be worth the saw's time."""
+_FIRST_STAKE = 0.003
+"""As a share of the mean line's cost. While the chain is late, it doubles with each move per line."""
+_DOUBLINGS = 10
 
 
 class ChainSearch:
@@ -41,21 +44,23 @@ class ChainSearch:
         }.items():
             chain[field][:n] = values
         cost = float(window.demand @ backlog.area_cost)
-        self.line_cost = cost / n
-        """The scale of a move's effect."""
+        chain["line_cost"] = line_cost = cost / n
         chain["board_cost"][: len(backlog.board_cost)] = backlog.board_cost
         chain["n"], chain["n_columns"], chain["stations"] = n, 0, backlog.stations - passing.sum()
         chain["book_seconds"], chain["head_seconds"] = saw.book_seconds, saw.head_seconds
         chain["strip_seconds"], chain["margin"] = saw.strip_seconds, 2 * saw.book_seconds
-        chain["late_cost"] = 10 + 5 * self.line_cost
+        chain["late_cost"] = 10 + 5 * line_cost
         chain["tail_due"], chain["tail_priority"] = window.tail_due, max(1, window.tail_late)
         # Saw time only breaks ties, until lines are late: then it is worth about as much as board.
         finishes = backlog.finishes(window.runs)
         pressed = window.tail_late or (finishes > window.due)[lines].any()
         chain["second_cost"] = (1.0 if pressed else 1e-5) * cost / window.seconds
+        # Runs that are on time may look late by the chain's rougher clock. That is worth a cheap cure.
+        chain["stake"] = self._first_stake = np.inf if pressed else _FIRST_STAKE * line_cost
         chain["promising"] = 0.004 + n / 25_000  # With more lines to choose from, it pays to be choosy.
         chain["random"] = rng.integers(1 << 62)
         chain["objective"][BEST] = np.inf
+        chain["ceiling_key"] = 0
         self._load_orders()
         self.sound = self._call(SOLVE, CURRENT) > 0
 
@@ -67,7 +72,7 @@ class ChainSearch:
 
     def anneal(self, moves: int, temperature: float) -> None:
         if self.sound:
-            self._call(ANNEAL, moves, temperature * self.line_cost)
+            self._call(ANNEAL, moves, temperature * self._chain["line_cost"])
 
     def rounded_within(self, late_hours: int) -> list[Cut] | None:
         """A rounding that is no later than this, if need be of a chain that keeps further from the dues."""
@@ -75,11 +80,18 @@ class ChainSearch:
             draft = self.rounded(2)
             if draft and self._window.backlog.score(draft).late_hours <= late_hours:
                 return draft
-            self._chain["margin"] *= 2
-            self._chain["objective"][BEST] = np.inf
-            self.sound = self._call(SOLVE, CURRENT) > 0
-            self.anneal(150, 0.0)
+            self._widen_margin()
         return None
+
+    def _widen_margin(self) -> None:
+        chain = self._chain
+        chain["margin"] *= 2
+        chain["objective"][BEST], chain["stake"] = np.inf, self._first_stake
+        self.sound = self._call(SOLVE, CURRENT) > 0
+        self.anneal(150, 0.0)
+        for _ in range(_DOUBLINGS):
+            if chain["lateness"][CURRENT] and chain["stake"] < np.inf:
+                self.anneal(len(self._window.lines), 0.0)
 
     def return_to_best(self) -> bool:
         """Go back to the best chain seen; False if that is the current one."""

@@ -1,5 +1,8 @@
 """The search for a saw with a stack limit: the draft's windows are annealed in turn, and cool together."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 
 from sawplan.cutting.kernels.jit import new_record
@@ -12,10 +15,10 @@ from sawplan.planning.sweep import Sweep
 from sawplan.planning.window import Window, window_end
 
 _WINDOW_LINES = 250
-_SWEEPS = 8
+_SWEEPS = 16
 _MOVES = 100
 """Moves in one unit of work."""
-_HOTTEST, _FROZEN = 0.12, 0.001
+_HOTTEST, _COOL, _FROZEN = 0.12, 0.011, 0.001
 """Temperatures, as shares of what the mean line costs."""
 _FINE_LINES = 70
 _ROUNDING_WORK = 0.05
@@ -33,9 +36,13 @@ def search_sequence(
     n_lines, size = len(backlog.lines), max(1, budget.size)
     # A visit must outlast the loading and rounding of its window, and a short search cannot stray far.
     visit = max((until - begun) / (_SWEEPS * sweep.turns), (6 + min(n_lines, _WINDOW_LINES) / 5) / size)
-    hot = min(_HOTTEST, 0.02 * size * sweep.lanes / n_lines)
+    hot = min(_HOTTEST, 0.012 * (size * sweep.lanes / n_lines) ** 0.5)
     # The last sweep goes back to the best draft, unless that was made under a looser stack limit.
     settled = backlog is not best.backlog
+
+    def schedule(stop: float) -> Iterator[float]:
+        return (_temperature(hot, (used - begun) / (until - begun)) for used in budget.steps(stop))
+
     with Lanes(sweep.lanes, rng) as lanes:
         while best.wanting(until):
             budget.spend(2)
@@ -47,29 +54,27 @@ def search_sequence(
             leave = budget.used + visit
             last_call = until - _ROUNDING_WORK * max(len(window.lines) for window in windows) / size
             lanes.load(windows)
-            while (used := budget.used) < min(leave, last_call) and lanes.sound:
-                lanes.anneal(lanes.stride * _MOVES, _temperature(hot, (used - begun) / (until - begun)))
-                budget.spend(lanes.stride)
-            walked, peak = lanes.rounded(draft, late)
-            if walked:
+            budget.spend(lanes.anneal(_MOVES, partial(schedule, min(leave, last_call))))
+            if walked := lanes.rounded(draft, late):
                 draft, late = walked, best.offer(walked).late_hours
-            if peak:
-                best.offer(peak)
-            if n_lines <= _FINE_LINES:
-                _round_finely(best, lanes.searches[0], until)
+            if sweep.turns == 1:  # Among several windows, one's best moment is lost in the others' noise.
+                _round_peak(best, lanes.searches[0], until)
             if leave > last_call:
                 return
 
 
 def _temperature(hot: float, progress: float) -> float:
-    """Most is gained while it is warm, so it cools only tenfold, and then freezes for the last sweep."""
-    return float(hot * 0.1 ** (progress / _LAST_SWEEP)) if progress < _LAST_SWEEP else _FROZEN
+    """Most is gained while it is warm, so it cools four to elevenfold, and freezes for the last sweep."""
+    cooling = min(0.25, _COOL / hot)
+    return float(hot * cooling ** (progress / _LAST_SWEEP)) if progress < _LAST_SWEEP else _FROZEN
 
 
-def _round_finely(best: Incumbent, search: ChainSearch, until: float) -> None:
-    """When the chain could give the best plan so far, a lucky rounding is worth some tries."""
+def _round_peak(best: Incumbent, search: ChainSearch, until: float) -> None:
+    """Round the best chain seen. If it is short and could give the best plan so far, try for a lucky one."""
+    if search.return_to_best() and (peak := search.rounded(2)):
+        best.offer(peak)
     unit = best.backlog.unit
-    for _ in range(8):
+    for _ in range(8 if len(best.backlog.lines) <= _FINE_LINES else 0):
         if not best.wanting(until) or (search.cost + 0.5) * unit > best.score.cost:
             break
         best.budget.spend(1)

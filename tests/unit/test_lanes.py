@@ -1,6 +1,7 @@
 """Two windows searched at once. Windows are made small here, so that a small backlog has several."""
 
 import random
+import threading
 
 import numpy as np
 import pytest
@@ -62,3 +63,16 @@ def test_two_lanes_gain_stay_on_time_and_repeat_for_a_seed(snapshot):
     assert first.runs == again.runs
     assert first.summary.late_lines == 0
     assert first.summary.cost < 0.99 * solve(snapshot, "greedy").summary.cost
+
+
+def test_both_lanes_stop_when_told_and_only_the_callers_thread_asks(snapshot):
+    askers, idle = [], threading.active_count()
+
+    def should_stop():
+        if threading.active_count() > idle:  # The second lane has begun.
+            askers.append(threading.current_thread())
+        return len(askers) > 20
+
+    plan = solve(snapshot, work_limit=10**9, should_stop=should_stop)
+    assert set(askers) == {threading.current_thread()}
+    assert plan.score <= solve(snapshot, "greedy").score

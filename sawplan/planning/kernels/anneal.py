@@ -5,7 +5,14 @@ import math
 from sawplan.cutting.kernels.jit import Record, inlined, kernel
 from sawplan.planning.kernels.chain import BEST, CLOSING, CURRENT, OPENING, TRIAL, uniform
 from sawplan.planning.kernels.moves import copy_chain, propose
-from sawplan.planning.kernels.pool import begin_change, disturb, drop_columns, forget_columns, keep_column
+from sawplan.planning.kernels.pool import (
+    begin_change,
+    disturb,
+    drop_columns,
+    forget_columns,
+    keep_column,
+    promised_gain,
+)
 from sawplan.planning.kernels.pricing import is_widest, lift_slot, price_fresh, price_lines
 from sawplan.planning.kernels.simplex import copy_basis, evict, optimise, start_basis, total_cost
 
@@ -14,6 +21,10 @@ _PART_BOOK = 0.7
 """The books that rounding adds to a run, on average."""
 _HOPE = 1.5
 """Later rounds of pricing seldom gain more than this many times what the last one did."""
+_RECUT_LOSS = 0.012
+"""Parts whose runs are lost seldom come back for less than this share of their cost more."""
+_BEST_GAIN = 0.3
+"""New patterns seldom promise more than this share of the mean line's cost."""
 
 
 @kernel
@@ -77,12 +88,13 @@ def _mark_fresh(c: Record, every: bool) -> None:
 def _mark_repriced(c: Record) -> None:
     """Mark the slots in which some line's dual has moved since the current chain was solved."""
     for slot in range(c.n):
-        n_members = lift_slot(c, slot)
-        moved = False
-        for i in range(n_members):
-            line = c.lifted[0, i]
-            moved |= abs(c.dual[TRIAL, line] - c.dual[CURRENT, line]) > 1e-3 * c.dual[CURRENT, line]
-        c.fresh[slot] = moved and is_widest(c, slot, n_members)
+        c.fresh[slot] = 0
+    for line in range(c.n):
+        if abs(c.dual[TRIAL, line] - c.dual[CURRENT, line]) > 1e-3 * c.dual[CURRENT, line]:
+            opens, closes = c.place[TRIAL, OPENING, line], c.place[TRIAL, CLOSING, line]
+            for slot in range(max(0, opens - c.stations + 1), closes + 1):
+                if c.first_board[c.order[TRIAL, CLOSING, slot]] == c.first_board[line]:
+                    c.fresh[slot] = is_widest(c, slot, lift_slot(c, slot))
 
 
 @kernel
@@ -91,6 +103,8 @@ def generate(c: Record, b: Record, rounds: int, limit: float) -> bool:
     if not optimise(c):
         return False
     cost = total_cost(c)
+    if cost - c.line_cost > limit:  # Pricing all but never wins back a whole line's cost.
+        return False
     for _ in range(rounds):
         if not price_fresh(c, b, 0.0):
             break
@@ -103,9 +117,14 @@ def generate(c: Record, b: Record, rounds: int, limit: float) -> bool:
 
 
 @kernel
-def _keep_trial(c: Record) -> None:
+def _weigh_trial(c: Record) -> float:
     c.lateness[TRIAL] = _lateness(c)
     c.objective[TRIAL] = total_cost(c) + c.lateness[TRIAL]
+    return float(c.objective[TRIAL])
+
+
+@kernel
+def _keep_trial(c: Record) -> None:
     for line in range(c.n):
         c.work[line] = 0.0
     for row in range(c.n):
@@ -155,25 +174,33 @@ def solve_chain(c: Record, b: Record, which: int) -> bool:
     _mark_fresh(c, True)
     solved = generate(c, b, _MANY, math.inf)
     if solved:
+        _weigh_trial(c)
         _keep_trial(c)
     return solved
 
 
 @inlined
-def _try_move(c: Record, b: Record, limit: float) -> bool:
-    """Solve the trial chain, unless it shows early that it will not get under `limit`."""
-    on_time = c.lateness[CURRENT] == 0
+def _try_move(c: Record, b: Record, room: float) -> bool:
+    """Solve the trial chain, unless it shows early that it will be worse by more than `room`."""
+    on_time, limit = c.lateness[CURRENT] == 0, c.objective[CURRENT] + room
     if on_time and _surely_late(c):
         return False
-    lost = begin_change(c)
+    lost, n_columns = begin_change(c), c.n_columns
+    # A move that loses runs is not worth solving, unless it offers patterns that could make up for them.
+    needed = _RECUT_LOSS * lost - room if on_time and lost else -math.inf
+    if needed > _BEST_GAIN * c.line_cost:
+        return False
     _mark_fresh(c, False)
-    # A move that loses a pattern and offers no promising one is not worth solving.
     if not price_fresh(c, b, c.promising) and lost and on_time:
         return False
+    if promised_gain(c, n_columns) < needed:
+        return False
     evict(c)
-    if generate(c, b, _MANY, limit) and total_cost(c) + _lateness(c) <= limit:
+    dearest = limit - max(0.0, c.lateness[CURRENT] - c.stake)
+    if generate(c, b, _MANY, dearest) and _weigh_trial(c) <= limit:
+        n_columns = c.n_columns
         _mark_repriced(c)
-        if generate(c, b, _MANY, math.inf) and total_cost(c) + _lateness(c) <= limit:
+        if generate(c, b, _MANY, math.inf) and (c.n_columns == n_columns or _weigh_trial(c) <= limit):
             return True
     copy_basis(c, CURRENT, TRIAL)
     return False
@@ -184,8 +211,10 @@ def anneal(c: Record, b: Record, moves: int, temperature: float) -> None:
     for _ in range(moves):
         if b.fuel <= 0 or not propose(c):
             continue
+        if c.lateness[CURRENT]:
+            c.stake *= 2 ** (1 / c.n)
         n_columns = c.n_columns
-        if _try_move(c, b, c.objective[CURRENT] + 1e-6 - temperature * math.log(1 - uniform(c))):
+        if _try_move(c, b, 1e-6 - temperature * math.log(1 - uniform(c))):
             _keep_trial(c)
         else:
             forget_columns(c, n_columns)

@@ -13,6 +13,7 @@ MAX_STATIONS = 16
 MAX_COLUMNS = 20_003
 MAX_COLUMN_ROWS = 160
 MAX_RUNS = 20_003
+CEILINGS = 16_384
 
 OPENING, CLOSING = 0, 1
 TRIAL, CURRENT, BEST = 0, 1, 2
@@ -55,6 +56,8 @@ CHAIN = record_type(
         ("last_slot", "i8", MAX_LINES),
         ("work", "f8", MAX_LINES),
         ("promising", "f8"),  # The share of its cost that a new pattern must save, for a move to be solved.
+        ("line_cost", "f8"),  # What the mean line costs: the scale of a move's effect.
+        ("stake", "f8"),  # The most board that one move may give up to be less late.
         ("random", "i8"),
         # The columns. The first n hold one part each, and the next n are the surpluses.
         ("n_columns", "i8"),
@@ -86,6 +89,10 @@ CHAIN = record_type(
         ("dual", "f8", (2, MAX_LINES)),
         ("differs", "i1", MAX_LINES),
         ("direction", "f8", MAX_LINES),
+        # A hash table of what pricing has proved.
+        ("ceiling_key", "i8", CEILINGS),
+        ("ceiling", "f8", CEILINGS),
+        ("ceiling_values", "f4", (CEILINGS, MAX_STATIONS)),
         # A rounded solution.
         ("n_runs", "i8"),
         ("run_column", "i8", MAX_RUNS),

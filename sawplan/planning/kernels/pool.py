@@ -4,6 +4,8 @@ A move disturbs few lines, and only their columns can have come to gain. Those a
 the simplex reads no others, so a wide window adds little to the cost of choosing a pivot.
 """
 
+import math
+
 from sawplan.cutting.kernels.jit import Record, kernel
 from sawplan.planning.kernels.chain import CLOSING, MAX_STATIONS, OPENING, TRIAL
 
@@ -16,6 +18,18 @@ def reduced_cost(c: Record, column: int) -> float:
     for i in range(c.size[column]):
         cost -= c.count[column, i] * c.dual[TRIAL, c.member[column, i]]
     return cost
+
+
+@kernel
+def promised_gain(c: Record, first: int) -> float:
+    """What the columns from this one on would save at the present duals, each run as long as it can be."""
+    gain = 0.0
+    for column in range(first, c.n_columns):
+        sheets = math.inf
+        for i in range(c.size[column]):
+            sheets = min(sheets, c.left[c.member[column, i]] / c.count[column, i])
+        gain -= sheets * reduced_cost(c, column)
+    return gain
 
 
 @kernel
@@ -35,14 +49,15 @@ def place(c: Record, column: int) -> bool:
 
 
 @kernel
-def begin_change(c: Record) -> bool:
-    """Start with no candidates, after the chain or the demand has changed. True if a used column is lost."""
+def begin_change(c: Record) -> float:
+    """Start with no candidates, after the chain or the demand has changed. Return the lost runs' cost."""
     c.change += 1
     c.n_candidates = 0
-    lost = False
+    lost = 0.0
     for row in range(c.n):
-        if not place(c, c.basis[TRIAL, row]):
-            lost |= c.sheets[TRIAL, row] > 1e-6
+        column = c.basis[TRIAL, row]
+        if not place(c, column) and c.sheets[TRIAL, row] > 1e-6:
+            lost += c.sheets[TRIAL, row] * c.cost[column]
     return lost
 
 

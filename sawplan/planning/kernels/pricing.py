@@ -3,6 +3,7 @@
 from sawplan.cutting.kernels.bounded import best_bounded
 from sawplan.cutting.kernels.jit import Record, inlined, kernel
 from sawplan.cutting.kernels.unbounded import best_unbounded
+from sawplan.planning.kernels.ceilings import note_ceiling, question_key, surely_below
 from sawplan.planning.kernels.chain import CLOSING, MAX_COLUMN_ROWS, MAX_COLUMNS, OPENING, TRIAL
 from sawplan.planning.kernels.pool import keep_column, nominate, reduced_cost
 
@@ -48,7 +49,11 @@ def price_lines(c: Record, b: Record, n_members: int, gain: float) -> int:
     for board in range(c.first_board[first], c.end_board[first]):
         b.board = board
         floor = (c.board_cost[board] + toll * c.book_seconds) * (1 + _WORTH_ADDING + gain)
+        key = question_key(b)
+        if surely_below(c, b, key, floor):
+            continue
         value = best_unbounded(b, floor)
+        note_ceiling(c, b, key, max(value, floor))
         for i in range(n_members if value else 0):
             if b.made[b.chosen[i]] > b.cap[b.chosen[i]]:
                 value = best_bounded(b, floor, n_members, _BEAM, 0.9 * value)
