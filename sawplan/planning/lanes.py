@@ -16,6 +16,7 @@ from sawplan.planning.kernels.chain import CHAIN
 from sawplan.planning.sweep import spliced
 from sawplan.planning.window import Window
 
+S = TypeVar("S")
 T = TypeVar("T")
 
 
@@ -25,33 +26,39 @@ class Lanes:
         self._rngs = [rng, *rng.spawn(count - 1)]
         self._threads = ThreadPoolExecutor(count)
         self._windows: Sequence[Window] = ()
+        self._closing = False
         self.searches: list[ChainSearch] = []
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self._closing = True  # After an exception, the other lanes must not finish their schedules.
         self._threads.shutdown()
 
     def load(self, windows: Sequence[Window]) -> None:
         self._windows = windows
-        self.searches = self._each(lambda i: ChainSearch(windows[i], self._chains[i], self._rngs[i]))
+        lanes = list(zip(windows, self._chains, self._rngs, strict=False))
+        self.searches = self._each(lambda lane: ChainSearch(*lane), lanes)
 
     def anneal(self, moves: int, schedule: Callable[[], Iterable[float]]) -> int:
         """Make these moves at each temperature of the schedule, and count the steps of the longest lane."""
 
-        def steps(lane: int) -> int:
-            search, taken = self.searches[lane], 0
-            for temperature in schedule() if search.sound else ():
+        def steps(search: ChainSearch) -> int:
+            taken = 0
+            for temperature in schedule():
+                if self._closing:
+                    break
                 search.anneal(moves, temperature)
                 taken += 1
             return taken
 
-        return max(self._each(steps))
+        # The caller's thread takes a sound lane, because only that thread hears when to stop.
+        return max(self._each(steps, [search for search in self.searches if search.sound]), default=0)
 
     def rounded(self, draft: list[Cut], late_hours: int) -> list[Cut] | None:
         """The draft as the search stands, if it is no later than this."""
-        drafts = self._each(lambda lane: self.searches[lane].rounded_within(late_hours))
+        drafts = self._each(lambda search: search.rounded_within(late_hours), self.searches)
         changes = [(window, own) for window, own in zip(self._windows, drafts, strict=True) if own]
         if not changes:
             return None
@@ -60,6 +67,6 @@ class Lanes:
             return min(filter(None, drafts), key=backlog.score)
         return together
 
-    def _each(self, work: Callable[[int], T]) -> list[T]:
-        others = [self._threads.submit(work, lane) for lane in range(1, len(self._windows))]
-        return [work(0), *(other.result() for other in others)]
+    def _each(self, work: Callable[[S], T], lanes: Sequence[S]) -> list[T]:
+        others = [self._threads.submit(work, lane) for lane in lanes[1:]]
+        return [*map(work, lanes[:1]), *(other.result() for other in others)]

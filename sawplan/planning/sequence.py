@@ -73,8 +73,10 @@ def _round_peak(best: Incumbent, search: ChainSearch, until: float) -> None:
     """Round the best chain seen. If it is short and could give the best plan so far, try for a lucky one."""
     if search.return_to_best() and (peak := search.rounded(2)):
         best.offer(peak)
+    if len(best.backlog.lines) > _FINE_LINES:
+        return
     unit = best.backlog.unit
-    for _ in range(8 if len(best.backlog.lines) <= _FINE_LINES else 0):
+    for _ in range(8):
         if not best.wanting(until) or (search.cost + 0.5) * unit > best.score.cost:
             break
         best.budget.spend(1)

@@ -1,5 +1,6 @@
 """Two windows searched at once. Windows are made small here, so that a small backlog has several."""
 
+import itertools
 import random
 import threading
 
@@ -76,3 +77,15 @@ def test_both_lanes_stop_when_told_and_only_the_callers_thread_asks(snapshot):
     plan = solve(snapshot, work_limit=10**9, should_stop=should_stop)
     assert set(askers) == {threading.current_thread()}
     assert plan.score <= solve(snapshot, "greedy").score
+
+
+def test_an_interrupt_in_the_callers_thread_ends_both_lanes(snapshot):
+    idle, asked = threading.active_count(), itertools.count()
+
+    def interrupt():
+        if threading.active_count() > idle and next(asked) > 20:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        solve(snapshot, work_limit=10**9, should_stop=interrupt)
+    assert threading.active_count() == idle
