@@ -12,8 +12,8 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from benchmarks import live
-from tests.faults import FaultRun
-from tests.servers import PostgresServer
+from tests.support.faults import FaultRun
+from tests.support.servers import PostgresServer
 
 
 def run(database: str, count: int, options: argparse.Namespace) -> bool:

@@ -6,7 +6,7 @@ The processes are those of `sawplan up`, and the improve worker is searching all
 import statistics
 
 from benchmarks import live
-from tests.servers import eventually
+from tests.support.servers import eventually
 
 
 def main() -> bool:

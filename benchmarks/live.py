@@ -12,8 +12,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from threading import Event, Thread
 
-from tests.plant import Plant
-from tests.servers import PostgresServer, RedisServer, eventually
+from tests.support.plant import Plant
+from tests.support.servers import PostgresServer, RedisServer, eventually
 
 BOOKS = Path(os.environ.get("SAWPLAN_BOOKS", Path(__file__).parents[2] / "shared" / "books"))
 BOOKS_START = datetime(2027, 1, 4, 6, tzinfo=UTC)

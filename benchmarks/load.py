@@ -8,8 +8,8 @@ from argparse import Namespace
 import psutil
 
 from benchmarks import live
-from tests.plant import Plant
-from tests.servers import eventually
+from tests.support.plant import Plant
+from tests.support.servers import eventually
 
 NO_SEARCH = "planning.improve_seconds = 0\n"
 

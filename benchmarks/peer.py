@@ -13,7 +13,7 @@ from packingsolver import rectangleguillotine as peer
 from benchmarks.live import BOOKS, verdict
 from sawplan import planning
 from sawplan.planning import Progress, Snapshot
-from tests.books import from_file, outside_check
+from tests.support.books import from_file, outside_check
 
 SECONDS = 20
 

@@ -19,7 +19,7 @@ from pathlib import Path
 from benchmarks.live import BOOKS, verdict
 from sawplan import Plan, load_orders, load_settings, planning
 from sawplan.planning import simulation
-from tests.books import from_file, outside_check
+from tests.support.books import from_file, outside_check
 
 PUBLIC = BOOKS.parent / "public"
 

@@ -14,10 +14,10 @@ from itertools import cycle
 from sqlalchemy import Table, func, insert, select
 
 from benchmarks import live
+from sawplan.application.heartbeat import heartbeat
 from sawplan.store import Database, Transaction
-from sawplan.store.tables import causes, events, job_lines, jobs, lines, plans
-from sawplan_workers.heartbeat import heartbeat
-from tests.plant import Plant
+from sawplan.store.database.tables import causes, events, job_lines, jobs, lines, plans
+from tests.support.plant import Plant
 
 MONTH = timedelta(days=30)
 JOBS_A_LINE = 4

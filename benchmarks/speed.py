@@ -15,7 +15,7 @@ from benchmarks.live import BOOKS, verdict
 from sawplan import planning
 from sawplan.cutting import Line, Saw, tenths
 from sawplan.cutting.generator import Generator
-from tests.books import HARDBOARD, from_file
+from tests.support.books import HARDBOARD, from_file
 
 
 def seconds(work: Callable[[], object], repeats: int) -> float:

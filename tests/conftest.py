@@ -5,7 +5,7 @@ import pytest
 
 @pytest.fixture(scope="session")
 def postgres():
-    from tests.servers import PostgresServer
+    from tests.support.servers import PostgresServer
 
     server = PostgresServer()
     yield server
@@ -14,7 +14,7 @@ def postgres():
 
 @pytest.fixture(scope="session")
 def _redis(tmp_path_factory):
-    from tests.servers import RedisServer
+    from tests.support.servers import RedisServer
 
     server = RedisServer(tmp_path_factory.mktemp("redis"))
     yield server
@@ -38,7 +38,7 @@ def database_url(request, tmp_path):
 
 @pytest.fixture
 def shop(database_url):
-    from tests.shop import Shop
+    from tests.support.shop import Shop
 
     shop = Shop(database_url)
     with shop.database:

@@ -8,11 +8,13 @@ import uvicorn
 
 from sawplan.errors import SawplanError
 from sawplan.settings import Settings
-from sawplan.store import Database, tokens
-from sawplan_daemon import data_folder, ports, stopping
+from sawplan.store import Database
+from sawplan.store.access import tokens
+from sawplan_daemon import stopping
 from sawplan_daemon.api import create_app
-from sawplan_daemon.data_folder import DataFolder
-from sawplan_daemon.loop import Loop
+from sawplan_daemon.loop.event_loop import Loop
+from sawplan_daemon.supervise import data_folder, ports
+from sawplan_daemon.supervise.data_folder import DataFolder
 from sawplan_workers import broker
 
 log = structlog.get_logger()

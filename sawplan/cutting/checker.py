@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
-from sawplan.cutting.line import Line
-from sawplan.cutting.material import Material
-from sawplan.cutting.pattern import Pattern, Strip
-from sawplan.cutting.plan import Plan, Run
-from sawplan.cutting.saw import Saw
-from sawplan.cutting.sizes import Tenths, millimetres
+from sawplan.cutting.model.line import Line
+from sawplan.cutting.model.material import Material
+from sawplan.cutting.model.pattern import Pattern, Strip
+from sawplan.cutting.model.plan import Plan, Run
+from sawplan.cutting.model.saw import Saw
+from sawplan.cutting.model.sizes import Tenths, millimetres
 
 
 def plan_faults(

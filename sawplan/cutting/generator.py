@@ -12,11 +12,11 @@ from sawplan.cutting.kernels.bench import BENCH, MAX_BOARDS, MAX_SPAN, TIE
 from sawplan.cutting.kernels.bounded import best_bounded
 from sawplan.cutting.kernels.jit import new_record
 from sawplan.cutting.kernels.unbounded import best_addition, best_unbounded
-from sawplan.cutting.line import MAX_OPEN_LINES, Line
-from sawplan.cutting.material import Board, Material
-from sawplan.cutting.pattern import Part, Pattern, Strip
-from sawplan.cutting.saw import Saw
-from sawplan.cutting.sizes import dimensions
+from sawplan.cutting.model.line import MAX_OPEN_LINES, Line
+from sawplan.cutting.model.material import Board, Material
+from sawplan.cutting.model.pattern import Part, Pattern, Strip
+from sawplan.cutting.model.saw import Saw
+from sawplan.cutting.model.sizes import dimensions
 from sawplan.errors import SawplanError
 
 UNLIMITED = 1 << 30

@@ -10,7 +10,7 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from sawplan.cutting import Line
-from sawplan.planning.snapshot import Snapshot
+from sawplan.planning.model.snapshot import Snapshot
 
 _SNAPSHOT = TypeAdapter(Snapshot)
 _COLUMNS = [field.name for field in fields(Line)]

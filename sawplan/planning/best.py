@@ -6,17 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from sawplan.cutting import Plan
-from sawplan.planning.backlog import Backlog, Cut
-from sawplan.planning.bound import lower_bound
-from sawplan.planning.budget import Budget
-from sawplan.planning.correction import is_cut_list, search_values
-from sawplan.planning.greedy import Greedy, greedy
-from sawplan.planning.incumbent import Incumbent, Progress
-from sawplan.planning.kernels.chain import MAX_STATIONS
-from sawplan.planning.mixing import search_mix
-from sawplan.planning.sequence import search_sequence
-from sawplan.planning.tidy import consolidated
-from sawplan.planning.timetable import timetable
+from sawplan.planning.colgen.bound import lower_bound
+from sawplan.planning.colgen.mixing import search_mix
+from sawplan.planning.greedy.correction import is_cut_list, search_values
+from sawplan.planning.greedy.due_date import Greedy, greedy
+from sawplan.planning.model.backlog import Backlog, Cut
+from sawplan.planning.model.budget import Budget
+from sawplan.planning.model.incumbent import Incumbent, Progress
+from sawplan.planning.model.tidy import consolidated
+from sawplan.planning.model.timetable import timetable
+from sawplan.planning.sequencing.kernels.chain import MAX_STATIONS
+from sawplan.planning.sequencing.sequence import search_sequence
 
 _BOUND_SHARE = 0.12
 _FEW_STACKS = 6

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from sawplan.cutting import Run
-from sawplan.planning.snapshot import Snapshot
+from sawplan.planning.model.snapshot import Snapshot
 
 
 @dataclass(frozen=True)

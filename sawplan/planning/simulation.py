@@ -9,8 +9,8 @@ from statistics import fmean
 
 from sawplan.cutting import Line, Pattern, Plan, Rejection, Run
 from sawplan.planning.errors import PlanningError
+from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.release import release
-from sawplan.planning.snapshot import Snapshot
 from sawplan.planning.solve import Method, improve, replan, solve, verify
 
 

@@ -5,16 +5,16 @@ from typing import Literal
 
 from sawplan.cutting import MAX_OPEN_LINES, Plan, Run, obstacle
 from sawplan.cutting.checker import plan_faults
-from sawplan.planning.backlog import Backlog
 from sawplan.planning.best import best_plan
-from sawplan.planning.budget import Budget
 from sawplan.planning.errors import PlanningError
-from sawplan.planning.greedy import greedy
-from sawplan.planning.incumbent import Progress
-from sawplan.planning.repair import mended
-from sawplan.planning.snapshot import Snapshot
-from sawplan.planning.textbook import textbook
-from sawplan.planning.timetable import timetable
+from sawplan.planning.greedy.due_date import greedy
+from sawplan.planning.greedy.repair import mended
+from sawplan.planning.greedy.textbook import textbook
+from sawplan.planning.model.backlog import Backlog
+from sawplan.planning.model.budget import Budget
+from sawplan.planning.model.incumbent import Progress
+from sawplan.planning.model.snapshot import Snapshot
+from sawplan.planning.model.timetable import timetable
 
 Method = Literal["textbook", "greedy", "best"]
 _ONE_PASS = {"textbook": textbook, "greedy": greedy}

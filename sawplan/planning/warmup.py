@@ -11,9 +11,9 @@ import numba
 
 from sawplan.cutting import Board, Line, Material, Saw
 from sawplan.cutting.kernels.bench import BENCH
-from sawplan.planning.kernels.chain import CHAIN
-from sawplan.planning.kernels.search import search
-from sawplan.planning.snapshot import Snapshot
+from sawplan.planning.model.snapshot import Snapshot
+from sawplan.planning.sequencing.kernels.chain import CHAIN
+from sawplan.planning.sequencing.kernels.search import search
 from sawplan.planning.solve import solve
 
 

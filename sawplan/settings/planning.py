@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from sawplan.planning.snapshot import Weighting
+from sawplan.planning.model.snapshot import Weighting
 from sawplan.settings.table import Table
 
 

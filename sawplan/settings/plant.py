@@ -14,8 +14,8 @@ from pydantic_core import ErrorDetails
 
 from sawplan.cutting import Line, Material, Saw
 from sawplan.errors import SawplanError
-from sawplan.planning.calendar import Calendar
-from sawplan.planning.snapshot import Snapshot
+from sawplan.planning.model.calendar import Calendar
+from sawplan.planning.model.snapshot import Snapshot
 from sawplan.settings.daemon import DaemonSettings
 from sawplan.settings.files import ImportSettings, PtxSettings
 from sawplan.settings.materials import MILL_MATERIALS, MaterialSettings, feeding_faults

@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 
 from pydantic import field_validator
 
-from sawplan.planning.calendar import Shift
+from sawplan.planning.model.calendar import Shift
 from sawplan.settings.table import Table
 
 Day = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]

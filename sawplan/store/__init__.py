@@ -3,7 +3,7 @@
 Each function takes a `Transaction` from `Database.read()` or `Database.write()`, and never commits.
 """
 
-from sawplan.store.database import Database, Transaction
+from sawplan.store.database.connections import Database, Transaction
 from sawplan.store.errors import Conflict, DatabaseUnavailable, Invalid, NotFound
 
 __all__ = ["Conflict", "Database", "DatabaseUnavailable", "Invalid", "NotFound", "Transaction"]

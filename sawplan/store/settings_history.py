@@ -5,10 +5,13 @@ from typing import Literal
 from sqlalchemy import insert, select
 
 from sawplan.settings import Settings
-from sawplan.store import events, floor, intake, jobs, lines, saws, tables
-from sawplan.store.database import Transaction
+from sawplan.store.database import tables
+from sawplan.store.database.connections import Transaction
+from sawplan.store.database.tables import settings_versions
 from sawplan.store.errors import Conflict
-from sawplan.store.tables import settings_versions
+from sawplan.store.floor import jobs, operations, saws
+from sawplan.store.history import events
+from sawplan.store.orders import intake, lines
 
 Source = Literal["file", "api", "default"]
 
@@ -34,7 +37,7 @@ def change(tx: Transaction, new: Settings, actor: str, source: Source = "api") -
             saws.amend(tx, name, unloading=None)
         saws.amend(tx, name, prices={})
     for name in old.saws.keys() | new.saws.keys():
-        floor.start_over(tx, name, "the settings changed")
+        operations.start_over(tx, name, "the settings changed")
     intake.review(tx, lines.where(tx, tables.lines.c.status.in_(("open", "held", "rejected"))))
     busy = lines.count(tx, "open")
     before, after = old.to_json(), new.to_json()

@@ -7,8 +7,8 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.plant import Plant
-from tests.servers import RedisServer, eventually
+from tests.support.plant import Plant
+from tests.support.servers import RedisServer, eventually
 
 QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run")
 SAW = "/api/saws/holzma"

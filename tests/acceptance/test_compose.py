@@ -8,10 +8,10 @@ from pathlib import Path
 
 import yaml
 
-from tests.plant import Plant, environment
-from tests.servers import eventually
+from tests.support.paths import ROOT
+from tests.support.plant import Plant, environment
+from tests.support.servers import eventually
 
-ROOT = Path(__file__).parents[2]
 COMPOSE = ROOT / "docker-compose.yml"
 SERVICES = yaml.safe_load(COMPOSE.read_text())["services"]
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.faults import FaultRun
+from tests.support.faults import FaultRun
 
 
 @pytest.mark.parametrize("database", ["sqlite", "postgresql"])

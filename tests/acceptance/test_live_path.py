@@ -6,9 +6,10 @@ import httpx
 import psutil
 import pytest
 
-from sawplan_daemon import ports, stream
-from tests.plant import Plant
-from tests.servers import eventually
+from sawplan_daemon.loop import stream
+from sawplan_daemon.supervise import ports
+from tests.support.plant import Plant
+from tests.support.servers import eventually
 
 GOOD = [
     ("SO-1", "1", "HB-3.2", 2032, 1219, 500, "2099-01-05 14:00:00"),

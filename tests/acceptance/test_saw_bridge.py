@@ -6,9 +6,9 @@ import sys
 import pytest
 
 from sawplan.bundled import bundled
-from tests import ptx_reader
-from tests.plant import Plant
-from tests.servers import eventually
+from tests.support import ptx_reader
+from tests.support.plant import Plant
+from tests.support.servers import eventually
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 

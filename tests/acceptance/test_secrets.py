@@ -3,7 +3,7 @@
 import httpx
 import pytest
 
-from tests.plant import Plant
+from tests.support.plant import Plant
 
 
 @pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)

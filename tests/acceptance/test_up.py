@@ -8,10 +8,10 @@ import httpx
 import psutil
 import pytest
 
-from sawplan_daemon import ports
-from tests.erp import Erp
-from tests.plant import SAWPLAN, environment, log_entries
-from tests.servers import eventually, running
+from sawplan_daemon.supervise import ports
+from tests.support.erp import Erp
+from tests.support.plant import SAWPLAN, environment, log_entries
+from tests.support.servers import eventually, running
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from redis.retry import Retry
 from sawplan.errors import SawplanError
 
 if TYPE_CHECKING:  # A saw's agent loads this module, and starts sooner without the store.
-    from sawplan.store.tasks import Kind
+    from sawplan.store.plans.tasks import Kind
 
 SOCKET_SECONDS = 3
 

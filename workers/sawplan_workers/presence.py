@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from redis import Redis
 
-from sawplan.store.tasks import KINDS, Kind
+from sawplan.store.plans.tasks import KINDS, Kind
 
 BEAT_SECONDS = 2
 _SILENT_SECONDS = 3 * BEAT_SECONDS

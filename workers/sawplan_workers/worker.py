@@ -24,11 +24,11 @@ from celery.worker.consumer import Consumer
 from redis import RedisError
 
 from sawplan import planning
+from sawplan.application.heartbeat import heartbeat
+from sawplan.application.planner import Planner
 from sawplan.store import Database, DatabaseUnavailable
-from sawplan.store.tasks import Kind
+from sawplan.store.plans.tasks import Kind
 from sawplan_workers import broker, presence
-from sawplan_workers.heartbeat import heartbeat
-from sawplan_workers.planner import Planner
 
 log = structlog.get_logger()
 

@@ -9,8 +9,8 @@ from fastapi import Depends, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.routing import APIRoute
 
-from sawplan.store import tokens
-from sawplan.store.tokens import Identity, Role
+from sawplan.store.access import tokens
+from sawplan.store.access.tokens import Identity, Role
 from sawplan_daemon.api.errors import Refusal
 
 COOKIE = "sawplan_session"

@@ -7,10 +7,11 @@ from redis import Redis
 
 from sawplan.formats.orders import MAX_BYTES
 from sawplan.store import Database
-from sawplan_daemon import board, metrics, status
+from sawplan_daemon import board
 from sawplan_daemon.api import access, errors
 from sawplan_daemon.api.middleware import BodyLimit, SafeHeaders
 from sawplan_daemon.api.routes import ROUTERS
+from sawplan_daemon.observe import metrics, status
 
 _BODY_BYTES = 2**20
 _ORDER_BYTES = dict.fromkeys(("/api/orders", "/api/orders/import"), MAX_BYTES)

@@ -8,9 +8,10 @@ from threading import Lock
 from redis import Redis
 from sqlalchemy import exists, func, select
 
-from sawplan.store import Database, Transaction, tasks
-from sawplan.store.tables import events, jobs, plans
-from sawplan_daemon import health
+from sawplan.store import Database, Transaction
+from sawplan.store.database.tables import events, jobs, plans
+from sawplan.store.plans import tasks
+from sawplan_daemon.observe import health
 
 _HEALTH_SECONDS = 2
 _CLOCK_SECONDS = 10

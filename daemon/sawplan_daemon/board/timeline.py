@@ -6,8 +6,8 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import count
 
 from sawplan.cutting import Plan, Run
-from sawplan.planning.calendar import Calendar
-from sawplan.planning.snapshot import Snapshot
+from sawplan.planning.model.calendar import Calendar
+from sawplan.planning.model.snapshot import Snapshot
 
 _HOUR = timedelta(hours=1)
 _TICK_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 96, 168, 336, 720, 2160, 8760)

@@ -11,9 +11,11 @@ from fastapi.responses import RedirectResponse
 from fastapi.routing import APIRoute
 
 from sawplan.errors import SawplanError
-from sawplan.store import DatabaseUnavailable, NotFound, Transaction, jobs, saws, tasks
-from sawplan.store.saws import SawState
-from sawplan.store.tokens import Identity
+from sawplan.store import DatabaseUnavailable, NotFound, Transaction
+from sawplan.store.access.tokens import Identity
+from sawplan.store.floor import jobs, saws
+from sawplan.store.floor.saws import SawState
+from sawplan.store.plans import tasks
 from sawplan_daemon.api import access
 from sawplan_daemon.board.language import Notation, language_of
 from sawplan_daemon.board.pulse import stamp

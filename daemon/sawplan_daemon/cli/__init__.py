@@ -8,24 +8,20 @@ import typer
 from typer.core import TyperGroup
 
 from sawplan.errors import SawplanError
-from sawplan_daemon.cli import (
+from sawplan_daemon.cli.offline import init, simulate, solve
+from sawplan_daemon.cli.plant import (
     floor,
     history,
-    init,
     jobs,
     orders,
     plan,
     plans,
     promise,
-    saw,
-    services,
     settings,
-    simulate,
-    solve,
     status,
     tokens,
-    up,
 )
+from sawplan_daemon.cli.service import saw, services, up
 from sawplan_daemon.cli.terminal import note, say
 
 BAD_INPUT = 2

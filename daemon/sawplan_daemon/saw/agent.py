@@ -11,7 +11,7 @@ import structlog
 from redis import AuthenticationError, Redis, RedisError, ResponseError
 
 from sawplan.errors import SawplanError
-from sawplan_daemon import stream
+from sawplan_daemon.loop import stream
 from sawplan_daemon.saw.claims import Claims
 
 log = structlog.get_logger()

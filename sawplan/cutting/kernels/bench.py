@@ -5,7 +5,7 @@ A *way* is one way for a line's part to lie; line j has ways 2j and 2j + 1, and 
 """
 
 from sawplan.cutting.kernels.jit import Record, kernel, record_type
-from sawplan.cutting.line import MAX_OPEN_LINES
+from sawplan.cutting.model.line import MAX_OPEN_LINES
 
 MAX_SPAN = 250_003
 """A frontier has at most one point for each tenth of a millimetre of its capacity."""

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Query
 from pydantic import AfterValidator
 
 from sawplan.formats.order_line import YEARS
-from sawplan.store import events, history, output
-from sawplan.store.paging import Page
+from sawplan.store.database.paging import Page
+from sawplan.store.history import events, listings, output
 from sawplan_daemon.api.access import GuardedRoute, Viewer
 from sawplan_daemon.api.fields import Id, IdCursor, Limit, Text
 from sawplan_daemon.api.resources import Db
@@ -36,10 +36,10 @@ def list_events(
     kind: events.Kind | None = None,
     cursor: IdCursor = None,
     limit: Limit = 50,
-) -> Page[history.Event]:
+) -> Page[listings.Event]:
     """Every change, with who made it; newest first."""
     with database.read() as tx:
-        return history.event_page(tx, plan, line, job, saw, kind, cursor, limit)
+        return listings.event_page(tx, plan, line, job, saw, kind, cursor, limit)
 
 
 @router.get("/days")

@@ -7,14 +7,16 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field
 
 from sawplan.formats.ptx import job_name
-from sawplan.store import Transaction, history, jobs, reports
-from sawplan.store.paging import Page
-from sawplan.store.tokens import Identity
+from sawplan.store import Transaction
+from sawplan.store.access.tokens import Identity
+from sawplan.store.database.paging import Page
+from sawplan.store.floor import jobs, reports
+from sawplan.store.history import listings
 from sawplan_daemon.api import downloads, plan_schema
 from sawplan_daemon.api.access import GuardedRoute, OperatorOrSaw, ViewerOrSaw, require_own_saw
 from sawplan_daemon.api.fields import Body, Count, Id, IdCursor, Limit, Text
 from sawplan_daemon.api.resources import Db
-from sawplan_daemon.job_file import job_ptx
+from sawplan_daemon.saw.job_file import job_ptx
 
 router = APIRouter(prefix="/api/jobs", tags=["jobs"], route_class=GuardedRoute)
 
@@ -64,7 +66,7 @@ def list_jobs(
     saw = who.saw if saw is None else saw
     require_own_saw(who, saw)
     with database.read() as tx:
-        page = history.job_page(tx, saw, set(state), line, cursor, limit)
+        page = listings.job_page(tx, saw, set(state), line, cursor, limit)
     return Page([_shown(job) for job in page.items], page.next)
 
 

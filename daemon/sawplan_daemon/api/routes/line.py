@@ -6,8 +6,10 @@ from fastapi import APIRouter
 
 from sawplan.cutting import Grain
 from sawplan.formats.order_line import Customer, Due, Name, Priority, Quantity, Size, instant
-from sawplan.store import Database, Transaction, orders, progress, story
-from sawplan.store.progress import LineProgress
+from sawplan.store import Database, Transaction
+from sawplan.store.history import story
+from sawplan.store.orders import editing, progress
+from sawplan.store.orders.progress import LineProgress
 from sawplan_daemon.api.access import GuardedRoute, Operator, Planner, Viewer
 from sawplan_daemon.api.fields import Body, LineName
 from sawplan_daemon.api.resources import Db
@@ -48,38 +50,38 @@ def change_line(who: Planner, database: Db, name: LineName, changes: LineChanges
     with database.write() as tx:
         if changes.due:
             values["due"] = instant(changes.due, tx.settings.zone)
-        orders.change(tx, name, values, who.name)
+        editing.change(tx, name, values, who.name)
         return progress.get(tx, name)
 
 
 @router.post("/hold")
 def hold_line(who: Planner, database: Db, name: LineName) -> LineProgress:
     """Stop planning the line. Its part pallet keeps its station until that is freed."""
-    return _apply(database, orders.hold, name, who.name)
+    return _apply(database, editing.hold, name, who.name)
 
 
 @router.post("/resume")
 def resume_line(who: Planner, database: Db, name: LineName) -> LineProgress:
     """Plan a held or cancelled line again, or judge a rejected one afresh."""
-    return _apply(database, orders.resume, name, who.name)
+    return _apply(database, editing.resume, name, who.name)
 
 
 @router.post("/rush")
 def rush_line(who: Operator, database: Db, name: LineName) -> LineProgress:
     """Give the line the top priority and the soonest due time that it can meet."""
-    return _apply(database, orders.rush, name, who.name)
+    return _apply(database, editing.rush, name, who.name)
 
 
 @router.post("/cancel")
 def cancel_line(who: Planner, database: Db, name: LineName) -> LineProgress:
     """What was cut stays counted."""
-    return _apply(database, orders.cancel, name, who.name)
+    return _apply(database, editing.cancel, name, who.name)
 
 
 @router.delete("")
 def delete_line(who: Planner, database: Db, name: LineName) -> LineProgress:
     """Remove its row from order_lines. Its story, and what was cut, stay."""
-    return _apply(database, orders.remove, name, who.name)
+    return _apply(database, editing.remove, name, who.name)
 
 
 def _apply(

@@ -6,15 +6,16 @@ from typing import Annotated, get_args
 from fastapi import APIRouter, Depends, Query, Request
 from pydantic import Field, field_validator
 
+from sawplan.application import promises
 from sawplan.cutting import MAX_OPEN_LINES
 from sawplan.formats.order_line import OrderLine
 from sawplan.formats.orders import read_orders
 from sawplan.formats.orders.limits import MAX_ROWS
 from sawplan.settings import Column, DateOrder, DecimalMark, Settings, Unit
-from sawplan.store import imports, orders, progress, promises
-from sawplan.store.imports import BadRow
-from sawplan.store.lines import Status
-from sawplan.store.paging import Page
+from sawplan.store.database.paging import Page
+from sawplan.store.orders import editing, imports, progress
+from sawplan.store.orders.imports import BadRow
+from sawplan.store.orders.lines import Status
 from sawplan_daemon.api.access import GuardedRoute, Planner, Viewer
 from sawplan_daemon.api.errors import Fault, Refusal
 from sawplan_daemon.api.fields import Body, Limit, Text
@@ -97,10 +98,10 @@ def find_lines(
 @router.post("")
 def add_lines(
     who: Planner, database: Db, lines: Annotated[list[OrderLine], Field(max_length=MAX_ROWS)]
-) -> orders.Receipt:
+) -> editing.Receipt:
     """Sending a line again changes nothing. A different line under a known name refuses them all."""
     with database.write() as tx:
-        return orders.add(tx, [line.to_line(tx.settings.zone) for line in lines], who.name)
+        return editing.add(tx, [line.to_line(tx.settings.zone) for line in lines], who.name)
 
 
 @router.post("/import", openapi_extra={"requestBody": {"required": True, "content": _RAW_FILE}})
@@ -123,7 +124,7 @@ def import_file(
             faults = [Fault(f"{bad.line} (row {bad.row})", bad.reason) for bad in found.bad]
             raise Refusal(422, "bad_rows", message, faults)
         if not options.dry_run:
-            orders.add(tx, found.new, who.name)
+            editing.add(tx, found.new, who.name)
     added = [line.name for line in found.new]
     return ImportReceipt(added, found.unchanged, found.bad, list(file.notes), options.dry_run)
 

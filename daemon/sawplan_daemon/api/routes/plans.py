@@ -5,9 +5,11 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
 
+from sawplan.application import audit
 from sawplan.formats.cut_sheets import Language
-from sawplan.store import audit, comparison, history, plans
-from sawplan.store.paging import Page
+from sawplan.store.database.paging import Page
+from sawplan.store.history import listings
+from sawplan.store.plans import comparison, stored_plans
 from sawplan_daemon.api import downloads, plan_schema
 from sawplan_daemon.api.access import GuardedRoute, Viewer
 from sawplan_daemon.api.fields import Id, IdCursor, Limit, Text
@@ -20,17 +22,17 @@ router = APIRouter(prefix="/api/plans", tags=["plans"], route_class=GuardedRoute
 @router.get("")
 def list_plans(
     _: Viewer, database: Db, saw: Text | None = None, cursor: IdCursor = None, limit: Limit = 50
-) -> Page[plans.PlanRecord]:
+) -> Page[stored_plans.PlanRecord]:
     """Newest first, each with its cause and its figures."""
     with database.read() as tx:
-        return history.plan_page(tx, saw, cursor, limit)
+        return listings.plan_page(tx, saw, cursor, limit)
 
 
 @router.get("/{id}", response_model=plan_schema.Plan)
 def get_plan(_: Viewer, database: Db, id: Id) -> Response:
     """As it was stored: it starts behind the jobs that had been released by then."""
     with database.read() as tx:
-        return JSONResponse({"id": id} | plans.document(tx, id))
+        return JSONResponse({"id": id} | stored_plans.document(tx, id))
 
 
 @router.get("/{id}/export", response_class=Response, responses=downloads.described())
@@ -38,7 +40,7 @@ def export_plan(
     _: Viewer, database: Db, id: Id, format: downloads.Format, language: Language = "en"
 ) -> Response:
     with database.read() as tx:
-        (plan, inputs), settings = plans.load(tx, id), tx.settings
+        (plan, inputs), settings = stored_plans.load(tx, id), tx.settings
     return downloads.export(id, plan, inputs, settings, format, language)
 
 
@@ -50,7 +52,7 @@ def compare_plans(
     since: Annotated[Id | None, Query(description="The saw's plan before this one, if not given.")] = None,
 ) -> comparison.Difference:
     with database.read() as tx:
-        return comparison.between(tx, plans.record(tx, id).previous_id if since is None else since, id)
+        return comparison.between(tx, stored_plans.record(tx, id).previous_id if since is None else since, id)
 
 
 @router.get("/{id}/verify")

@@ -7,9 +7,12 @@ from sawplan.cutting import Unloading
 from sawplan.formats.cut_sheets import Language
 from sawplan.formats.order_line import instant
 from sawplan.formats.plan_json import plan_to_json
-from sawplan.store import NotFound, Transaction, backlog, floor, history, overview, plans, schedule
-from sawplan.store.overview import SawOverview
-from sawplan.store.paging import Page
+from sawplan.store import NotFound, Transaction
+from sawplan.store.database.paging import Page
+from sawplan.store.floor import operations, overview
+from sawplan.store.floor.overview import SawOverview
+from sawplan.store.history import listings
+from sawplan.store.plans import backlog, schedule, stored_plans
 from sawplan_daemon.api import downloads, plan_schema
 from sawplan_daemon.api.access import GuardedRoute, Operator, OperatorOrSaw, Viewer, ViewerOrSaw
 from sawplan_daemon.api.fields import Body, Id, Text, Time
@@ -62,8 +65,8 @@ def export_current_plan(
 def get_plan_in_force(_: Viewer, database: Db, saw: Text, time: Time) -> Response:
     """The plan that was in force at that time, as it was stored."""
     with database.read() as tx:
-        record = history.in_force(tx, saw, instant(time, tx.settings.zone))
-        return JSONResponse({"id": record.id} | plans.document(tx, record.id))
+        record = listings.in_force(tx, saw, instant(time, tx.settings.zone))
+        return JSONResponse({"id": record.id} | stored_plans.document(tx, record.id))
 
 
 @router.post("/{saw}/stop")
@@ -72,21 +75,21 @@ def stop_saw(who: OperatorOrSaw, database: Db, saw: Text, stoppage: Stoppage | N
     stoppage = stoppage or Stoppage()
     with database.write() as tx:
         until = instant(stoppage.until, tx.settings.zone) if stoppage.until else None
-        floor.stop_saw(tx, saw, who.name, stoppage.reason, until)
+        operations.stop_saw(tx, saw, who.name, stoppage.reason, until)
         return overview.of_saw(tx, saw)
 
 
 @router.post("/{saw}/resume")
 def resume_saw(who: OperatorOrSaw, database: Db, saw: Text) -> SawOverview:
     with database.write() as tx:
-        floor.resume_saw(tx, saw, who.name)
+        operations.resume_saw(tx, saw, who.name)
         return overview.of_saw(tx, saw)
 
 
 @router.put("/{saw}/unloading")
 def switch_unloading(who: Operator, database: Db, saw: Text, choice: UnloadingChoice) -> SawOverview:
     with database.write() as tx:
-        floor.switch_unloading(tx, saw, choice.unloading, who.name)
+        operations.switch_unloading(tx, saw, choice.unloading, who.name)
         return overview.of_saw(tx, saw)
 
 
@@ -94,7 +97,7 @@ def switch_unloading(who: Operator, database: Db, saw: Text, choice: UnloadingCh
 def free_station(who: Operator, database: Db, saw: Text, station: Id) -> SawOverview:
     """The part pallet has been taken off. What is left of its line goes on a new one."""
     with database.write() as tx:
-        floor.free_station(tx, saw, station, who.name)
+        operations.free_station(tx, saw, station, who.name)
         return overview.of_saw(tx, saw)
 
 

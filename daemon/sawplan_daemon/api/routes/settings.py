@@ -6,8 +6,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Body
 
 from sawplan.settings import Settings
-from sawplan.store import history, settings_history
-from sawplan.store.paging import Page
+from sawplan.store import settings_history
+from sawplan.store.database.paging import Page
+from sawplan.store.history import listings
 from sawplan_daemon.api.access import Admin, GuardedRoute, Viewer
 from sawplan_daemon.api.fields import IdCursor, Limit
 from sawplan_daemon.api.resources import Db
@@ -47,7 +48,7 @@ def replace_settings(
 @router.get("/versions")
 def list_settings_versions(
     _: Viewer, database: Db, cursor: IdCursor = None, limit: Limit = 50
-) -> Page[history.SettingsVersion]:
+) -> Page[listings.SettingsVersion]:
     """Newest first. A plan's `settings_id` names one of these."""
     with database.read() as tx:
-        return history.settings_page(tx, cursor, limit)
+        return listings.settings_page(tx, cursor, limit)

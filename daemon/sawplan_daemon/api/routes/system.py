@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from fastapi import APIRouter, Request, Response
 
-from sawplan_daemon import health, metrics, status
 from sawplan_daemon.api.access import GuardedRoute, Viewer
 from sawplan_daemon.api.resources import Broker, Db
+from sawplan_daemon.observe import health, metrics, status
 
 router = APIRouter(tags=["system"], route_class=GuardedRoute)
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from fastapi import APIRouter, Request, Response
 
-from sawplan.store import tokens
-from sawplan.store.paging import Page
-from sawplan.store.tokens import Identity, Role
+from sawplan.store.access import tokens
+from sawplan.store.access.tokens import Identity, Role
+from sawplan.store.database.paging import Page
 from sawplan_daemon.api import access
 from sawplan_daemon.api.access import Admin, GuardedRoute, Viewer, ViewerOrSaw
 from sawplan_daemon.api.fields import Body, Text

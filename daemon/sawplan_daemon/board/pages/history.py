@@ -7,7 +7,9 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
 from sawplan.formats.order_line import Due, instant
-from sawplan.store import NotFound, comparison, history, output
+from sawplan.store import NotFound
+from sawplan.store.history import listings, output
+from sawplan.store.plans import comparison
 from sawplan_daemon.api.fields import Id
 from sawplan_daemon.board.visit import PageRoute, visiting
 
@@ -29,12 +31,12 @@ def plans_and_days(
         too_early = None
         if at:
             try:
-                return RedirectResponse(f"/plans/{history.in_force(tx, saw, instant(at, zone)).id}", 303)
+                return RedirectResponse(f"/plans/{listings.in_force(tx, saw, instant(at, zone)).id}", 303)
             except NotFound:
                 too_early = instant(at, zone)
         today = tx.now.astimezone(zone).date()
         last, fortnight = min(until or today, today), timedelta(days=_DAYS)
-        found = history.plan_page(tx, saw, cursor, _PLANS_A_PAGE)
+        found = listings.plan_page(tx, saw, cursor, _PLANS_A_PAGE)
         return visit.page(
             "history.html",
             days=output.by_day(tx, last - fortnight + timedelta(days=1), last, saw),

@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from fastapi import APIRouter, Request, Response
 
 from sawplan.cutting import Run
-from sawplan.store import Transaction, history, overview, progress, saws, schedule
-from sawplan.store.jobs import Job
-from sawplan.store.progress import LineProgress
+from sawplan.store import Transaction
+from sawplan.store.floor import overview, saws
+from sawplan.store.floor.jobs import Job
+from sawplan.store.history import listings
+from sawplan.store.orders import progress
+from sawplan.store.orders.progress import LineProgress
+from sawplan.store.plans import schedule
 from sawplan_daemon.board.visit import PageRoute, visiting
 
 router = APIRouter(route_class=PageRoute)
@@ -51,7 +55,7 @@ def now(request: Request) -> Response:
             job=job,
             stations=[station for each in floor.stations if (station := _station(tx, each, job))],
             ahead=ahead[:_NEXT],
-            last=next(iter(history.job_page(tx, name, ["done"], limit=1).items), None),
+            last=next(iter(listings.job_page(tx, name, ["done"], limit=1).items), None),
         )
 
 

@@ -4,8 +4,9 @@ from typing import Annotated, Literal, get_args
 
 from fastapi import APIRouter, Query, Request, Response
 
-from sawplan.store import progress, story
-from sawplan.store.lines import Status
+from sawplan.store.history import story
+from sawplan.store.orders import progress
+from sawplan.store.orders.lines import Status
 from sawplan_daemon.api.fields import Text
 from sawplan_daemon.board.leaf import leaf
 from sawplan_daemon.board.visit import PageRoute, visiting

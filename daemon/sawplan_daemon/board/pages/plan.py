@@ -8,8 +8,10 @@ from fastapi import APIRouter, Query, Request, Response
 from pydantic import BaseModel, Field
 
 from sawplan.cutting import Plan
-from sawplan.planning.snapshot import Snapshot
-from sawplan.store import comparison, floor, history, plans, saws, schedule
+from sawplan.planning.model.snapshot import Snapshot
+from sawplan.store.floor import operations, saws
+from sawplan.store.history import listings
+from sawplan.store.plans import comparison, schedule, stored_plans
 from sawplan_daemon.api.fields import Id
 from sawplan_daemon.board.leaf import leaf
 from sawplan_daemon.board.timeline import timeline
@@ -46,14 +48,14 @@ def current_plan(request: Request, view: Annotated[View, Query()]) -> Response:
         current = schedule.current(tx, name)
         if current is None:
             return visit.page("plan.html", current=None)
-        snapshot = tx.settings.snapshot(name, (), tx.now, floor.stacks(tx, name))
+        snapshot = tx.settings.snapshot(name, (), tx.now, operations.stacks(tx, name))
         return visit.page(
             "plan.html",
             current=current,
             record=current.record,
             jobs=current.jobs,
             # A repair proves no bound, and one follows each job, so the last that was proven is shown.
-            bounded=next((recent for recent in plans.page(tx, name) if recent.cost_bound), None),
+            bounded=next((recent for recent in stored_plans.page(tx, name) if recent.cost_bound), None),
             **_shown(visit, current.plan, snapshot, view),
         )
 
@@ -62,8 +64,8 @@ def current_plan(request: Request, view: Annotated[View, Query()]) -> Response:
 def stored_plan(request: Request, plan_id: Id, view: Annotated[Comparison, Query()]) -> Response:
     with visiting(request) as visit:
         tx = visit.tx
-        record = plans.record(tx, plan_id)
-        plan, snapshot = plans.load(tx, plan_id)
+        record = stored_plans.record(tx, plan_id)
+        plan, snapshot = stored_plans.load(tx, plan_id)
         if record.saw in tx.settings.saws:
             visit = replace(visit, saw=saws.get(tx, record.saw))
         return visit.page(
@@ -72,7 +74,7 @@ def stored_plan(request: Request, plan_id: Id, view: Annotated[Comparison, Query
             jobs=(),
             bounded=record if record.cost_bound else None,
             every_move=view.moved == "all",
-            causes=history.event_page(
+            causes=listings.event_page(
                 tx, plan=plan_id, limit=record.events + 1 if view.causes == "all" else _CAUSES
             ).items,
             difference=comparison.between(tx, view.since or record.previous_id, plan_id),

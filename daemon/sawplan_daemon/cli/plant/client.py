@@ -1,0 +1,127 @@
+"""The daemon's API as commands call it, so that they are held to the same roles as any other caller."""
+
+import json
+import ssl
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+from zoneinfo import ZoneInfo
+
+from sawplan.errors import SawplanError
+
+Json = dict[str, Any]
+
+_CONNECT_SECONDS = 3
+_ANSWER_SECONDS = 600  # A large import, or a trial plan that must compile first.
+_PAGE = 500
+
+
+class Unreachable(SawplanError):
+    """No daemon answers, or it cannot reach its database."""
+
+
+class Client:
+    def __init__(self, data_dir: Path) -> None:
+        from sawplan_daemon.supervise.data_folder import DataFolder
+
+        folder = DataFolder(data_dir)
+        self._url, self._token = folder.daemon_url().rstrip("/"), folder.token().strip()
+        if not self._url.startswith(("http://", "https://")):
+            raise SawplanError("The daemon's address must look like http://HOST:8080 (SAWPLAN_URL).")
+        if not (self._token.isascii() and self._token.isprintable()):
+            raise SawplanError("The token has characters that no token has; check SAWPLAN_TOKEN.")
+        self._tls = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+        if self._url.startswith("https"):
+            self._tls.load_default_certs()  # The system's, which is where a plant puts its own.
+
+    def get(self, path: str, **query: object) -> Json:
+        return self.call("GET", path, **query)
+
+    def call(self, method: str, path: str, body: object = None, **query: object) -> Json:
+        """`body` is sent as JSON, unless it is bytes. A query value of None is left out."""
+        answer = self.fetch(method, path, body, **query)
+        try:
+            document: Json = json.loads(answer)
+        except ValueError:
+            raise Unreachable(f"What answers at {self._url} is not Sawplan; check SAWPLAN_URL.") from None
+        return document
+
+    def pages(self, path: str, limit: int, **query: object) -> Json:
+        """Up to `limit` items as one page; 0 takes them all."""
+        items: list[Json] = []
+        cursor = None
+        while True:
+            page = self.get(
+                path, cursor=cursor, limit=min(_PAGE, limit - len(items)) if limit else _PAGE, **query
+            )
+            items, cursor = items + page["items"], page["next"]
+            if cursor is None or len(items) == limit:
+                return {"items": items, "next": cursor}
+
+    def fetch(self, method: str, path: str, body: object = None, **query: object) -> bytes:
+        import httpx
+
+        options: Json = {"content": body} if isinstance(body, bytes) else {"json": body}
+        options["params"] = {key: value for key, value in query.items() if value is not None}
+        try:
+            answer = httpx.request(
+                method,
+                self._url + path,
+                headers={"Authorization": f"Bearer {self._token}"},
+                timeout=httpx.Timeout(_ANSWER_SECONDS, connect=_CONNECT_SECONDS),
+                verify=self._tls,
+                trust_env=False,
+                **options,
+            )
+        except (httpx.TransportError, httpx.InvalidURL) as error:
+            raise Unreachable(
+                f"The daemon at {self._url} does not answer ({error}). Start it with `sawplan up`, "
+                "or say where it is with --data-dir or SAWPLAN_URL."
+            ) from None
+        except ValueError as error:  # A NaN, or an argument that is not Unicode.
+            raise SawplanError(f"That cannot be sent: {error}.") from None
+        if answer.is_success:
+            return answer.content
+        try:
+            refusal = answer.json()["error"]
+            raise (Unreachable if refusal["code"] == "unavailable" else SawplanError)(_explained(refusal))
+        except (ValueError, KeyError, TypeError):
+            raise Unreachable(
+                f"{self._url} answered {answer.status_code}, and not as Sawplan does."
+            ) from None
+
+    def saw_path(self, saw: str | None) -> str:
+        """The route of the named saw; if none is named, of the token's or the plant's only one."""
+        names = [saw or self._session["saw"]]
+        if not names[0]:
+            names = [entry["name"] for entry in self.get("/api/saws")["items"]]
+        if len(names) > 1:
+            raise SawplanError(f"The plant has the saws {', '.join(names)}; choose one with --saw.")
+        return f"/api/saws/{segment(names[0])}"
+
+    def clock(self, moment: str | None, seconds: bool = False) -> str:
+        """A time from the API, as the plant's clocks show it."""
+        if moment is None:
+            return ""
+        local = datetime.fromisoformat(moment).astimezone(ZoneInfo(self._session["timezone"]))
+        return f"{local:%F %T}" if seconds else f"{local:%F %R}"
+
+    @cached_property
+    def _session(self) -> Json:
+        return self.get("/api/session")
+
+
+def segment(name: str) -> str:
+    """A name as one step of a path. Dots are escaped too, since `..` would climb out of it."""
+    return quote(name, safe="", errors="replace").replace(".", "%2E")
+
+
+def _explained(refusal: Json) -> str:
+    if refusal["code"] == "bad_rows":
+        rows = (f"{fault['where']}: {fault['message']}" for fault in refusal["faults"])
+        return "\n".join([*rows, refusal["message"], "Mend the file, or add its other rows with --partial."])
+    # A field's own name is the option's; where it stood in the request is no help here.
+    fields = (f"{fault['where'].rpartition('.')[2]}: {fault['message']}" for fault in refusal["faults"])
+    return "\n".join(fields) or str(refusal["message"])

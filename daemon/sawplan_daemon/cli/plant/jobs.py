@@ -1,0 +1,120 @@
+"""`sawplan jobs`: what has been released to the saws, and reporting it by hand."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sawplan_daemon.cli.options import AsJson
+from sawplan_daemon.cli.places import DATA_DIR, DataDir
+from sawplan_daemon.cli.plant.answers import Columns, Limit, Saw, group, print_items, show_page
+from sawplan_daemon.cli.plant.client import Client, Json
+from sawplan_daemon.cli.plant.plan import RUN_COLUMNS
+from sawplan_daemon.cli.terminal import print_json, say
+
+app = group("jobs", "List jobs, and start or report one.")
+
+JobId = Annotated[int, typer.Argument(metavar="JOB")]
+Sheets = Annotated[int | None, typer.Option(metavar="N", help="How many sheets were cut.")]
+Damaged = Annotated[
+    list[str] | None,
+    typer.Option(metavar="ORDER/LINE=N", help="The job's total of damaged parts for a line. Repeatable."),
+]
+
+
+@app.command("list")
+def list_jobs(
+    saw: Saw = None,
+    state: Annotated[
+        list[str] | None, typer.Option(help="released, started, done, failed or recalled. Repeatable.")
+    ] = None,
+    line: Annotated[str | None, typer.Option(metavar="ORDER/LINE")] = None,
+    limit: Limit = 20,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """List jobs, newest first."""
+    daemon = Client(data_dir)
+    page = daemon.pages("/api/jobs", limit, saw=saw, state=state, line=line)
+    show_page(page, as_json, _columns(daemon), "No job matches. Jobs are released once there is a plan.")
+
+
+@app.command()
+def show(job: JobId, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Show one job."""
+    _ask("GET", f"/api/jobs/{job}", None, data_dir, as_json)
+
+
+@app.command()
+def start(job: JobId, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Claim a job before cutting it. A repeated, recalled or out-of-turn job is refused."""
+    _ask("POST", f"/api/jobs/{job}/start", None, data_dir, as_json)
+
+
+@app.command()
+def done(
+    job: JobId,
+    sheets: Sheets = None,
+    damaged: Damaged = None,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Report a job done: whole, short, or with damaged parts. The shortfall is planned again."""
+    _ask("POST", f"/api/jobs/{job}/done", {"sheets": sheets, "damaged": _counts(damaged)}, data_dir, as_json)
+
+
+@app.command()
+def fail(
+    job: JobId,
+    reason: str | None = None,
+    sheets: Sheets = None,
+    damaged: Damaged = None,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Report a job given up. What was not cut is planned again."""
+    report = {"reason": reason, "sheets": sheets, "damaged": _counts(damaged)}
+    _ask("POST", f"/api/jobs/{job}/fail", report, data_dir, as_json)
+
+
+@app.command()
+def ptx(
+    job: JobId,
+    file: Annotated[Path, typer.Argument(metavar="FILE", dir_okay=False)],
+    data_dir: DataDir = DATA_DIR,
+) -> None:
+    """Write a job as PTX, for the saw's software. That does not claim it."""
+    file.write_bytes(Client(data_dir).fetch("GET", f"/api/jobs/{job}/ptx"))
+
+
+def _ask(method: str, path: str, body: Json | None, data_dir: Path, as_json: bool) -> None:
+    daemon = Client(data_dir)
+    job = daemon.call(method, path, body)
+    if as_json:
+        print_json(job)
+        return
+    print_items([job], _columns(daemon))
+    if job["note"]:
+        say(f"Reason: {job['note']}")
+
+
+def _columns(daemon: Client) -> Columns:
+    return {
+        "Job": "job",
+        "Saw": "saw",
+        "State": lambda job: "OVERDUE" if job["state"] == "started" and job["overdue_at"] else job["state"],
+        "Since": lambda job: daemon.clock(job["finished_at"] or job["started_at"] or job["released_at"]),
+        "Cut": "sheets_cut",
+        **RUN_COLUMNS,
+    }
+
+
+def _counts(options: list[str] | None) -> dict[str, int]:
+    counts: dict[str, int] = {}
+    for option in options or ():
+        name, _, count = option.rpartition("=")
+        if not (name and count.isdecimal()) or name in counts:
+            message = f"write {option!r} as ORDER/LINE=N, once for each line."
+            raise typer.BadParameter(message, param_hint="--damaged")
+        counts[name] = int(count)
+    return counts

@@ -1,0 +1,280 @@
+"""`sawplan orders`: finding, adding and changing order lines."""
+
+import os
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from sawplan_daemon.cli import order_files
+from sawplan_daemon.cli.options import AsJson
+from sawplan_daemon.cli.places import DATA_DIR, DataDir
+from sawplan_daemon.cli.plant.answers import (
+    NO,
+    Columns,
+    Limit,
+    Saw,
+    group,
+    in_words,
+    print_facts,
+    print_items,
+    show_page,
+)
+from sawplan_daemon.cli.plant.client import Client, Json
+from sawplan_daemon.cli.terminal import note, print_json, say
+
+app = group("orders", "Find, add, import and change order lines.")
+
+Name = Annotated[str, typer.Argument(metavar="ORDER/LINE")]
+Material = Annotated[str | None, typer.Option(metavar="CODE")]
+Size = Annotated[float | None, typer.Option(metavar="MM")]
+Quantity = Annotated[int | None, typer.Option(metavar="N")]
+Due = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Like 2027-01-05 or 2027-01-05T14:00, at the plant.")
+]
+Priority = Annotated[int | None, typer.Option(metavar="1-10")]
+Grain = Annotated[Literal["none", "length", "width"] | None, typer.Option()]
+Customer = Annotated[str | None, typer.Option(metavar="NAME")]
+
+
+@app.command("list")
+def list_lines(
+    words: Annotated[
+        list[str] | None, typer.Argument(help="To find in the name, customer or material.")
+    ] = None,
+    status: Annotated[
+        list[str] | None,
+        typer.Option(help="open, held, rejected, completed, cancelled or deleted. Repeatable."),
+    ] = None,
+    material: Material = None,
+    saw: Saw = None,
+    late: Annotated[bool, typer.Option("--late", help="Only lines that the plan finishes late.")] = False,
+    sort: Literal["newest", "arrival", "due"] = "newest",
+    limit: Limit = 50,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """List lines, with their progress and expected finish."""
+    daemon, text = Client(data_dir), " ".join(words or ())
+    page = daemon.pages(
+        "/api/orders", limit, q=text, status=status, material=material, saw=saw, late=late, sort=sort
+    )
+    columns: Columns = {
+        "Line": "name",
+        "Status": lambda line: "LATE" if line["late_hours"] else line["status"],
+        "Material": "material",
+        "Size": _size,
+        "Cut": "cut",
+        "Of": "quantity",
+        "Due": lambda line: daemon.clock(line["due"]),
+        "Finish": lambda line: daemon.clock(line["finish"] or line["completed_at"]),
+    }
+    show_page(page, as_json, columns, "No line matches. `sawplan orders import FILE` adds some.")
+    for line in () if as_json else page["items"]:
+        if line["reason"]:
+            say(f"{line['name']}: {line['reason']}", "yellow")
+
+
+@app.command()
+def show(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Show one line."""
+    _ask_about(name, "GET", "", data_dir, as_json)
+
+
+@app.command()
+def story(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Tell a line's story, from its arrival to its last part, with who did what."""
+    daemon = Client(data_dir)
+    told = daemon.get("/api/line/story", name=name)
+    if as_json:
+        return print_json(told)
+    _print_line(daemon, told["line"])
+    say()
+    columns: Columns = {
+        "Time": lambda entry: daemon.clock(entry["at"], seconds=True),
+        "What": "kind",
+        "Who": "actor",
+        "Plan": "plan",
+        "Job": "job",
+        "Detail": lambda entry: in_words(entry["detail"]),
+    }
+    return print_items(told["entries"], columns)
+
+
+@app.command()
+def add(
+    name: Name,
+    material: Material,
+    length: Size,
+    width: Size,
+    quantity: Quantity,
+    due: Due = None,
+    priority: Priority = None,
+    grain: Grain = None,
+    customer: Customer = None,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Add a line. Exits 1 if it is stored but cannot be cut."""
+    order, slash, number = name.rpartition("/")
+    if not slash:
+        raise typer.BadParameter(f"write {name!r} as ORDER/LINE, like SO-1042/1.")
+    part = {"material": material, "length": length, "width": width, "quantity": quantity, "grain": grain}
+    line = {"order": order, "line": number, "due": due, "priority": priority, "customer": customer} | part
+    receipt = Client(data_dir).call("POST", "/api/orders", [line])
+    if as_json:
+        print_json(receipt)
+    else:
+        say(f"Added {name}." if receipt["added"] else f"{name} is there already, unchanged.")
+        for rejection in receipt["rejected"]:
+            note(f"{name} is rejected: {rejection['reason']}", "yellow")
+    if receipt["rejected"]:
+        raise typer.Exit(NO)
+
+
+@app.command("import")
+def import_file(
+    book: order_files.Book,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would happen; store nothing.")] = False,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="Add the sound rows even if others are bad.")
+    ] = False,
+    material: order_files.Material = None,
+    sheet: order_files.Sheet = None,
+    columns: order_files.Columns = None,
+    decimal_mark: order_files.DecimalMark = None,
+    date_order: order_files.DateOrder = None,
+    unit: order_files.Unit = None,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Add a file's lines: all, or none if a row is bad. Importing it again changes nothing."""
+    name, content = _read(book)
+    receipt = Client(data_dir).call(
+        "POST",
+        "/api/orders/import",
+        content,
+        name=name,
+        dry_run=dry_run,
+        partial=partial,
+        material=material,
+        sheet=sheet,
+        column=["=".join(order_files.heading_and_field(column)) for column in columns or ()],
+        decimal_mark=decimal_mark,
+        date_order=date_order,
+        unit=unit,
+    )
+    for remark in receipt["notes"]:
+        note(f"{name}: {remark}")
+    for bad in receipt["skipped"]:
+        note(f"{bad['line']} (row {bad['row']}): {bad['reason']}", "yellow")
+    if as_json:
+        print_json(receipt)
+    else:
+        counts = ", ".join(f"{len(receipt[key])} {key}" for key in ("added", "unchanged", "skipped"))
+        say(f"{name}: {counts}." + (" That was a dry run; nothing is stored." if dry_run else ""))
+    if receipt["skipped"]:
+        raise typer.Exit(NO)
+
+
+@app.command()
+def change(
+    name: Name,
+    material: Material = None,
+    length: Size = None,
+    width: Size = None,
+    quantity: Quantity = None,
+    due: Annotated[str | None, typer.Option(metavar="TIME", help="A time, or `none` to clear it.")] = None,
+    priority: Priority = None,
+    grain: Grain = None,
+    customer: Customer = None,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Change a line. Its material, size and grain are fixed once cutting has begun."""
+    part = {"material": material, "length": length, "width": width, "quantity": quantity, "grain": grain}
+    given = part | {"due": due, "priority": priority, "customer": customer}
+    changes: Json = {field: value for field, value in given.items() if value is not None}
+    if not changes:
+        raise typer.BadParameter("say what to change, as in --quantity 500.")
+    _ask_about(name, "PATCH", "", data_dir, as_json, changes | ({"due": None} if due == "none" else {}))
+
+
+@app.command()
+def hold(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Stop planning a line until it is resumed."""
+    _ask_about(name, "POST", "/hold", data_dir, as_json)
+
+
+@app.command()
+def resume(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Plan a held or cancelled line again, or judge a rejected one afresh."""
+    _ask_about(name, "POST", "/resume", data_dir, as_json)
+
+
+@app.command()
+def rush(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Give a line the top priority and the soonest due time that it can meet."""
+    _ask_about(name, "POST", "/rush", data_dir, as_json)
+
+
+@app.command()
+def cancel(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Cancel a line. What was cut stays counted."""
+    _ask_about(name, "POST", "/cancel", data_dir, as_json)
+
+
+@app.command()
+def delete(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Remove a line's row from order_lines. Its story stays."""
+    _ask_about(name, "DELETE", "", data_dir, as_json)
+
+
+def _ask_about(
+    name: str, method: str, action: str, data_dir: Path, as_json: bool, body: Json | None = None
+) -> None:
+    daemon = Client(data_dir)
+    line = daemon.call(method, f"/api/line{action}", body, name=name)
+    if as_json:
+        print_json(line)
+    else:
+        # After a change, the finish is still that of the plan before it.
+        _print_line(daemon, line if method == "GET" else line | {"finish": None})
+
+
+def _print_line(daemon: Client, line: Json) -> None:
+    grain = "" if line["grain"] == "none" else f", grain along its {line['grain']}"
+    print_facts(
+        {
+            "Line": line["name"],
+            "Status": line["status"],
+            "Reason": line["reason"],
+            "Customer": line["customer"],
+            "Part": line["material"] and f"{_size(line)} of {line['material']}{grain}",
+            "Cut": line["quantity"] and f"{line['cut']} of {line['quantity']}, {line['damaged']} damaged",
+            "Station": line["station"],
+            "Priority": line["priority"],
+            "Due": daemon.clock(line["due"]),
+            "Finish": line["finish"]
+            and daemon.clock(line["finish"]) + (", LATE" if line["late_hours"] else ""),
+            "Completed": daemon.clock(line["completed_at"]),
+        }
+    )
+
+
+def _size(line: Json) -> str:
+    return f"{line['length']} x {line['width']}" if line["length"] else ""
+
+
+def _read(book: Path) -> tuple[str, bytes]:
+    from sawplan.errors import SawplanError
+    from sawplan.formats.orders import MAX_BYTES
+
+    with nullcontext(sys.stdin.buffer) if str(book) == "-" else book.open("rb") as file:
+        content = file.read(MAX_BYTES + 1)
+    if len(content) > MAX_BYTES:
+        raise SawplanError(f"{book} is larger than {MAX_BYTES >> 20} MB; split it into smaller files.")
+    # A name that is not UTF-8 cannot be sent as it is.
+    return "stdin" if str(book) == "-" else os.fsencode(book.name).decode(errors="backslashreplace"), content

@@ -1,0 +1,101 @@
+"""`sawplan settings`: the settings in force, and changing them while the plant runs."""
+
+import tomllib
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from sawplan.errors import SawplanError
+from sawplan_daemon.cli.options import AsJson
+from sawplan_daemon.cli.places import DATA_DIR, DataDir
+from sawplan_daemon.cli.plant.answers import Columns, Limit, group, show_page
+from sawplan_daemon.cli.plant.client import Client, Json
+from sawplan_daemon.cli.terminal import print_json, say
+
+app = group("settings", "Show the settings in force, change them, and list their versions.")
+
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Check them, and change nothing.")]
+
+
+@app.command()
+def show(data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Print the settings in force, as TOML that `apply` takes."""
+    import tomli_w
+
+    tables = Client(data_dir).get("/api/settings")
+    if as_json:
+        print_json(tables)
+    else:
+        say(tomli_w.dumps(tables).rstrip())
+
+
+@app.command()
+def apply(
+    file: Annotated[Path, typer.Argument(metavar="FILE")],
+    dry_run: DryRun = False,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Put a settings file in force, whole, and replan."""
+    from sawplan.settings import load_settings
+
+    _replace(Client(data_dir), load_settings(file).to_json(), dry_run, as_json)
+
+
+@app.command("set")
+def set_keys(
+    assignments: Annotated[
+        list[str], typer.Argument(metavar="KEY=VALUE...", help="TOML, as in planning.overrun_percent=2.")
+    ],
+    dry_run: DryRun = False,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Change some keys, keep the rest, and replan."""
+    from sawplan.settings import Settings
+
+    daemon = Client(data_dir)
+    tables = daemon.get("/api/settings")
+    for assignment in assignments:
+        try:
+            tables = _merged(tables, tomllib.loads(assignment))
+        except tomllib.TOMLDecodeError:
+            raise SawplanError(
+                f"{assignment!r} is not TOML. Write KEY=VALUE with text in quotes, as in 'timezone=\"UTC\"'."
+            ) from None
+    _replace(daemon, Settings.from_json(tables).to_json(), dry_run, as_json)
+
+
+@app.command()
+def versions(limit: Limit = 20, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """List who changed the settings and when. With --json, each version is there whole."""
+    daemon = Client(data_dir)
+    columns: Columns = {
+        "Version": "id",
+        "Since": lambda version: daemon.clock(version["at"], seconds=True),
+        "Who": "actor",
+        "From": "source",
+    }
+    show_page(daemon.pages("/api/settings/versions", limit), as_json, columns, "None is recorded yet.")
+
+
+def _replace(daemon: Client, tables: Json, dry_run: bool, as_json: bool) -> None:
+    receipt = daemon.call("PUT", "/api/settings", tables, dry_run=dry_run)
+    changed = ", ".join(receipt["changed"])
+    if as_json:
+        print_json(receipt)
+    elif not changed:
+        say("Those settings are in force already.")
+    elif dry_run:
+        say(f"They are sound, and would change {changed}. That was a dry run; nothing is changed.")
+    else:
+        say(f"Changed {changed}; version {receipt['version']} is in force.")
+
+
+def _merged(tables: Json, changes: Json) -> Json:
+    merged = dict(tables)
+    for key, value in changes.items():
+        both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = _merged(merged[key], value) if both_tables else value
+    return merged

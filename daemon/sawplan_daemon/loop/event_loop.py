@@ -1,0 +1,136 @@
+"""The daemon's event loop. Each turn asks SQL what is owed, so nothing is lost with a turn that fails."""
+
+import os
+import socket
+import time
+import uuid
+from collections.abc import Callable
+from contextlib import closing, suppress
+
+import structlog
+from kombu.exceptions import OperationalError as BrokerError
+from redis import RedisError
+
+from sawplan.errors import SawplanError
+from sawplan.settings import Settings
+from sawplan.store import Database, DatabaseUnavailable, settings_history
+from sawplan.store.access import leadership
+from sawplan.store.database.changes import Changes
+from sawplan.store.floor import clock, jobs
+from sawplan.store.history import events
+from sawplan.store.orders import intake
+from sawplan.store.plans import schedule
+from sawplan_daemon.loop.dispatch import Dispatcher
+from sawplan_daemon.loop.stream import Stream
+from sawplan_workers import broker
+
+log = structlog.get_logger()
+
+_IDLE_SECONDS = 1.0
+_GATHER_SECONDS = 0.03
+
+
+class Loop:
+    """Every step looks before it writes, so an idle loop takes no lock that an ERP could meet."""
+
+    def __init__(self, database: Database, redis_url: str, from_file: Settings | None) -> None:
+        self._name = f"{socket.gethostname()}:{os.getpid()}:{uuid.uuid4().hex[:6]}"
+        self._database = database
+        self._redis = broker.connect(redis_url)
+        self._dispatcher = Dispatcher(database, redis_url)
+        self._from_file = from_file
+        self._streams: dict[str, Stream] = {}
+        self._troubles: dict[str, str] = {}
+        self._leading: bool | None = None
+        self._adopted = False
+        self._next_election = self._next_clock = 0.0
+
+    def run(self, running: Callable[[], bool]) -> None:
+        with self._database.read() as tx:
+            poll_seconds = (self._from_file or tx.settings).daemon.poll_seconds
+        with closing(Changes(self._database, poll_seconds)) as changes:
+            while running():
+                self.turn()
+                time.sleep(_GATHER_SECONDS)  # A burst of changes makes one turn.
+                changes.wait(_IDLE_SECONDS)
+        with suppress(DatabaseUnavailable), self._database.write() as tx:
+            leadership.resign(tx, self._name)
+
+    def turn(self) -> None:
+        self._attempt(self.elect)
+        if self._leading:
+            for step in (
+                self._take_in,
+                self._dispatcher.dispatch,
+                self._release,
+                self._deliver,
+                self._keep_time,
+            ):
+                self._attempt(step)
+
+    def elect(self) -> None:
+        if time.monotonic() < self._next_election:
+            return
+        with self._database.write() as tx:
+            leading = leadership.claim(tx, self._name)
+            self._next_election = time.monotonic() + tx.settings.daemon.lease_seconds / 4
+        if leading != self._leading:
+            log.info("leading" if leading else "standing_by", daemon=self._name)
+        self._leading = leading
+        # Only the leader's file counts, so a standby can be started without changing anything.
+        if leading and not self._adopted:
+            with self._database.write() as tx:
+                if settings_history.adopt(tx, self._from_file, events.SYSTEM):
+                    log.info("settings_recorded", settings=tx.settings_id)
+            self._adopted = True
+
+    def _take_in(self) -> None:
+        with self._database.read() as tx:
+            if not intake.waiting(tx):
+                return
+        with self._database.write() as tx:
+            handled = intake.catch_up(tx)
+        if handled:
+            log.info("events_handled", events=handled[:20], count=len(handled))
+
+    def _release(self) -> None:
+        with self._database.read() as tx:
+            hungry = schedule.hungry(tx)
+        for saw in hungry:
+            with self._database.write() as tx:
+                intake.catch_up(tx)
+                schedule.top_up(tx, saw)
+
+    def _deliver(self) -> None:
+        with self._database.read() as tx:
+            queue, names = jobs.outstanding(tx), list(tx.settings.saws)
+        for saw in names - self._streams.keys():
+            self._streams[saw] = Stream(self._redis, saw)
+        for saw, stream in self._streams.items():
+            stream.mirror([job for job in queue if job.saw == saw])
+
+    def _keep_time(self) -> None:
+        if time.monotonic() < self._next_clock:
+            return
+        self._next_clock = time.monotonic() + _IDLE_SECONDS
+        with self._database.read() as tx:
+            if not (clock.newly_overdue(tx) or clock.drifted(tx)):
+                return
+        with self._database.write() as tx:
+            overdue = clock.follow(tx)
+        for job in overdue:
+            log.warning("job_overdue", saw=job.saw, job=job.id, plan=job.plan_id)
+
+    def _attempt(self, step: Callable[[], None]) -> None:
+        """A step that fails holds up no other, and is logged when its trouble begins and ends."""
+        name = step.__name__.lstrip("_")
+        try:
+            step()
+        except Exception as error:
+            if self._troubles.get(name) != str(error):
+                foreseen = isinstance(error, SawplanError | RedisError | BrokerError)
+                log.error("step_failed", step=name, error=str(error), exc_info=not foreseen)
+            self._troubles[name] = str(error)
+        else:
+            if self._troubles.pop(name, None) is not None:
+                log.info("step_recovered", step=name)

@@ -1,0 +1,1 @@
+"""How the plant is doing: health, status, metrics and logs."""

@@ -1,0 +1,1 @@
+"""What joins the store to the planners: replan, improve, promise, verify and replay."""

@@ -1,0 +1,58 @@
+"""Whether a saw can cut a line at all, and if not, what a planner can do about it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from sawplan.cutting.model.line import MAX_QUANTITY, Line
+from sawplan.cutting.model.material import Board, Material
+from sawplan.cutting.model.saw import Saw
+from sawplan.cutting.model.sizes import dimensions, millimetres
+
+
+def obstacle(line: Line, saw: Saw, materials: Mapping[str, Material]) -> str | None:
+    """Why the line cannot be cut, or None if it can."""
+    size = dimensions(line.length, line.width)
+    if not 1 <= line.quantity <= MAX_QUANTITY:
+        return f"the quantity is {line.quantity}; it must be from 1 to {MAX_QUANTITY:,}."
+    if min(line.length, line.width) <= 0:
+        return f"the size is {size}; both sides must be above 0."
+    if not 1 <= line.priority <= 10:
+        return f"the priority is {line.priority}; it must be from 1 to 10."
+    material = materials.get(line.material)
+    if material is None:
+        return f"material {line.material!r} is unknown; the settings have {', '.join(materials) or 'none'}."
+    boards = [board for board in material.boards if saw.takes(board)]
+    if not boards or not saw.book_sheets(material):
+        return f"saw {saw.name} cannot be fed any board of {material.code}."
+    if any(fits(line, saw, board) for board in boards):
+        return None
+    return _misfit(line, saw, material.code, boards)
+
+
+def fits(line: Line, saw: Saw, board: Board) -> bool:
+    """Whether one part can be cut from the board, in a strip or as a head."""
+    length, width = saw.trimmed(board)
+    narrowest, widest = saw.strip_width
+    widest_head = min(widest, saw.max_head_width, length - saw.kerf - saw.retrim - saw.min_main_length)
+    for along, across in line.layouts:
+        strip = max(across, narrowest) if saw.recuts else across
+        if along <= length and narrowest <= strip <= min(widest, width):
+            return True
+        if saw.max_head_cuts and across <= width and narrowest <= along <= widest_head:
+            return True
+    return False
+
+
+def _misfit(line: Line, saw: Saw, material: str, boards: list[Board]) -> str:
+    size = dimensions(line.length, line.width)
+    if any(fits(line, replace(saw, strip_width=(0, b.length + b.width)), b) for b in boards):
+        low, high = (millimetres(limit) for limit in saw.strip_width)
+        return f"{size} needs a strip outside the {low} to {high} that saw {saw.name} cuts (strip_width)."
+    sizes = " or ".join(dimensions(*saw.trimmed(board)) for board in boards)
+    reason = f"{size} does not fit {material}, whose board is {sizes} after trims."
+    if any(fits(replace(line, grain="none"), saw, board) for board in boards):
+        return f"{reason} It would fit turned, but its grain forbids that."
+    untrimmed = replace(saw, length_trims=(0, 0), width_trims=(0, 0))
+    if any(fits(line, untrimmed, board) for board in boards):
+        return f"{reason} Only the trims keep it out (length_trims, width_trims)."
+    return reason

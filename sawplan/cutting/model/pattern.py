@@ -1,0 +1,55 @@
+"""How one sheet is cut: heads off its end, then strips along the main part."""
+
+from collections.abc import Container, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from sawplan.cutting.model.material import Board
+from sawplan.cutting.model.sizes import Tenths
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """Equal parts in a row. `length` runs along their strip."""
+
+    line: str
+    length: Tenths
+    width: Tenths
+    count: int
+
+
+@dataclass(frozen=True, slots=True)
+class Strip:
+    """Equal strips side by side. As a head, a `count` above 1 is a checkerboard."""
+
+    width: Tenths
+    count: int
+    parts: tuple[Part, ...]
+
+
+@dataclass(frozen=True)
+class Pattern:
+    material: str
+    board: Board
+    heads: tuple[Strip, ...]
+    strips: tuple[Strip, ...]
+
+    @cached_property
+    def yields(self) -> Mapping[str, int]:
+        """Parts of each line on one sheet."""
+        counts: dict[str, int] = {}
+        for strip in self.heads + self.strips:
+            for part in strip.parts:
+                counts[part.line] = counts.get(part.line, 0) + strip.count * part.count
+        return counts
+
+    def without(self, lines: Container[str]) -> "Pattern":
+        """The same cuts, with waste where these lines' parts were."""
+
+        def thinned(strips: tuple[Strip, ...]) -> tuple[Strip, ...]:
+            kept = ((s, tuple(p for p in s.parts if p.line not in lines)) for s in strips)
+            return tuple(Strip(s.width, s.count, parts) for s, parts in kept if parts)
+
+        if not any(name in lines for name in self.yields):
+            return self
+        return Pattern(self.material, self.board, thinned(self.heads), thinned(self.strips))

@@ -1,0 +1,79 @@
+"""The master problem of column generation: how many sheets of each known pattern. HiGHS keeps it warm."""
+
+from collections.abc import Mapping, Sequence
+
+import highspy
+import numpy as np
+
+from sawplan.planning.model.backlog import Floats, Ints
+
+_INFINITY = highspy.kHighsInf
+_PRIMAL_SIMPLEX = 4
+
+
+class Master:
+    """Least cost, such that each row's total reaches its target."""
+
+    def __init__(self, targets: Floats) -> None:
+        self._highs = highs = _quiet_highs()
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)  # New columns leave the basis feasible.
+        nothing = np.zeros(0, np.int32)
+        highs.addRows(
+            len(targets), targets, np.full(len(targets), _INFINITY), 0, nothing, nothing, np.zeros(0)
+        )
+        self.amounts: Floats = np.zeros(0)
+        self.duals: Floats = np.zeros(len(targets))
+        self.cost = np.inf
+
+    def add(self, cost: float, entries: Mapping[int, float]) -> None:
+        rows, values = np.fromiter(entries, np.int32), np.fromiter(entries.values(), float)
+        self._highs.addCol(cost, 0, _INFINITY, len(rows), rows, values)
+
+    def retarget(self, targets: Floats) -> None:
+        for row, target in enumerate(targets.tolist()):
+            self._highs.changeRowBounds(row, target, _INFINITY)
+
+    def allow(self, allowed: Sequence[bool]) -> None:
+        n = len(allowed)
+        self._highs.changeColsBounds(
+            n, np.arange(n, dtype=np.int32), np.zeros(n), np.where(allowed, _INFINITY, 0)
+        )
+
+    def solve(self) -> bool:
+        self._highs.run()
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return False
+        solution = self._highs.getSolution()
+        self.amounts, self.duals = np.array(solution.col_value), np.maximum(0, solution.row_dual)
+        self.cost = self._highs.getObjectiveValue()
+        return True
+
+    def reduced_costs(self) -> Floats:
+        return np.array(self._highs.getSolution().col_dual)
+
+    def whole(self, columns: Ints, below: float, seconds: float, nodes: int) -> Ints | None:
+        """Whole amounts, of these columns alone, that cost less than `below` if any such are found."""
+        model = self._highs.getLp()
+        n = model.num_col_
+        model.col_upper_ = np.where(np.isin(np.arange(n), columns), _INFINITY, 0)
+        model.integrality_ = [highspy.HighsVarType.kInteger] * n
+        mip = _quiet_highs()
+        for option, value in {
+            "time_limit": min(seconds, 1e9),
+            "mip_max_nodes": nodes,
+            "mip_rel_gap": 0.0,
+            "objective_bound": below,
+        }.items():
+            mip.setOptionValue(option, value)
+        mip.passModel(model)
+        mip.run()
+        solution = mip.getSolution()
+        return np.rint(solution.col_value).astype(np.int64) if solution.value_valid else None
+
+
+def _quiet_highs() -> highspy.Highs:
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("threads", 1)  # Its thread pool hangs in a forked worker.
+    return highs

@@ -1,0 +1,154 @@
+"""The greedy: again and again, cut the pattern worth most, where a part's worth is its area times urgency."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from sawplan.cutting import Score
+from sawplan.cutting.generator import QUICK, Effort, Layout
+from sawplan.planning.greedy.urgency import Urgency
+from sawplan.planning.model.backlog import Backlog, Cut, Floats, Ints
+from sawplan.planning.model.snapshot import Weighting
+from sawplan.planning.model.tidy import joined
+
+_SHORTLIST = 32
+"""The waiting lines of a material that are offered at each step, most urgent first."""
+_SHORTEST_LOOK = 900
+"""Seconds that a run may last before values are looked at again, however little slack there is."""
+_SHARE = 0.7
+_STRANDING = 0.4
+_RETRY_LINES = 500
+
+
+def greedy(backlog: Backlog, rival: Score | None = None) -> list[Cut]:
+    """A draft for the whole backlog. If it is late, a small backlog is tried again with more foresight.
+
+    That doubles the time, so it is left out when a rival draft is on time and no dearer.
+    """
+    snapshot = backlog.snapshot
+    weighting, values = snapshot.weighting, base_values(backlog)
+    best = Greedy(backlog, weighting, values).draft()
+    if not weighting.urgency or len(backlog.lines) > _RETRY_LINES:
+        return best
+    score = backlog.score(best)
+    beaten = rival is not None and not rival.late_hours and rival.cost <= score.cost
+    if score.late_hours and not beaten:
+        keener = replace(weighting, urgency=3 * weighting.urgency, slack_hours=2 * weighting.slack_hours)
+        best = min(best, Greedy(backlog, keener, values).draft(), key=backlog.score)
+    return best
+
+
+def base_values(backlog: Backlog) -> Floats:
+    """Areas, moved halfway to the last LP's prices where the snapshot has them."""
+    prices = np.array([backlog.snapshot.prices.get(line.name, np.nan) for line in backlog.lines])
+    markup = prices / backlog.unit / backlog.area_cost
+    if np.isnan(markup).all() or not (usual := np.nanmedian(markup)) > 0:
+        return backlog.area_cost
+    values: Floats = backlog.area_cost * (1 + np.nan_to_num(markup / usual, nan=1.0)) / 2
+    return values
+
+
+class Greedy:
+    """One pass over the backlog, or over the piece that `made`, `opened`, `stations` and `clock` give."""
+
+    def __init__(
+        self,
+        backlog: Backlog,
+        weighting: Weighting,
+        values: Floats,
+        *,
+        made: Ints | None = None,
+        opened: list[int] | None = None,
+        stations: int | None = None,
+        clock: float = 0.0,
+        shortlist: int = _SHORTLIST,
+        effort: Effort = QUICK,
+    ) -> None:
+        self._backlog, self._shortlist, self._effort = backlog, shortlist, effort
+        self._values = np.maximum(values, 0.3 * backlog.area_cost)  # A dual can be 0, but the line is needed.
+        self._urgency = Urgency(backlog, weighting)
+        self._weighted = weighting.urgency > 0
+        self._needed = np.maximum(0, backlog.needed - (0 if made is None else made))
+        self._spare = backlog.allowed - backlog.needed
+        self._open = list(backlog.opened if opened is None else opened)
+        self._stations = backlog.stations if stations is None else stations
+        self._clock = clock
+        order = backlog.queue if self._weighted else backlog.mixed.argsort()
+        self._members = [order[backlog.material[order] == m] for m in range(len(backlog.materials))]
+
+    def draft(self) -> list[Cut]:
+        return joined(self._backlog, self.cuts())
+
+    def cuts(self) -> Iterator[Cut]:
+        while self._needed.any():
+            slack = self._urgency.slack(self._needed, self._clock)
+            layout = self._best_layout(self._weights(slack))
+            pattern = self._backlog.generator.pattern(layout)
+            cut = self._backlog.cut(pattern, self._sheets(self._backlog.cut(pattern, 1), slack))
+            self._advance(cut)
+            yield cut
+
+    def _weights(self, slack: Floats) -> Floats:
+        weights: Floats = self._urgency.weights(slack, self._clock) * (self._needed > 0)
+        if self._open:
+            # An open stack keeps the most urgent line from a station, so it takes on most of that urgency:
+            # while there is slack to finish it in, or if that is the quickest way to any station.
+            top, held = weights.argmax(), self._open
+            work = self._needed[held] * self._backlog.part_seconds[held]
+            share = _SHARE * (work < slack[top] - _SHORTEST_LOOK)
+            if len(held) >= self._stations and top not in held:
+                share[work.argmin()] = 1
+            weights[held] += share * (weights[top] - weights[held])
+        return weights
+
+    def _best_layout(self, weights: Floats) -> Layout:
+        backlog, generator = self._backlog, self._backlog.generator
+        generator.price(self._values * weights)
+        generator.limit(self._needed)
+        slots = self._stations - len(self._open)
+        offers = []
+        for material, members in enumerate(self._members):
+            self._members[material] = members = members[self._needed[members] > 0]
+            if len(members):
+                order = np.argsort(-weights[members].round(2), kind="stable")
+                ranked = members[order[: self._shortlist + len(self._open)]]
+                offers.append((weights[ranked[0]], material, ranked.tolist()))
+        best, best_rate = None, 0.0
+        for top, material, ranked in sorted(offers, reverse=True):
+            free = [line for line in self._open if backlog.material[line] == material]
+            waiting = [line for line in ranked if line not in free] if slots else []
+            # Stacks of other materials would stand idle, and leave this one fewer lines to mix;
+            # the more urgent it is, the less that counts.
+            stranding = 1 + max(_STRANDING / top**2, _STRANDING / 8) * (len(self._open) - len(free))
+            for board in backlog.boards_of[material] if free or waiting else ():
+                cost = backlog.board_cost[board] * stranding
+                floor = best_rate * cost
+                found = generator.best(
+                    board, waiting, slots=slots, free=free, floor=floor, effort=self._effort
+                )
+                if found:
+                    best, best_rate = found, found.value / cost
+        assert best, "every line of a backlog fits some board"
+        return best
+
+    def _sheets(self, sheet: Cut, slack: Floats) -> int:
+        """Sheets until the first line is complete, or until a line due sooner needs a fresh look."""
+        backlog, needed = self._backlog, self._needed
+        sheets = min(
+            int(min(-(-needed[line] // count), (needed[line] + self._spare[line]) // count))
+            for line, count in sheet.counts.items()
+        )
+        sooner = (backlog.due < max(backlog.due[line] for line in sheet.counts)) & (needed > 0)
+        if self._weighted and sooner.any():
+            book = backlog.saw.book_sheets(backlog.snapshot.materials[sheet.pattern.material])
+            books = int(max(_SHORTEST_LOOK, slack[sooner].min() / 2) / sheet.seconds)
+            sheets = min(sheets, book * max(1, books, sheets // (8 * book)))
+        return sheets
+
+    def _advance(self, cut: Cut) -> None:
+        self._clock += cut.seconds
+        for line, count in cut.counts.items():
+            self._needed[line] = max(0, self._needed[line] - count * cut.sheets)
+        if self._backlog.stacked:
+            self._open = [line for line in dict.fromkeys([*self._open, *cut.counts]) if self._needed[line]]

@@ -1,0 +1,99 @@
+"""Mending an older plan to fit a new snapshot, so that the search that went into it is not lost."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sawplan.cutting import Run
+from sawplan.cutting.checker import pattern_faults
+from sawplan.planning.greedy.due_date import Greedy, base_values
+from sawplan.planning.model.backlog import Backlog, Cut, Ints
+from sawplan.planning.model.tidy import alone, trimmed
+from sawplan.planning.sequencing.kernels.chain import MAX_STATIONS
+from sawplan.planning.sequencing.sequence import blend_in
+
+_MOST_INSERTIONS = 6
+
+
+def mended(backlog: Backlog, runs: Sequence[Run]) -> list[Cut]:
+    """A draft for the whole backlog that keeps what it can of the runs."""
+    draft = _kept(backlog, list(_still_sound(backlog, runs)))
+    missing = np.maximum(0, backlog.needed - backlog.made(draft))
+    added = np.flatnonzero(missing)
+    dues = np.unique(backlog.due[added])
+    for batch in np.array_split(dues, min(len(dues), _MOST_INSERTIONS)) if len(dues) else ():
+        _insert(backlog, draft, missing * np.isin(backlog.due, batch), batch[0])
+    draft = trimmed(backlog, draft)
+    if backlog.stacked and backlog.stations <= MAX_STATIONS:
+        kept = {id(run.pattern) for run in runs}
+        touched = {
+            line for cut in draft if id(cut.pattern) not in kept and cut.sheets > 2 for line in cut.counts
+        }
+        draft = blend_in(backlog, draft, touched)
+    return draft
+
+
+def _still_sound(backlog: Backlog, runs: Sequence[Run]) -> Iterator[Cut]:
+    """The runs that the saw can still cut, without the lines that have gone."""
+    materials, lines = backlog.snapshot.materials, {line.name: line for line in backlog.lines}
+    stock = {(m.code, board.length, board.width): board for m, board in backlog.generator.boards}
+    for run in runs:
+        pattern = run.pattern.without([name for name in run.pattern.yields if name not in lines])
+        board = stock.get((pattern.material, pattern.board.length, pattern.board.width), pattern.board)
+        if board != pattern.board:  # Its price has changed.
+            pattern = replace(pattern, board=board)
+        if run.sheets > 0 and not any(pattern_faults(pattern, backlog.saw, materials, lines)):
+            yield backlog.cut(pattern, run.sheets)
+
+
+def _kept(backlog: Backlog, old: list[Cut]) -> list[Cut]:
+    """The old runs within the stack limit. A stack that they would leave short is finished on the spot."""
+    last = {line: index for index, cut in enumerate(old) for line in cut.counts}
+    needed, stacks = backlog.needed.tolist(), set(backlog.opened)
+    draft = [cut for line in backlog.opened if line not in last for cut in alone(backlog, line, needed[line])]
+    stacks &= last.keys()
+    for index, cut in enumerate(old):
+        wanted = [line for line in cut.counts if needed[line] > 0]
+        waiting = [line for line in wanted if line not in stacks]
+        room = backlog.stations - len(stacks)
+        lines = [line for line in wanted if line not in waiting[room:]]
+        if not lines:
+            continue
+        sheets = min(cut.sheets, max(-(-needed[line] // cut.counts[line]) for line in lines))
+        if len(lines) < len(cut.counts) or sheets < cut.sheets:
+            gone = [backlog.lines[line].name for line in cut.counts if line not in lines]
+            cut = backlog.cut(cut.pattern.without(gone), sheets)
+        draft.append(cut)
+        for line, count in cut.counts.items():
+            needed[line] -= count * sheets
+            if backlog.stacked and last[line] == index and needed[line] > 0:
+                draft += alone(backlog, line, needed[line])
+                needed[line] = 0
+        if backlog.stacked:
+            stacks = {line for line in stacks.union(lines) if needed[line] > 0}
+    return draft
+
+
+def _insert(backlog: Backlog, draft: list[Cut], missing: Ints, due: float) -> None:
+    """Plan the missing parts by the greedy, at the last moment with a free station that has them on time."""
+    latest = due - 1.1 * float(missing @ backlog.part_seconds) - backlog.saw.book_seconds
+    gaps = list(_gaps(backlog, draft))
+    index, clock, stations = max((gap for gap in gaps if gap[1] <= latest), default=gaps[0])
+    weighting, values, made = backlog.snapshot.weighting, base_values(backlog), backlog.needed - missing
+    draft[index:index] = Greedy(
+        backlog, weighting, values, made=made, opened=[], stations=stations, clock=clock
+    ).draft()
+
+
+def _gaps(backlog: Backlog, draft: list[Cut]) -> Iterator[tuple[int, float, int]]:
+    """Each place between runs where a station is free: its index, its time and how many are."""
+    last = {line: index for index, cut in enumerate(draft) for line in cut.counts}
+    stacks, clock = set(backlog.opened), 0.0
+    for index, cut in enumerate(draft):
+        if len(stacks) < backlog.stations:
+            yield index, clock, backlog.stations - len(stacks)
+        clock += cut.seconds
+        if backlog.stacked:
+            stacks = {line for line in stacks.union(cut.counts) if last[line] > index}
+    yield len(draft), clock, backlog.stations

@@ -1,0 +1,153 @@
+"""Small mends to a draft that change no layout: overrun is cut back and needless runs go."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from sawplan.cutting import Part, Pattern, Strip
+from sawplan.planning.model.backlog import Backlog, Cut, Ints
+
+_MOST_MOVED = 12
+
+
+def joined(backlog: Backlog, draft: Iterable[Cut]) -> list[Cut]:
+    """The draft with neighbouring runs of one pattern made one."""
+    runs: list[Cut] = []
+    for cut in draft:
+        if runs and runs[-1].counts == cut.counts and runs[-1].pattern.board == cut.pattern.board:
+            quicker = min(runs[-1].pattern, cut.pattern, key=backlog.saw.cycle_seconds)
+            runs[-1] = backlog.cut(quicker, runs[-1].sheets + cut.sheets)
+        else:
+            runs.append(cut)
+    return runs
+
+
+def trimmed(backlog: Backlog, draft: Sequence[Cut], elsewhere: Ints | int = 0) -> list[Cut]:
+    """The draft without needless sheets, and with no line over its overrun.
+
+    `elsewhere` counts each line's parts in the runs around this draft.
+    """
+    made = backlog.made(draft) + elsewhere
+    surplus, spare = (made - backlog.needed).tolist(), (backlog.allowed - backlog.needed).tolist()
+    sheets = [cut.sheets for cut in draft]
+    # Short runs first, since they may go altogether.
+    for index in sorted(range(len(draft)), key=lambda i: (sheets[i], -i)):
+        counts = draft[index].counts
+        needless = max(0, min(sheets[index], *(surplus[line] // count for line, count in counts.items())))
+        sheets[index] -= needless
+        for line, count in counts.items():
+            surplus[line] -= needless * count
+    runs: list[Cut] = []
+    for cut, kept in zip(reversed(draft), reversed(sheets), strict=True):
+        pieces = [cut if kept == cut.sheets else backlog.cut(cut.pattern, kept)] if kept else []
+        for line in cut.counts:
+            for index in reversed(range(len(pieces))):
+                if surplus[line] > spare[line] and line in pieces[index].counts:
+                    shed, pieces[index : index + 1] = _shed(
+                        backlog, pieces[index], line, surplus[line], spare[line]
+                    )
+                    surplus[line] -= shed
+                    if surplus[line] < 0:
+                        pieces += alone(backlog, line, -surplus[line])
+                        surplus[line] = 0
+        runs += reversed(pieces)
+    return joined(backlog, reversed(runs))
+
+
+def consolidated(backlog: Backlog, draft: Sequence[Cut]) -> list[Cut]:
+    """The draft without the short runs and part books whose parts other runs can make at no more cost.
+
+    The others take only sheets that fill a book they have begun, so no line finishes later.
+    """
+    made, materials = backlog.made(draft).tolist(), backlog.snapshot.materials
+    needed, allowed = backlog.needed.tolist(), backlog.allowed.tolist()
+    sheets = [cut.sheets for cut in draft]
+    books = [backlog.saw.book_sheets(materials[cut.pattern.material]) for cut in draft]
+    holding: dict[int, list[int]] = {}
+    for index, cut in enumerate(draft):
+        for line in cut.counts:
+            holding.setdefault(line, []).append(index)
+
+    def shift(index: int, more: int) -> None:
+        sheets[index] += more
+        for line, count in draft[index].counts.items():
+            made[line] += more * count
+
+    def help_given(index: int) -> float:
+        counts = draft[index].counts
+        if not sheets[index] % books[index] or any(made[j] + n > allowed[j] for j, n in counts.items()):
+            return 0.0
+        return float(
+            sum(min(n, max(0, needed[j] - made[j])) * backlog.area_cost[j] for j, n in counts.items())
+        )
+
+    for index in sorted(range(len(draft)), key=lambda i: (sheets[i] > books[i], sheets[i] % books[i])):
+        cut, moves = draft[index], [(index, -(sheets[index] % books[index]))]
+        if not 0 < -moves[0][1] <= _MOST_MOVED:
+            continue
+        shift(*moves[0])
+        others = sorted({other for line in cut.counts for other in holding[line]})
+        saved = -moves[0][1] * cut.pattern.board.cost
+        while any(made[line] < needed[line] for line in cut.counts):
+            other = max(others, key=help_given)
+            saved -= draft[other].pattern.board.cost
+            if saved < -1e-9 or not help_given(other):
+                for moved, more in moves:
+                    shift(moved, -more)
+                break
+            moves.append((other, 1))
+            shift(other, 1)
+    return joined(backlog, (backlog.cut(c.pattern, n) for c, n in zip(draft, sheets, strict=True) if n))
+
+
+def _shed(backlog: Backlog, cut: Cut, line: int, surplus: int, spare: int) -> tuple[int, list[Cut]]:
+    """Take parts of the line off the run, splitting it if need be, until at most `spare` are surplus."""
+    name, count = backlog.lines[line].name, cut.counts[line]
+    alike = min(count, surplus // cut.sheets)
+    if alike == count or surplus - alike * cut.sheets <= spare:
+        shares = [(alike, cut.sheets)]
+    elif surplus <= count:
+        shares = [(0, cut.sheets - 1), (surplus, 1)]
+    else:
+        thinner = surplus - alike * cut.sheets
+        shares = [(alike, cut.sheets - thinner), (alike + 1, thinner)]
+    pieces = [backlog.cut(_thinned(cut.pattern, name, fewer), sheets) for fewer, sheets in shares if sheets]
+    shed = count * cut.sheets - sum(piece.counts.get(line, 0) * piece.sheets for piece in pieces)
+    return shed, [piece for piece in pieces if piece.counts]
+
+
+def _thinned(pattern: Pattern, name: str, fewer: int) -> Pattern:
+    """The pattern with this many fewer parts of the line, or more where a checkerboard loses a strip."""
+
+    def thin(strips: Iterable[Strip], are_heads: bool) -> Iterator[Strip]:
+        nonlocal fewer
+        for strip in strips:
+            whole = strip.count
+            while whole and fewer > 0 and any(part.line == name for part in strip.parts):
+                parts = []
+                for part in strip.parts:
+                    gone = 0
+                    if part.line == name:
+                        gone = part.count if are_heads and whole > 1 else max(0, min(fewer, part.count))
+                    fewer -= gone
+                    if gone < part.count:
+                        parts.append(Part(part.line, part.length, part.width, part.count - gone))
+                if parts:
+                    yield Strip(strip.width, 1, tuple(parts))
+                whole -= 1
+            if whole:
+                yield Strip(strip.width, whole, strip.parts)
+
+    strips = tuple(thin(pattern.strips, False))
+    heads = tuple(thin(sorted(pattern.heads, key=lambda head: head.count), True))
+    return Pattern(pattern.material, pattern.board, heads, strips)
+
+
+def alone(backlog: Backlog, line: int, parts: int) -> list[Cut]:
+    """Runs that make exactly this many parts of one line, and nothing else."""
+    generator, runs = backlog.generator, []
+    generator.price(backlog.area_cost)
+    while parts > 0:
+        generator.limit(parts)
+        layout = backlog.best_layout(backlog.material[line], [line])
+        sheets, parts = divmod(parts, layout.counts[line])
+        runs.append(backlog.cut(generator.pattern(layout), sheets))
+    return runs

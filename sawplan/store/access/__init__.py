@@ -1,0 +1,1 @@
+"""Who may act: tokens, browser sessions and the daemon in the lead."""

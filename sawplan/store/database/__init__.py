@@ -1,0 +1,1 @@
+"""Engines, transactions, tables, schema checks and change notices."""

@@ -1,0 +1,1 @@
+"""What happens at the saws: jobs, reports, stations and stoppages."""

@@ -1,0 +1,55 @@
+"""What the passing of time alone brings about: overdue jobs, and plans whose times have slipped."""
+
+from datetime import timedelta
+
+from sawplan.store.database.connections import Transaction
+from sawplan.store.floor import jobs, saws
+from sawplan.store.floor.jobs import Job
+from sawplan.store.history import events
+from sawplan.store.orders import lines
+from sawplan.store.plans import backlog, tasks
+
+
+def newly_overdue(tx: Transaction) -> list[Job]:
+    grace = 60 * tx.settings.daemon.overdue_minutes
+    return [
+        job
+        for job in jobs.outstanding(tx)
+        if job.started_at
+        and not job.overdue_at
+        and tx.settings.calendar(job.saw).after(job.started_at, job.seconds + grace) < tx.now
+    ]
+
+
+def drifted(tx: Transaction) -> dict[str, timedelta]:
+    """How far each saw is behind its plan, or ahead of it, where that is enough to plan again."""
+    found = {}
+    busy, everywhere = lines.count(tx, "open"), jobs.outstanding(tx)
+    replanning = {task.saw for task in tasks.every(tx) if task.kind == "replan" and task.pending}
+    for state in saws.every(tx):
+        if state.free_at is None or state.name not in busy or state.name in replanning:
+            continue
+        calendar = tx.settings.calendar(state.name)
+        _, free_at = backlog.timetable(
+            state, [j for j in everywhere if j.saw == state.name], calendar, tx.now
+        )
+        # In working time, so that a night off is no drift.
+        drift = calendar.working_seconds(*sorted((state.free_at, free_at)))
+        if drift > 60 * tx.settings.daemon.drift_minutes:
+            found[state.name] = timedelta(seconds=drift if free_at > state.free_at else -drift)
+    return found
+
+
+def follow(tx: Transaction) -> list[Job]:
+    """Ask for the plans that the clock calls for, and flag overdue jobs, which are returned.
+
+    Such a job may have been cut, so only a person's report ends it.
+    """
+    overdue = newly_overdue(tx)
+    for job in overdue:
+        jobs.amend(tx, job.id, overdue_at=tx.now)
+        events.record(tx, "job_overdue", events.SYSTEM, saw=job.saw, job_id=job.id, replans=[job.saw])
+    for saw, drift in drifted(tx).items():
+        detail = {"minutes": round(drift.total_seconds() / 60, 1)}
+        events.record(tx, "clock_drifted", events.SYSTEM, saw=saw, detail=detail, replans=[saw])
+    return overdue

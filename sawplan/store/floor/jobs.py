@@ -1,0 +1,120 @@
+"""Jobs: the slices of a plan that have been released to a saw."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Any, Literal
+
+from sqlalchemy import Row, func, insert, select, update
+
+from sawplan.cutting import Run
+from sawplan.cutting.model.sizes import square_metres
+from sawplan.formats.plan_json import run_from_json, run_to_json
+from sawplan.store.database.connections import Transaction
+from sawplan.store.database.tables import job_lines, jobs
+from sawplan.store.errors import NotFound
+from sawplan.store.floor import saws
+from sawplan.store.history import events
+
+State = Literal["released", "started", "done", "failed", "recalled"]
+_LARGEST_ID = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class Job:
+    id: int
+    saw: str
+    sequence: int
+    plan_id: int
+    state: State
+    run: Run
+    seconds: float
+    """The saw time that it should take."""
+    released_at: datetime
+    started_at: datetime | None
+    overdue_at: datetime | None
+    finished_at: datetime | None
+    """When it was reported or recalled."""
+    sheets_cut: int | None
+    claim: str | None
+    note: str | None
+
+    @property
+    def body(self) -> dict[str, Any]:
+        """As the saw reads it."""
+        place = {"job": self.id, "saw": self.saw, "sequence": self.sequence, "plan": self.plan_id}
+        return place | {"seconds": self.seconds} | run_to_json(self.run)
+
+
+def from_row(row: Row[Any]) -> Job:
+    values = {field.name: getattr(row, field.name) for field in fields(Job)}
+    values["run"] = run_from_json(row.run)
+    return Job(**values)
+
+
+def get(tx: Transaction, job_id: int) -> Job:
+    if 0 < job_id <= _LARGEST_ID and (row := tx.execute(select(jobs).filter_by(id=job_id)).first()):
+        return from_row(row)
+    raise NotFound(f"There is no job {job_id}.")
+
+
+def outstanding(tx: Transaction, saw: str | None = None) -> list[Job]:
+    """The jobs that are started or wait to be, in the order of their cutting."""
+    rows = tx.execute(select(jobs).where(jobs.c.state.in_(("released", "started"))))
+    return sorted((from_row(row) for row in rows if saw in (None, row.saw)), key=lambda job: job.id)
+
+
+def add(tx: Transaction, saw: str, plan_id: int, timed: Iterable[tuple[Run, float]]) -> list[int]:
+    """Release runs, each with its seconds, behind the saw's other jobs."""
+    last = tx.execute(select(func.max(jobs.c.sequence)).filter_by(saw=saw)).scalar() or 0
+    added = []
+    for sequence, (run, seconds) in enumerate(timed, last + 1):
+        row = report_columns(run) | {"saw": saw, "sequence": sequence, "plan_id": plan_id, "seconds": seconds}
+        row |= {"state": "released", "released_at": tx.now, "run": run_to_json(run)}
+        job_id = tx.execute(insert(jobs).returning(jobs.c.id), row).scalar_one()
+        tx.execute(insert(job_lines).values(job_id=job_id, cut=0, damaged=0), _parts(run))
+        added.append(job_id)
+    return added
+
+
+def amend(tx: Transaction, job_id: int, **values: Any) -> None:
+    tx.execute(update(jobs).filter_by(id=job_id).values(values))
+
+
+def recall(tx: Transaction, candidates: Sequence[Job], reason: str) -> None:
+    """Take back those that have not started. The event that led here asks for the new plan."""
+    waiting = [job for job in candidates if job.state == "released"]
+    for job in waiting:
+        amend(tx, job.id, state="recalled", finished_at=tx.now, note=reason)
+        events.record(
+            tx, "job_recalled", events.SYSTEM, saw=job.saw, job_id=job.id, detail={"reason": reason}
+        )
+    for saw in {job.saw for job in waiting}:
+        saws.outdate(tx, saw)
+
+
+def report_columns(run: Run) -> dict[str, Any]:
+    """A run as the view `current_plan` shows it."""
+    return {
+        "material": run.pattern.material,
+        "board_length": run.pattern.board.length,
+        "board_width": run.pattern.board.width,
+        "sheets": run.sheets,
+        "starts_at": run.start,
+        "ends_at": run.end,
+        "lines": ", ".join(run.pattern.yields),
+    }
+
+
+def _parts(run: Run) -> list[dict[str, Any]]:
+    strips = run.pattern.heads + run.pattern.strips
+    areas = {part.line: square_metres(part.length, part.width) for strip in strips for part in strip.parts}
+    return [
+        {
+            "line": name,
+            "station": run.stations[name],
+            "part_square_metres": areas[name],
+            "planned": count * run.sheets,
+        }
+        for name, count in run.pattern.yields.items()
+    ]

@@ -1,0 +1,99 @@
+"""What an operator does at the saw, and what stands at its stations."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+
+from sawplan.cutting import Unloading
+from sawplan.store.database.connections import Transaction
+from sawplan.store.errors import Conflict, Invalid
+from sawplan.store.floor import jobs, saws
+from sawplan.store.floor.saws import SawState
+from sawplan.store.history import events
+from sawplan.store.orders import intake, lines
+from sawplan.store.plans import backlog
+
+
+def stacks(tx: Transaction, saw: str) -> dict[str, int]:
+    """The station of each stack that is open now, with those of the job on the saw."""
+    standing = {state.name: state.station for state in lines.at_stations(tx, saw) if state.station}
+    rules = saws.rules(tx, saws.get(tx, saw))
+    for job in jobs.outstanding(tx, saw):
+        if job.state == "started":
+            return backlog.stacked(rules, standing, job.run.stations)
+    return standing
+
+
+def stop_saw(
+    tx: Transaction, saw: str, actor: str, reason: str | None = None, until: datetime | None = None
+) -> SawState:
+    """The saw is down. Nothing is released until `resume_saw`; `until` only says where plans start."""
+    state = saws.get(tx, saw)
+    if not state.down or (state.down_reason, state.down_until) != (reason, until):
+        saws.amend(tx, saw, down_since=state.down_since or tx.now, down_until=until, down_reason=reason)
+        detail = {"reason": reason, "until": until and until.isoformat()}
+        events.record(tx, "saw_stopped", actor, saw=saw, detail=detail, replans=[saw])
+        start_over(tx, saw, "the saw went down")
+    return saws.get(tx, saw)
+
+
+def resume_saw(tx: Transaction, saw: str, actor: str) -> SawState:
+    if saws.get(tx, saw).down:
+        saws.amend(tx, saw, down_since=None, down_until=None, down_reason=None)
+        events.record(tx, "saw_resumed", actor, saw=saw, replans=[saw])
+        saws.outdate(tx, saw)
+    return saws.get(tx, saw)
+
+
+def switch_unloading(tx: Transaction, saw: str, unloading: Unloading, actor: str) -> SawState:
+    before = saws.rules(tx, saws.get(tx, saw)).unloading
+    if unloading != before:
+        saws.amend(tx, saw, unloading=None if unloading == tx.settings.saw(saw).unloading else unloading)
+        detail = {"old": before, "new": unloading}
+        events.record(tx, "unloading_switched", actor, saw=saw, detail=detail, replans=[saw])
+        start_over(tx, saw, "the unloading mode changed")
+    return saws.get(tx, saw)
+
+
+def free_station(tx: Transaction, saw: str, station: int, actor: str) -> list[str]:
+    """The part pallet has been taken off. Returns the lines that were on it, which stay open or held."""
+    intake.catch_up(tx)
+    last = saws.rules(tx, saws.get(tx, saw)).manual_station
+    if not 1 <= station <= last:
+        raise Invalid(f"Saw {saw} has no station {station}; they are numbered from 1 to {last}.")
+    queue = jobs.outstanding(tx, saw)
+    for job in queue:
+        if job.state == "started" and station in job.run.stations.values():
+            raise Conflict(
+                "station_in_use", f"Job {job.id} is unloading to station {station}; report it first."
+            )
+    taken = [state for state in lines.at_stations(tx, saw) if state.station == station]
+    lines.save(tx, [replace(state, station=None) for state in taken])
+    for state in taken:
+        detail = {"station": station, "cut": state.cut}
+        events.record(tx, "station_freed", actor, saw=saw, line=state.name, detail=detail, replans=[saw])
+    if taken:
+        start_over(tx, saw, f"station {station} was freed")
+    return [state.name for state in taken]
+
+
+def start_over(tx: Transaction, saw: str, reason: str) -> None:
+    """Recall all that has not started, so that the next plan begins from the floor as it is."""
+    jobs.recall(tx, jobs.outstanding(tx, saw), reason)
+    saws.outdate(tx, saw)
+    if saw in tx.settings.saws:
+        unload(tx, saw, {})
+
+
+def unload(tx: Transaction, saw: str, stations: Mapping[str, int]) -> None:
+    """Put a job's parts at their stations, and clear away each stack that is closed or has no place."""
+    standing = lines.at_stations(tx, saw)
+    states = {state.name: state for state in standing} | lines.named(tx, stations)
+    rules = saws.rules(tx, saws.get(tx, saw))
+    after = backlog.stacked(rules, {s.name: s.station for s in standing if s.station}, stations)
+    moved = (
+        replace(state, station=None if backlog.closes(state, saw) else after.get(name))
+        for name, state in states.items()
+        if state.saw == saw
+    )
+    lines.save(tx, [state for state in moved if state != states[state.name]])

@@ -1,0 +1,1 @@
+"""The record of events, and the ways to look back over it."""

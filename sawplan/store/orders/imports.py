@@ -1,0 +1,62 @@
+"""Taking in an order file: every row is judged before any is stored."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from sawplan.cutting import MAX_OPEN_LINES, Line
+from sawplan.formats.orders import OrderFile
+from sawplan.store.database.connections import Transaction
+from sawplan.store.errors import Conflict
+from sawplan.store.orders import admission, editing, lines
+
+
+@dataclass(frozen=True)
+class BadRow:
+    row: int
+    line: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Review:
+    new: list[Line]
+    unchanged: list[str]
+    bad: list[BadRow]
+    """Unreadable, impossible to cut, or at odds with a stored line. In the file's order."""
+
+
+def review(tx: Transaction, file: OrderFile) -> Review:
+    """What `orders.add` would make of the file. It only reads."""
+    stored = editing.written(tx, [line.name for line in file.lines])
+    obstacle = admission.obstacles(tx.settings)
+    new, unchanged = [], []
+    bad = [
+        BadRow(row, name, " ".join(fault.reason for fault in faults))
+        for (row, name), faults in groupby(file.faults, lambda fault: (fault.row, fault.line))
+    ]
+    for row in file.rows:
+        line = row.line
+        if stored.get(line.name) == line:
+            unchanged.append(line.name)
+        elif line.name in stored:
+            reason = "a different line has that name; change that line, or give this one another name."
+            bad.append(BadRow(row.number, line.name, reason))
+        elif cause := obstacle(line):
+            bad.append(BadRow(row.number, line.name, cause))
+        else:
+            new.append(line)
+    _require_room(tx, file.name, new)
+    return Review(new, unchanged, sorted(bad, key=lambda fault: fault.row))
+
+
+def _require_room(tx: Transaction, file: str, new: Sequence[Line]) -> None:
+    already = lines.count(tx, "open")
+    for saw, count in Counter(tx.settings.saw_for(line.material) for line in new).items():
+        if (total := already.get(saw, 0) + count) > MAX_OPEN_LINES:
+            raise Conflict(
+                "too_many_lines",
+                f"{file} would give saw {saw} {total:,} open lines, and it takes {MAX_OPEN_LINES:,}. "
+                "Nothing was added; import part of the file now and the rest later.",
+            )

@@ -1,0 +1,120 @@
+"""Each order line as last accepted, and how far its cutting has come."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from datetime import datetime
+from typing import Literal, TypeVar
+
+from sqlalchemy import ColumnElement, bindparam, func, insert, select, update
+
+from sawplan.cutting import Grain, Line, Rejection, Tenths
+from sawplan.store.database.connections import Transaction
+from sawplan.store.database.tables import lines
+from sawplan.store.errors import NotFound
+
+Status = Literal["open", "held", "cancelled", "deleted", "rejected", "completed"]
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True)
+class LineState:
+    """Material, sizes and quantity are None if the row has never been readable."""
+
+    name: str
+    arrived_at: datetime
+    order_id: int | None = None
+    status: Status = "rejected"
+    reason: str | None = None
+    saw: str | None = None
+    material: str | None = None
+    length: Tenths | None = None
+    width: Tenths | None = None
+    quantity: int | None = None
+    due: datetime | None = None
+    priority: int = 1
+    grain: Grain = "none"
+    customer: str = ""
+    cut: int = 0
+    """Good parts, as reported by the saw."""
+    damaged: int = 0
+    station: int | None = None
+    """Where its part pallet stands, as of the last report."""
+    completed_at: datetime | None = None
+    mirrored: bool = False
+    """Whether order_lines shows this status and reason yet."""
+
+    @property
+    def line(self) -> Line:
+        order, _, number = self.name.rpartition("/")
+        return Line(
+            order,
+            number,
+            self.material or "",
+            self.length or 0,
+            self.width or 0,
+            self.quantity or 0,
+            self.due,
+            self.priority,
+            self.grain,
+            self.customer,
+            made=self.cut,
+        )
+
+    @property
+    def withdrawn(self) -> bool:
+        return self.status in ("cancelled", "deleted")
+
+
+_COLUMNS = [lines.c[field.name] for field in fields(LineState)]
+
+
+def get(tx: Transaction, name: str) -> LineState:
+    if found := named(tx, [name]).get(name):
+        return found
+    raise NotFound(f"There is no line {name!r}.")
+
+
+def where(tx: Transaction, *conditions: ColumnElement[bool]) -> list[LineState]:
+    return [LineState(*row) for row in tx.execute(select(*_COLUMNS).where(*conditions))]
+
+
+def named(tx: Transaction, names: Iterable[str]) -> dict[str, LineState]:
+    return {s.name: s for batch in batches(list(names)) for s in where(tx, lines.c.name.in_(batch))}
+
+
+def open_on(tx: Transaction, saw: str) -> list[LineState]:
+    """In the order of their arrival."""
+    found = where(tx, lines.c.status == "open", lines.c.saw == saw)
+    return sorted(found, key=lambda state: state.order_id or 0)
+
+
+def at_stations(tx: Transaction, saw: str) -> list[LineState]:
+    return where(tx, lines.c.station.is_not(None), lines.c.saw == saw)
+
+
+def rejections(tx: Transaction, saw: str) -> list[Rejection]:
+    """The saw's rejected lines, and those that belong to no saw."""
+    rejected = select(lines.c.name, lines.c.reason).filter_by(status="rejected").order_by(lines.c.order_id)
+    return [Rejection(*row) for row in tx.execute(rejected.where(func.coalesce(lines.c.saw, saw) == saw))]
+
+
+def count(tx: Transaction, status: Status) -> dict[str | None, int]:
+    """By saw."""
+    counts = select(lines.c.saw, func.count()).filter_by(status=status).group_by(lines.c.saw)
+    return dict(tx.execute(counts).all())
+
+
+def add(tx: Transaction, states: Sequence[LineState]) -> None:
+    if states:
+        tx.execute(insert(lines), [vars(state) for state in states])
+
+
+def save(tx: Transaction, states: Sequence[LineState]) -> None:
+    if states:
+        rows = [vars(state) | {"key": state.name} for state in states]
+        tx.execute(update(lines).where(lines.c.name == bindparam("key")), rows)
+
+
+def batches(items: Sequence[_T], size: int = 2000) -> Iterator[Sequence[_T]]:
+    """Slices short enough to be the parameters of one statement."""
+    return (items[start : start + size] for start in range(0, len(items), size))

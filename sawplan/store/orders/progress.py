@@ -1,0 +1,116 @@
+"""Finding order lines, each with how far it has come and when it should finish."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Literal
+
+from sqlalchemy import ColumnElement, Row, and_, func, literal, or_, select, tuple_
+
+from sawplan.cutting import Grain, millimetres
+from sawplan.store.database.connections import Transaction
+from sawplan.store.database.paging import Page, page_of
+from sawplan.store.database.tables import Moment, forecasts, lines
+from sawplan.store.errors import Invalid, NotFound
+from sawplan.store.orders.lines import Status
+
+Sort = Literal["arrival", "newest", "due"]
+
+
+@dataclass(frozen=True)
+class LineProgress:
+    """Sizes are in millimetres, and null if the row has never been readable.
+
+    `cut` counts good parts. `finish` and `late_hours` are the current plan's, for an open line.
+    """
+
+    name: str
+    order: str
+    line: str
+    status: Status
+    reason: str | None
+    saw: str | None
+    material: str | None
+    length: int | float | None
+    width: int | float | None
+    quantity: int | None
+    due: datetime | None
+    priority: int
+    grain: Grain
+    customer: str
+    cut: int
+    damaged: int
+    station: int | None
+    finish: datetime | None
+    late_hours: int
+    arrived_at: datetime
+    completed_at: datetime | None
+
+
+_FORECAST = and_(forecasts.c.saw == lines.c.saw, forecasts.c.line == lines.c.name, lines.c.status == "open")
+_LINES = select(lines, forecasts.c.finish, forecasts.c.late_hours).outerjoin(forecasts, _FORECAST)
+
+_ARRIVAL = (lines.c.arrived_at, func.coalesce(lines.c.order_id, 0), lines.c.name)
+_UNDATED_LAST = func.coalesce(lines.c.due, literal(datetime(9999, 1, 1, tzinfo=UTC), Moment))
+_KEYS: dict[Sort, tuple[ColumnElement[Any], ...]] = {
+    "arrival": _ARRIVAL,
+    "newest": _ARRIVAL,
+    "due": (_UNDATED_LAST, *_ARRIVAL),
+}
+
+
+def get(tx: Transaction, name: str) -> LineProgress:
+    if row := tx.execute(_LINES.where(lines.c.name == name)).first():
+        return _from_row(row)
+    raise NotFound(f"There is no line {name!r}.")
+
+
+def search(
+    tx: Transaction,
+    text: str = "",
+    statuses: Collection[Status] = (),
+    material: str | None = None,
+    saw: str | None = None,
+    late: bool = False,
+    sort: Sort = "arrival",
+    cursor: str | None = None,
+    limit: int = 50,
+) -> Page[LineProgress]:
+    """Each word of `text` must be in the name, customer or material. Deleted lines show only if asked for."""
+    query = _LINES.where(lines.c.status.in_(statuses) if statuses else lines.c.status != "deleted")
+    for word in text.split():
+        searched = (lines.c.name, lines.c.customer, lines.c.material)
+        query = query.where(or_(*(column.icontains(word, autoescape=True) for column in searched)))
+    if material is not None:
+        query = query.where(lines.c.material == (tx.settings.material_code(material) or material))
+    if saw is not None:
+        query = query.where(lines.c.saw == saw)
+    if late:
+        query = query.where(forecasts.c.late_hours > 0)
+    if cursor is not None:
+        query = query.where(_beyond(tx, cursor, sort))
+    order = (key.desc() if sort == "newest" else key for key in _KEYS[sort])
+    found = [_from_row(row) for row in tx.execute(query.order_by(*order).limit(limit + 1))]
+    return page_of(found, limit, lambda line: line.name)
+
+
+def counts(tx: Transaction) -> dict[Status, int]:
+    return dict(tx.execute(select(lines.c.status, func.count()).group_by(lines.c.status)).all())
+
+
+def _beyond(tx: Transaction, name: str, sort: Sort) -> ColumnElement[bool]:
+    last = tx.execute(select(*_KEYS[sort]).where(lines.c.name == name)).first()
+    if last is None:
+        raise Invalid(f"{name!r} is not a cursor; pass the `next` of the page before.")
+    key = tuple_(*_KEYS[sort])
+    return key < tuple(last) if sort == "newest" else key > tuple(last)
+
+
+def _from_row(row: Row[Any]) -> LineProgress:
+    values = row._asdict()
+    del values["order_id"], values["mirrored"]
+    values["order"], _, values["line"] = row.name.rpartition("/")
+    for size in ("length", "width"):
+        values[size] = values[size] and millimetres(values[size])
+    values["late_hours"] = row.late_hours or 0
+    return LineProgress(**values)

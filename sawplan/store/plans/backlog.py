@@ -1,0 +1,99 @@
+"""What a saw has left to do: its open lines, and the state in which its released jobs will leave it."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+from sawplan.cutting import Line, Saw
+from sawplan.planning.model.calendar import Calendar
+from sawplan.planning.model.snapshot import Snapshot
+from sawplan.store.database.connections import Transaction
+from sawplan.store.floor import jobs, saws
+from sawplan.store.floor.jobs import Job
+from sawplan.store.floor.saws import SawState
+from sawplan.store.orders import lines
+
+
+@dataclass(frozen=True)
+class Backlog:
+    saw: SawState
+    lines: tuple[Line, ...]
+    """The open lines; `made` counts only what has been reported."""
+    jobs: tuple[Job, ...]
+    """Started or released, and timed by the clock as it stands."""
+    misfits: tuple[Job, ...]
+    """Released jobs that want a station which will not be free. They are left out of all the rest."""
+    snapshot: Snapshot
+    """The saw behind its jobs, where planning starts."""
+
+
+def read(tx: Transaction, name: str) -> Backlog:
+    state = saws.get(tx, name)
+    saw, calendar = saws.rules(tx, state), tx.settings.calendar(name)
+    everywhere = jobs.outstanding(tx)
+    own = [job for job in everywhere if job.saw == name]
+    waiting = [entry.line for entry in lines.open_on(tx, name)]
+    in_jobs = lines.named(tx, {line for job in own for line in job.run.pattern.yields})
+    stacks = {entry.name: entry.station for entry in lines.at_stations(tx, name) if entry.station}
+
+    # A material may have moved to this saw while another is still cutting it.
+    coming = sum((_parts(job) for job in everywhere if job.saw != name), Counter[str]())
+    kept, misfits = [], []
+    for job in own:
+        if job.state == "released" and _clashes(saw, stacks, job.run.stations):
+            misfits.append(job)
+            continue
+        kept.append(job)
+        coming += _parts(job)
+        stacks = stacked(saw, stacks, job.run.stations)
+        for line in job.run.pattern.yields:
+            if closes(in_jobs[line], name, coming[line]):
+                stacks.pop(line, None)
+
+    timed, free_at = timetable(state, kept, calendar, tx.now)
+    behind = (replace(ln, made=ln.made + coming[ln.name]) if ln.name in coming else ln for ln in waiting)
+    unfinished = [line for line in behind if line.needed]
+    prices = {line.name: state.prices[line.name] for line in unfinished if line.name in state.prices}
+    snapshot = replace(tx.settings.snapshot(name, unfinished, free_at, stacks, prices), saw=saw)
+    return Backlog(state, tuple(waiting), timed, tuple(misfits), snapshot)
+
+
+def recall_misfits(tx: Transaction, name: str) -> None:
+    if name in tx.settings.saws and jobs.outstanding(tx, name):
+        jobs.recall(tx, read(tx, name).misfits, "it no longer fits the stations")
+
+
+def stacked(saw: Saw, stacks: Mapping[str, int], stations: Mapping[str, int]) -> dict[str, int]:
+    """The open stacks once a job has unloaded to `stations`, displacing whatever stood there."""
+    after = {line: at for line, at in stacks.items() if at not in stations.values()} | dict(stations)
+    return {line: at for line, at in after.items() if saw.unloading == "manual" or at <= saw.stations}
+
+
+def closes(entry: lines.LineState, saw: str, more: int = 0) -> bool:
+    """Whether the line's stack leaves its station, once `more` parts are on it. A held line's stays."""
+    return entry.withdrawn or entry.saw != saw or entry.cut + more >= (entry.quantity or 0)
+
+
+def timetable(
+    state: SawState, queue: list[Job], calendar: Calendar, now: datetime
+) -> tuple[tuple[Job, ...], datetime]:
+    """The jobs with the times at which they can now be expected, and when the saw is free after them."""
+    clock = max(now, state.down_until or now).replace(microsecond=0)
+    timed = []
+    for job in queue:
+        start = job.started_at.replace(microsecond=0) if job.started_at else calendar.next_open(clock)
+        clock = max(clock, calendar.after(start, job.seconds))
+        timed.append(replace(job, run=replace(job.run, start=start, end=clock)))
+    return tuple(timed), clock
+
+
+def _parts(job: Job) -> Counter[str]:
+    return Counter({line: count * job.run.sheets for line, count in job.run.pattern.yields.items()})
+
+
+def _clashes(saw: Saw, stacks: Mapping[str, int], stations: Mapping[str, int]) -> bool:
+    if saw.unloading != "pallets":
+        return False
+    holders = {at: line for line, at in stacks.items()}
+    return any(stacks.get(line, at) != at or holders.get(at, line) != line for line, at in stations.items())

@@ -1,0 +1,149 @@
+"""Making a plan current: read a basis, plan outside any transaction, then commit if the basis holds."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+
+from sqlalchemy import delete, func, insert, select, update
+
+from sawplan.cutting import Plan, Run
+from sawplan.formats.plan_json import plan_to_json
+from sawplan.formats.snapshot_json import snapshot_to_json
+from sawplan.planning import Snapshot, verify
+from sawplan.store.database import tables
+from sawplan.store.database.connections import Transaction
+from sawplan.store.database.tables import causes, events, forecasts, plan_spans, planned_runs
+from sawplan.store.floor import jobs, saws
+from sawplan.store.orders import lines
+from sawplan.store.plans import backlog, schedule, stored_plans
+
+_VERSION = version("sawplan")
+
+
+class StalePlan(Exception):
+    """Something that the plan relied on has changed."""
+
+
+class UnsoundPlan(Exception):
+    """The checker found faults, so a planner has a bug."""
+
+
+@dataclass(frozen=True)
+class Basis:
+    """What a worker plans from."""
+
+    snapshot: Snapshot
+    runs: tuple[Run, ...]
+    """What is not yet released of the current plan."""
+    plan_id: int | None
+    revision: int
+    last_cause: int
+    """Causes up to this id are in the snapshot. Only writers add them, so they commit in order."""
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A plan that has passed the checker, packed ahead of time to keep its transaction short."""
+
+    basis: Basis
+    plan: Plan
+    body: bytes
+    inputs: bytes
+
+
+@dataclass(frozen=True)
+class Published:
+    plan_id: int
+    events: tuple[int, ...]
+    kinds: frozenset[str]
+    jobs: tuple[int, ...]
+
+
+def read_basis(tx: Transaction, saw: str) -> Basis:
+    work = backlog.read(tx, saw)
+    last_cause = tx.execute(select(func.max(causes.c.id))).scalar() or 0
+    state = work.saw
+    return Basis(work.snapshot, schedule.unreleased(tx, state), state.plan_id, state.revision, last_cause)
+
+
+def holds(tx: Transaction, basis: Basis) -> bool:
+    """Lines that have arrived since do not count against it: they have asked for another plan."""
+    state = saws.get(tx, basis.snapshot.saw.name)
+    return (state.revision, state.plan_id) == (basis.revision, basis.plan_id)
+
+
+def draft(basis: Basis, plan: Plan) -> Draft:
+    if faults := verify(plan, basis.snapshot):
+        raise UnsoundPlan("; ".join(faults[:3]))
+    return Draft(
+        basis,
+        plan,
+        stored_plans.pack(plan_to_json(plan)),
+        stored_plans.pack(snapshot_to_json(basis.snapshot)),
+    )
+
+
+def publish(tx: Transaction, draft: Draft, *, seed: int = 0, seconds: float = 0) -> Published:
+    """Store the plan and release its first jobs. `seconds` is how long it took to make."""
+    basis, plan = draft.basis, draft.plan
+    if not holds(tx, basis):
+        raise StalePlan
+    answered = (causes.c.plan_id.is_(None), causes.c.saw == plan.saw, causes.c.id <= basis.last_cause)
+    waiting = select(events.c.id, events.c.kind, events.c.at).join_from(causes, events).where(*answered)
+    reasons = tx.execute(waiting.order_by(causes.c.id)).all()
+    row = asdict(plan.summary) | {
+        "saw": plan.saw,
+        "previous_id": basis.plan_id,
+        "created_at": tx.now,
+        "cause": reasons[0].kind if reasons else "improved" if plan.method == "best" else "replanned",
+        "events": len(reasons),
+        "latency_seconds": (tx.now - min(r.at for r in reasons)).total_seconds() if reasons else None,
+        "planning_seconds": seconds,
+        "method": plan.method,
+        "seed": seed,
+        "version": _VERSION,
+        "settings_id": tx.settings_id,
+        "start": plan.start,
+        "lines": len(plan.lines),
+        "cost_bound": plan.cost_bound,
+        "body": draft.body,
+        "inputs": draft.inputs,
+    }
+    plan_id: int = tx.execute(insert(tables.plans).returning(tables.plans.c.id), row).scalar_one()
+    tx.execute(update(causes).where(*answered).values(plan_id=plan_id))
+    saws.amend(tx, plan.saw, plan_id=plan_id, planned_revision=basis.revision, free_at=basis.snapshot.start)
+    _extend_spans(tx, plan, plan_id, basis.plan_id)
+    work = backlog.read(tx, plan.saw)
+    _lay_out(tx, plan, schedule.ahead(work, plan.runs))
+    released = schedule.release_from(tx, work, plan.runs)
+    return Published(
+        plan_id, tuple(r.id for r in reasons), frozenset(r.kind for r in reasons), tuple(released)
+    )
+
+
+def keep_prices(tx: Transaction, saw: str, prices: Mapping[str, float]) -> None:
+    """For later plans to start from. Five figures steer as well as sixteen, and store in far less."""
+    if prices:
+        saws.amend(tx, saw, prices={name: float(f"{price:.5g}") for name, price in prices.items()})
+
+
+def _extend_spans(tx: Transaction, plan: Plan, plan_id: int, previous_id: int | None) -> None:
+    unbroken = (plan_spans.c.last_plan_id.is_(None), plan_spans.c.saw == plan.saw)
+    before = set(tx.execute(select(plan_spans.c.line).where(*unbroken)).scalars())
+    now = {line.name for line in plan.lines}
+    for gone in lines.batches(list(before - now)):
+        tx.execute(
+            update(plan_spans).where(*unbroken, plan_spans.c.line.in_(gone)).values(last_plan_id=previous_id)
+        )
+    if new := [{"line": name, "first_plan_id": plan_id, "saw": plan.saw} for name in now - before]:
+        tx.execute(insert(plan_spans), new)
+
+
+def _lay_out(tx: Transaction, plan: Plan, with_jobs: Plan) -> None:
+    """Write the plan out as rows, for release and for the SQL views."""
+    runs = [jobs.report_columns(run) | {"position": position} for position, run in enumerate(plan.runs)]
+    ends = [{"line": o.line, "finish": o.finish, "late_hours": o.late_hours} for o in with_jobs.outcomes]
+    for table, rows in ((planned_runs, runs), (forecasts, ends)):
+        tx.execute(delete(table).filter_by(saw=plan.saw))
+        if rows:
+            tx.execute(insert(table), [row | {"saw": plan.saw} for row in rows])

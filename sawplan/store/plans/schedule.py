@@ -1,0 +1,125 @@
+"""A saw's current plan as it stands: what has been released of it, what is left, and releasing more."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from sqlalchemy import delete, exists, select, update
+
+from sawplan.cutting import Plan, Run
+from sawplan.planning.model.snapshot import Snapshot
+from sawplan.planning.release import release
+from sawplan.store.database.connections import Transaction
+from sawplan.store.database.tables import planned_runs
+from sawplan.store.floor import jobs, saws
+from sawplan.store.floor.jobs import Job
+from sawplan.store.floor.saws import SawState
+from sawplan.store.orders import lines
+from sawplan.store.plans import backlog, stored_plans, tasks
+from sawplan.store.plans.backlog import Backlog
+from sawplan.store.plans.stored_plans import PlanRecord
+
+
+@dataclass(frozen=True)
+class Schedule:
+    record: PlanRecord
+    plan: Plan
+    """What is still to cut, timed by the clock as it stands. Its first runs are the `jobs`."""
+    jobs: tuple[Job, ...]
+    replanning: bool
+    """Whether something has happened that the plan does not show yet."""
+
+
+def current(tx: Transaction, saw: str) -> Schedule | None:
+    """None until the saw has had a plan."""
+    work = backlog.read(tx, saw)
+    if work.saw.plan_id is None:
+        return None
+    record = stored_plans.record(tx, work.saw.plan_id)
+    names = {line.name for line in work.lines}
+    rest, clock, calendar = [], work.snapshot.start, work.snapshot.calendar
+    for run in unreleased(tx, work.saw):
+        # Until the replan is in, runs may hold lines that have since been withdrawn.
+        pattern = run.pattern.without(run.pattern.yields.keys() - names)
+        if pattern.yields and pattern.material in work.snapshot.materials:
+            start = calendar.next_open(clock)
+            clock = calendar.after(
+                start, _seconds(work.snapshot, pattern_run := replace(run, pattern=pattern))
+            )
+            stations = {name: run.stations[name] for name in pattern.yields}
+            rest.append(replace(pattern_run, start=start, end=clock, stations=stations))
+    plan = replace(ahead(work, rest), method=record.method, rejected=tuple(lines.rejections(tx, saw)))
+    return Schedule(record, plan, work.jobs, _replanning(tx, saw))
+
+
+def ahead(work: Backlog, rest: Sequence[Run]) -> Plan:
+    """The saw's jobs and then these runs, as one plan."""
+    start = work.jobs[0].run.start if work.jobs else work.snapshot.start
+    return Plan(work.saw.name, "", start, (*(job.run for job in work.jobs), *rest), work.lines)
+
+
+def unreleased(tx: Transaction, state: SawState) -> tuple[Run, ...]:
+    cursor = select(planned_runs.c.position, planned_runs.c.sheets).filter_by(saw=state.name)
+    first = tx.execute(cursor.order_by(planned_runs.c.position).limit(1)).first()
+    if state.plan_id is None or first is None:
+        return ()
+    runs = stored_plans.runs(tx, state.plan_id)
+    return replace(runs[first.position], sheets=first.sheets), *runs[first.position + 1 :]
+
+
+def hungry(tx: Transaction) -> list[str]:
+    """The saws that `top_up` has jobs for.
+
+    One that is being replanned waits for the new plan, unless it would stand idle meanwhile.
+    """
+    found, everywhere = [], jobs.outstanding(tx)
+    for state in saws.every(tx):
+        queue = [job for job in everywhere if job.saw == state.name]
+        if _room(tx, state, queue) <= 0:
+            continue
+        if any(job.state == "released" for job in queue) and _replanning(tx, state.name):
+            continue
+        if tx.execute(select(exists().where(planned_runs.c.saw == state.name))).scalar():
+            found.append(state.name)
+    return found
+
+
+def top_up(tx: Transaction, saw: str) -> list[int]:
+    """Release jobs until the saw has `release_minutes` of them, and return their ids."""
+    work = backlog.read(tx, saw)
+    return release_from(tx, work, unreleased(tx, work.saw))
+
+
+def release_from(tx: Transaction, work: Backlog, runs: Sequence[Run]) -> list[int]:
+    state, room = work.saw, _room(tx, work.saw, work.jobs)
+    if state.plan_id is None or not runs or room <= 0:
+        return []
+    front = release(work.snapshot, runs, room, 60 * tx.settings.daemon.job_minutes)
+    added = jobs.add(
+        tx, state.name, state.plan_id, [(run, _seconds(work.snapshot, run)) for run in front.jobs]
+    )
+    own = planned_runs.c.saw == state.name
+    position = stored_plans.record(tx, state.plan_id).runs - len(front.rest)
+    tx.execute(delete(planned_runs).where(own, planned_runs.c.position < position))
+    if front.rest:
+        left = {"sheets": front.rest[0].sheets, "starts_at": min(front.snapshot.start, front.rest[0].end)}
+        tx.execute(update(planned_runs).where(own, planned_runs.c.position == position).values(left))
+    # The rest of this plan still holds, but one that is being made from before the release does not.
+    revision = state.revision + 1
+    saws.amend(tx, state.name, revision=revision, planned_revision=revision, free_at=front.snapshot.start)
+    return added
+
+
+def _room(tx: Transaction, state: SawState, queue: Sequence[Job]) -> float:
+    if state.down or state.stale:
+        return 0
+    return 60 * tx.settings.planning.release_minutes - sum(job.seconds for job in queue)
+
+
+def _replanning(tx: Transaction, saw: str) -> bool:
+    task = tasks.get(tx, saw, "replan")
+    return task is not None and task.pending
+
+
+def _seconds(snapshot: Snapshot, run: Run) -> float:
+    saw = snapshot.saw
+    return saw.books(snapshot.materials[run.pattern.material], run.sheets) * saw.cycle_seconds(run.pattern)

@@ -1,0 +1,110 @@
+"""Stored plans. They never change, and each carries all that is needed to check it or make it again."""
+
+import json
+import zlib
+from dataclasses import dataclass, fields
+from datetime import datetime
+from functools import lru_cache
+from typing import Any
+
+from sqlalchemy import Row, select
+
+from sawplan.cutting import Plan, Run
+from sawplan.formats.plan_json import plan_from_json, run_from_json
+from sawplan.formats.snapshot_json import snapshot_from_json
+from sawplan.planning.model.snapshot import Snapshot
+from sawplan.store.database.connections import Transaction
+from sawplan.store.database.tables import plans
+from sawplan.store.errors import NotFound
+
+_LARGEST_ID = 2**63 - 1
+
+
+@dataclass(frozen=True)
+class PlanRecord:
+    """All of a stored plan but its runs and inputs."""
+
+    id: int
+    saw: str
+    previous_id: int | None
+    created_at: datetime
+    cause: str
+    """The kind of the first event that it answers, or "improved"."""
+    events: int
+    latency_seconds: float | None
+    """How long the oldest of those events waited for it."""
+    planning_seconds: float
+    method: str
+    seed: int
+    version: str
+    settings_id: int
+    start: datetime
+    lines: int
+    sheets: int
+    cost: float
+    cost_bound: float | None
+    waste_percent: float
+    runs: int
+    max_open_stacks: int
+    late_lines: int
+    late_hours: int
+
+
+RECORD_COLUMNS = [plans.c[field.name] for field in fields(PlanRecord)]
+
+
+def record(tx: Transaction, plan_id: int) -> PlanRecord:
+    return PlanRecord(*_row(tx, plan_id, *RECORD_COLUMNS))
+
+
+def page(
+    tx: Transaction, saw: str | None = None, before: int | None = None, limit: int = 50
+) -> list[PlanRecord]:
+    """Newest first. `before` is the last id of the page before."""
+    query = select(*RECORD_COLUMNS).order_by(plans.c.id.desc()).limit(limit)
+    if saw is not None:
+        query = query.filter_by(saw=saw)
+    if before is not None:
+        query = query.where(plans.c.id < min(max(before, 0), _LARGEST_ID))
+    return [PlanRecord(*row) for row in tx.execute(query)]
+
+
+def document(tx: Transaction, plan_id: int) -> dict[str, Any]:
+    """The plan in its public JSON form."""
+    return unpack(_row(tx, plan_id, plans.c.body).body)
+
+
+def text(tx: Transaction, plan_id: int) -> bytes:
+    """The same JSON, unparsed, for a reader that wants only a part of it."""
+    return zlib.decompress(_row(tx, plan_id, plans.c.body).body)
+
+
+def load(tx: Transaction, plan_id: int) -> tuple[Plan, Snapshot]:
+    """The plan and what it was made from."""
+    row = _row(tx, plan_id, plans.c.body, plans.c.inputs)
+    snapshot = snapshot_from_json(unpack(row.inputs))
+    return plan_from_json(unpack(row.body), snapshot.lines), snapshot
+
+
+def runs(tx: Transaction, plan_id: int) -> tuple[Run, ...]:
+    return _runs(_row(tx, plan_id, plans.c.body).body)
+
+
+def pack(document: dict[str, Any]) -> bytes:
+    return zlib.compress(json.dumps(document, separators=(",", ":")).encode())
+
+
+def unpack(blob: bytes) -> dict[str, Any]:
+    document: dict[str, Any] = json.loads(zlib.decompress(blob))
+    return document
+
+
+@lru_cache(maxsize=8)
+def _runs(body: bytes) -> tuple[Run, ...]:
+    return tuple(run_from_json(run) for run in unpack(body)["runs"])
+
+
+def _row(tx: Transaction, plan_id: int, *columns: Any) -> Row[*tuple[Any, ...]]:
+    if 0 < plan_id <= _LARGEST_ID and (row := tx.execute(select(*columns).filter_by(id=plan_id)).first()):
+        return row
+    raise NotFound(f"There is no plan {plan_id}.")

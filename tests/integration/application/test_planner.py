@@ -1,0 +1,153 @@
+"""A worker's commit: a stale one cannot win, a busy hour cannot starve, and a failure loses nothing."""
+
+import csv
+from dataclasses import replace
+from datetime import UTC
+
+import pytest
+
+from sawplan import planning
+from sawplan.application.planner import Planner
+from sawplan.bundled import bundled
+from sawplan.formats.order_line import OrderLine
+from sawplan.store.orders import editing
+from sawplan.store.plans import publishing, stored_plans, tasks
+from tests.support.shop import SAW, line
+
+
+def meanwhile(monkeypatch, name, happen, times=1):
+    """Have something happen each time that a planning function has run, before its result is used."""
+    real, left = getattr(planning, name), iter(range(times))
+
+    def interrupted(*arguments, **options):
+        plan = real(*arguments, **options)
+        if (turn := next(left, None)) is not None:
+            happen(turn)
+        return plan
+
+    monkeypatch.setattr(planning, name, interrupted)
+
+
+def stored(shop):
+    return [shop.ask(stored_plans.load, record.id)[0] for record in reversed(shop.ask(stored_plans.page))]
+
+
+def names(plan):
+    return {line.name for line in plan.lines}
+
+
+def test_a_plan_records_its_causes_and_inputs(shop):
+    shop.order(line("A/1", quantity=9000), line("B/1", 900, 500, 9000))
+    [record] = shop.ask(stored_plans.page)
+    plan, snapshot = shop.ask(stored_plans.load, record.id)
+
+    assert (record.cause, record.events, record.method) == ("line_added", 2, "greedy")
+    assert planning.verify(plan, snapshot) == []
+    assert planning.solve(snapshot, "greedy").runs == plan.runs
+
+    shop.do(editing.cancel, "A/1", "planner")
+    shop.settle()
+    spans = shop.erp.run("SELECT line, first_plan_id, last_plan_id FROM plan_spans ORDER BY line")
+    assert spans == [("A/1", record.id, record.id), ("B/1", record.id, None)]
+
+
+def test_a_plan_for_a_line_that_was_cancelled_meanwhile_is_never_stored(shop, monkeypatch):
+    cancel = "UPDATE order_lines SET status = 'cancelled' WHERE name = 'A/1'"
+    meanwhile(monkeypatch, "replan", lambda _: shop.erp.run(cancel))
+    shop.order(line("A/1"), line("B/1"))
+    assert [names(plan) for plan in stored(shop)] == [{"B/1"}]
+
+
+def test_a_line_that_arrives_meanwhile_only_asks_for_another_plan(shop, monkeypatch):
+    meanwhile(monkeypatch, "replan", lambda _: shop.erp.insert([("B", "1", "HB-3.2", 900, 500, 10)]))
+    shop.order(line("A/1", quantity=9000))
+    shop.settle()
+    assert [names(plan) for plan in stored(shop)] == [{"A/1"}, {"A/1", "B/1"}]
+
+
+def test_a_plan_is_published_though_every_attempt_is_overtaken(shop, monkeypatch):
+    def change(turn):
+        shop.erp.run("UPDATE order_lines SET quantity = quantity + 1000")
+
+    meanwhile(monkeypatch, "replan", change)
+    meanwhile(monkeypatch, "repair", change)
+    shop.order(line("A/1", quantity=1000))
+    assert [plan.lines[0].quantity for plan in stored(shop)] == [3000]
+
+
+def test_a_release_makes_an_earlier_basis_stale(shop):
+    shop.order(line("A/1", quantity=9000))
+    basis = shop.ask(publishing.read_basis, SAW)
+    draft = publishing.draft(basis, planning.replan(basis.snapshot))
+    shop.cut_next()
+    with pytest.raises(publishing.StalePlan):
+        shop.do(publishing.publish, draft)
+
+
+def test_a_worker_that_outlives_its_lease_cannot_publish(shop, monkeypatch):
+    def oversleep(_):
+        Planner(shop.database, "eager").replan(SAW)
+        assert not stored(shop)
+        shop.wait(minutes=1)
+        Planner(shop.database, "other").replan(SAW)
+
+    meanwhile(monkeypatch, "replan", oversleep)
+    shop.order(line("A/1"))
+    assert len(stored(shop)) == 1
+    assert shop.ask(tasks.get, SAW, "replan").error is None
+
+
+def test_a_task_that_keeps_killing_its_worker_is_shown_and_slows_down(shop):
+    shop.do(editing.add, [line("A/1")], "planner")
+    taken = []
+    for _ in range(20):
+        taken.append(shop.do(tasks.take, SAW, "replan", "doomed") is not None)
+        shop.wait(seconds=6)
+    assert taken[:3] == [True] * 3
+    assert sum(taken[10:]) <= 2
+    assert shop.ask(tasks.get, SAW, "replan").error == "worker doomed stopped answering"
+
+
+@pytest.mark.parametrize(
+    ("broken", "shown"),
+    [
+        (lambda plan: 1 / 0, "ZeroDivisionError"),
+        (lambda plan: replace(plan, runs=plan.runs[:-1]), "UnsoundPlan"),
+    ],
+)
+def test_when_a_planner_fails_the_last_good_plan_stays_and_feeds_the_saw(shop, monkeypatch, broken, shown):
+    shop.order(line("A/1", quantity=9000))
+    good, real = shop.current().record, planning.replan
+    with monkeypatch.context() as patch:
+        patch.setattr(planning, "replan", lambda *arguments: broken(real(*arguments)))
+        for _ in range(len(shop.queue()) + 1):
+            shop.cut_next()
+
+    task = shop.ask(tasks.get, SAW, "replan")
+    assert shop.current().record == good
+    assert shown in task.error
+    assert shop.events("planning_failed")
+    assert not task.claimable(shop.now)
+
+    shop.wait(minutes=1)
+    shop.settle()
+    assert shop.ask(tasks.get, SAW, "replan").error is None
+    assert shop.current().record.id > good.id
+
+
+def test_improve_publishes_only_gains_and_a_new_order_keeps_them(shop):
+    shop.configure(
+        "planning = { improve_seconds = 1, release_minutes = 0 }\nsaws.holzma.unloading = 'automatic'"
+    )
+    with (bundled("examples") / "case-study.csv").open() as file:
+        shop.order(*(OrderLine.model_validate(row).to_line(UTC) for row in csv.DictReader(file)))
+    greedy = shop.current().record
+    while shop.ask(tasks.get, SAW, "improve").wanted:
+        shop.planner.improve(SAW)
+    scores = [plan.score for plan in stored(shop)]
+    best = shop.current().record
+    assert (best.cause, best.method) == ("improved", "best")
+    assert scores == sorted(set(scores), reverse=True)
+
+    shop.order(line("NEW/1", quantity=8))
+    assert shop.current().record.sheets <= best.sheets + 2 < greedy.sheets

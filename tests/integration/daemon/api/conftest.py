@@ -1,0 +1,66 @@
+"""The real HTTP server on a thread, in front of a shop whose planner the test runs by hand."""
+
+import ssl
+from threading import Thread
+
+import httpx
+import pytest
+import uvicorn
+
+from sawplan.store.access import tokens
+from sawplan_daemon.api import create_app
+from sawplan_daemon.supervise import ports
+from tests.support.servers import eventually
+
+_NO_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # Each client would otherwise load every root certificate.
+
+
+class Api:
+    def __init__(self, shop, url: str) -> None:
+        self.shop = shop
+        self.url = url
+        self._clients: list[httpx.Client] = []
+        self.token = shop.do(tokens.create, "ada", "admin", None, "test")
+        self.admin = self.client(self.token)
+
+    def client(self, token: str | None = None) -> httpx.Client:
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        client = httpx.Client(
+            base_url=self.url, headers=headers, timeout=120, trust_env=False, verify=_NO_TLS
+        )
+        self._clients.append(client)
+        return client
+
+    def holder(self, name: str, role: str, saw: str | None = None) -> httpx.Client:
+        return self.client(self.shop.do(tokens.create, name, role, saw, "test"))
+
+    def ok(self, method: str, path: str, body=None, **query):
+        """The admin's call, which must succeed."""
+        answer = self.admin.request(method, path, json=body, params=query)
+        assert answer.is_success, answer.text
+        return answer.json()
+
+    def refused(self, method: str, path: str, body=None, **query) -> tuple[int, str, str]:
+        """The status, code and message of the admin's call, which must fail."""
+        answer = self.admin.request(method, path, json=body, params=query)
+        error = answer.json()["error"]
+        return answer.status_code, error["code"], error["message"]
+
+    def close(self) -> None:
+        for client in self._clients:
+            client.close()
+
+
+@pytest.fixture
+def api(shop, redis):
+    config = uvicorn.Config(create_app(shop.database, redis.client), log_config=None, access_log=False)
+    server = uvicorn.Server(config)
+    with ports.listen(ports.LOOPBACK, 0) as listener:
+        thread = Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        eventually(lambda: server.started, "the server to start")
+        api = Api(shop, ports.url(ports.LOOPBACK, listener.getsockname()[1]))
+        yield api
+        api.close()
+        server.should_exit = True
+        thread.join()

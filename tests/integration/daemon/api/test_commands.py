@@ -1,0 +1,143 @@
+"""The commands that ask the daemon, against a real server."""
+
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from sawplan_daemon.cli import app
+from sawplan_daemon.supervise import ports
+from tests.support.shop import line
+
+pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+
+PART = "--material HB-3.2 --length 1200 --width 700 --quantity 9000"
+
+
+@pytest.fixture
+def sawplan(api, redis, database_url, tmp_path, monkeypatch):
+    """Runs a command, requires its exit code, and gives what it printed; with --json, parsed."""
+    monkeypatch.chdir(tmp_path)
+    places = {"URL": api.url, "TOKEN": api.token, "DATABASE_URL": database_url, "REDIS_URL": redis.url}
+    for name, value in places.items():
+        monkeypatch.setenv(f"SAWPLAN_{name}", value)
+
+    def run(command: str, *more: str, exits: int = 0):
+        result = CliRunner().invoke(app, [*command.split(), *more], catch_exceptions=False)
+        assert result.exit_code == exits, result.output
+        return json.loads(result.stdout) if "--json" in command else result.output
+
+    return run
+
+
+def test_a_line_from_its_arrival_to_its_story(sawplan, shop):
+    sawplan("settings set", 'timezone="America/Sao_Paulo"')
+    assert "No line matches" in sawplan("orders")
+    assert "Added SO-1/1" in sawplan(f"orders add SO-1/1 {PART} --due 2027-01-05T14:00")
+    assert "unchanged" in sawplan(f"orders add SO-1/1 {PART} --due 2027-01-05T14:00")
+    assert "a different line" in sawplan(f"orders add SO-1/1 {PART}", exits=2)
+    assert "does not fit" in sawplan(f"orders add SO-1/2 {PART} --length 9000", exits=1)
+    assert "priority: " in sawplan(f"orders add SO-1/3 {PART} --priority 11", exits=2)
+    shop.settle()
+    listed = sawplan("orders list so-1")
+    assert "2027-01-05 14:00" in listed and "SO-1/2: 9000 x 700 does not fit" in listed
+    assert sawplan("orders show SO-1/1 --json")["due"] == "2027-01-05T17:00:00Z"
+    assert sawplan("orders change SO-1/1 --due none --quantity 8000 --json")["due"] is None
+    statuses = {"hold": "held", "resume": "open", "rush": "open", "cancel": "cancelled", "delete": "deleted"}
+    for verb, status in statuses.items():
+        assert status in sawplan(f"orders {verb} SO-1/1")
+    assert "quantity 9000 -> 8000" in sawplan("orders story SO-1/1")
+
+
+def test_a_file_is_imported_whole_or_not_at_all(sawplan, tmp_path):
+    (tmp_path / "book.csv").write_text("length,width,Stk.Zahl\n1200,700,5\n900,wide,5\n")
+    command = "orders import book.csv --material HB-3.2 --column Stk.Zahl=quantity"
+    assert "book/2 (row 3): " in sawplan(command, exits=2)
+    assert "1 added, 0 unchanged, 1 skipped" in sawplan(f"{command} --partial --dry-run", exits=1)
+    assert sawplan("orders --json")["items"] == []
+    assert sawplan(f"{command} --partial --json", exits=1)["added"] == ["book/1"]
+    assert "0 added, 1 unchanged" in sawplan(f"{command} --partial", exits=1)
+    assert "absent.csv: No such file" in sawplan("orders import absent.csv", exits=2)
+
+
+def test_a_promise_exits_by_its_answer(sawplan, tmp_path):
+    assert sawplan(f"orders promise {PART} --due 2027-01-05").startswith("Yes")
+    (tmp_path / "trial.csv").write_text("length,width,quantity\n1200,700,90000\n")
+    assert "LATE" in sawplan("orders promise trial.csv --material HB-3.2 --due 2027-01-04T06:30", exits=1)
+    assert sawplan("orders --json")["items"] == []
+
+
+def test_plans_are_shown_compared_verified_and_replayed(sawplan, shop, tmp_path):
+    shop.order(line("A/1", quantity=9000))
+    shop.wait(minutes=5)
+    shop.order(line("B/1", 900, 500))
+    assert "x A/1 @1" in sawplan("plan") and sawplan("plan --json")["id"] == 2
+    assert "line_added" in sawplan("plans") and "B/1" not in sawplan("plans show 1")
+    assert sawplan("plans --limit 1 --json")["next"] == "2"
+    assert sawplan("plans at 2027-01-04T06:04 --json")["id"] == 1
+    assert sawplan("plans diff 2") == sawplan("plans diff 1 2")
+    assert sawplan("plans diff 2 --json")["added"] == ["B/1"]
+    assert "keeps every rule" in sawplan("plans verify 2")
+    assert "the same runs" in sawplan("plans replay 1")
+    assert "There is no plan 9" in sawplan("plans verify 9", exits=2)
+    assert "B/1" in sawplan("history events --plan 2")
+    sawplan("plan --export plan.csv")
+    assert "B/1" in (tmp_path / "plan.csv").read_text()
+
+
+def test_the_floor_is_run_from_the_command_line(sawplan, shop, tmp_path):
+    shop.order(line("A=B/1", quantity=9000))
+    assert "released" in sawplan("jobs") and "out of turn" in sawplan("jobs start 2", exits=2)
+    sawplan("jobs ptx 1 job.ptx")
+    assert (tmp_path / "job.ptx").read_text().startswith("HEADER")
+    sawplan("jobs start 1")
+    assert sawplan("jobs done 1 --sheets 10 --damaged A=B/1=2 --json")["sheets_cut"] == 10
+    assert f"A=B/1: {shop.line('A=B/1').cut} of 9000" in sawplan("floor")
+    assert (
+        "2027-01-04" in sawplan("history days")
+        and sawplan("history days --json")["items"][-1]["damaged"] == 2
+    )
+    shop.settle()
+    job = shop.start_next().id
+    assert "Reason: jam" in sawplan(f"jobs fail {job} --reason jam")
+    assert "A=B/1" not in sawplan("floor free 1")
+    assert "DOWN since" in sawplan("floor stop --reason blade") and "running" in sawplan("floor resume")
+    assert sawplan("floor unloading automatic --json")["unloading"] == "automatic"
+
+
+def test_settings_go_out_and_come_back_as_toml(sawplan, tmp_path):
+    assert "dry run" in sawplan("settings set planning.overrun_percent=2 --dry-run")
+    assert "Changed holidays, planning" in sawplan(
+        "settings set planning.overrun_percent=2 holidays=[2027-12-25]"
+    )
+    (tmp_path / "plant.toml").write_text(sawplan("settings show"))
+    assert "in force already" in sawplan("settings apply plant.toml")
+    assert "did you mean 'kerf'" in sawplan("settings set saws.holzma.kerff=4", exits=2)
+    assert "ada" in sawplan("settings versions")
+
+
+def test_a_command_has_only_its_tokens_role(sawplan, monkeypatch):
+    secret = sawplan("tokens create s.1 --role saw --saw holzma --json")["token"]
+    assert "s.1" in sawplan("tokens") and secret not in sawplan("tokens")
+    with monkeypatch.context() as patched:
+        patched.setenv("SAWPLAN_TOKEN", secret)
+        assert "holzma" in sawplan("floor")
+        assert "needs the role admin" in sawplan("tokens", exits=2)
+    assert "Revoked s.1" in sawplan("tokens revoke s.1")
+
+
+def test_status_says_what_is_down_even_without_the_daemon(sawplan, shop, monkeypatch):
+    shop.order(line("A/1"))
+    assert "Lines: 1 open" in sawplan("status", exits=1)
+    monkeypatch.setenv("SAWPLAN_URL", ports.url(ports.LOOPBACK, ports.vacant()))
+    checks = {check["part"]: check["ok"] for check in sawplan("status --json", exits=1)["checks"]}
+    assert checks == {"api": False, "database": True, "daemon": False, "redis": True, "workers": False}
+    assert "does not answer" in sawplan("plan", exits=2)
+
+
+def test_users_text_stays_text_on_the_terminal(sawplan, shop):
+    shop.erp.insert([("[red]\x1b[2J", "1", "HB-3.2", 900, 500, 5)])
+    shop.settle()
+    for command in ("orders", "history events"):
+        printed = sawplan(command)
+        assert "[red]\\x1b[2J/1" in printed and "\x1b" not in printed

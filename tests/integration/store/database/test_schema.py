@@ -1,0 +1,83 @@
+"""Migrations, and what the database refuses by itself."""
+
+import sqlite3
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+from alembic.autogenerate import compare_metadata
+from alembic.runtime.migration import MigrationContext
+
+from sawplan import planning
+from sawplan.store import Database, DatabaseUnavailable
+from sawplan.store.database import schema, tables
+from sawplan.store.plans import stored_plans
+from tests.support.erp import ERRORS
+from tests.support.shop import Shop, line
+
+STORED = sorted((Path(__file__).parent / "released").glob("*.sql"))
+
+
+@pytest.mark.filterwarnings("ignore:Computed default")
+def test_migrations_from_empty_give_the_tables_of_the_models(database_url):
+    with Database(database_url) as database:
+        with pytest.raises(schema.SchemaError, match="run `sawplan migrate`"):
+            schema.require_current(database)
+        assert schema.migrate(database) == schema.migrate(database)
+        schema.require_current(database)
+        with database.read() as tx:
+            assert compare_metadata(MigrationContext.configure(tx.connection), tables.metadata) == []
+
+
+@pytest.mark.parametrize("dump", STORED, ids=lambda path: path.stem)
+def test_a_stored_database_is_upgraded_and_goes_on(request, tmp_path, dump):
+    """Each schema has dumps here, taken in mid-work by `sqlite3 .dump` and `pg_dump --no-owner`."""
+    if dump.stem.endswith("sqlite"):
+        url = f"sqlite:///{tmp_path / 'old.db'}"
+        with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
+            connection.executescript(dump.read_text())
+    else:
+        postgres = request.getfixturevalue("postgres")
+        url = postgres.new_database()
+        subprocess.run([postgres.bin / "psql", "-qX", "-v", "ON_ERROR_STOP=1", "-f", dump, url], check=True)
+    shop = Shop(url)
+    with shop.database:
+        old_plans = shop.ask(stored_plans.page)
+        assert old_plans
+        assert all(planning.verify(*shop.ask(stored_plans.load, record.id)) == [] for record in old_plans)
+        shop.order(line("NEW/1"))
+        shop.cut_all()
+    assert set(shop.erp.statuses().values()) == {"completed", "rejected"}
+
+
+def test_a_newer_database_is_refused(shop):
+    shop.erp.run("UPDATE alembic_version SET version_num = '9999'")
+    for action in (schema.migrate, schema.require_current):
+        with pytest.raises(schema.SchemaError, match="schema 9999, which is newer than this program"):
+            action(shop.database)
+
+
+def test_records_cannot_be_changed_by_any_sql(shop):
+    shop.order(line("A/1"))
+    statements = [
+        "UPDATE plans SET sheets = 1",
+        "UPDATE events SET actor = 'nobody'",
+        "UPDATE events SET handled_at = NULL",
+        "UPDATE causes SET plan_id = NULL",
+        "UPDATE settings_versions SET actor = 'nobody'",
+        *(f"DELETE FROM {table}" for table in ("plans", "events", "causes", "settings_versions")),
+        "INSERT OR REPLACE INTO plans SELECT * FROM plans"
+        if shop.erp.on_sqlite
+        else "TRUNCATE plans CASCADE",
+    ]
+    for statement in statements:
+        with pytest.raises(ERRORS, match="are a record, and cannot be changed"):
+            shop.erp.run(statement)
+
+
+def test_a_file_that_is_no_database_is_named(tmp_path):
+    (tmp_path / "notes.db").write_text("not a database" * 100)
+    url = f"sqlite:///{tmp_path / 'notes.db'}"
+    with pytest.raises(DatabaseUnavailable, match=r"notes\.db is unavailable"), Database(url) as database:
+        schema.migrate(database)

@@ -1,0 +1,166 @@
+"""The clock, the operator and the settings."""
+
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from sawplan.settings import Settings, SettingsError
+from sawplan.store import Conflict, settings_history
+from sawplan.store.floor import clock, jobs, operations, reports
+from sawplan.store.orders import editing
+from sawplan.store.plans import stored_plans, tasks
+from tests.support.shop import MONDAY, SAW, line
+
+TWO_SAWS = """
+[saws.north]
+[saws.south]
+[materials."HB-3.2"]
+thickness = 3.2
+saw = "north"
+boards = [{ length = 4880, width = 2170 }]
+[materials."HB-2.5"]
+thickness = 2.5
+saw = "south"
+boards = [{ length = 4880, width = 2130 }]
+"""
+
+
+def tick(shop, **span):
+    shop.wait(**span)
+    shop.do(clock.follow)
+    shop.settle()
+
+
+def test_late_warnings_follow_the_clock_when_nothing_happens(shop):
+    shop.order(line("A/1", due=MONDAY + timedelta(hours=2)))
+    first = shop.current()
+    tick(shop, minutes=5)
+    assert shop.current().record == first.record
+    assert shop.current().plan.runs[-1].end == first.plan.runs[-1].end + timedelta(minutes=5)
+
+    tick(shop, hours=3)
+    assert shop.current().record.cause == "clock_drifted"
+    assert first.plan.summary.late_lines == 0 < shop.current().plan.summary.late_lines
+    assert shop.erp.value("SELECT late_hours FROM line_progress") == 2
+
+
+def test_an_overdue_job_is_flagged_once_and_waits_for_a_person(shop):
+    shop.order(line("A/1"))
+    job = shop.start_next()
+    tick(shop, seconds=job.seconds + 9 * 60)
+    assert not shop.events("job_overdue")
+    for _ in range(2):
+        tick(shop, hours=1)
+
+    assert shop.events("job_overdue") == [("sawplan", None, job.id)]
+    assert shop.queue()[0].state == "started"
+    assert shop.do(reports.done, job.id, "operator").state == "done"
+
+
+def test_a_saw_that_is_down_gets_no_jobs_until_it_is_back(shop):
+    shop.order(line("A/1"))
+    back = MONDAY + timedelta(hours=4)
+    for _ in range(2):
+        shop.do(operations.stop_saw, SAW, "operator", "blade change", back)
+    shop.settle()
+    assert (shop.queue(), shop.current().plan.start) == ([], back)
+    assert shop.events("saw_stopped") == [("operator", None, None)]
+
+    shop.wait(hours=1)
+    shop.do(operations.resume_saw, SAW, "operator")
+    shop.settle()
+    assert shop.queue()[0].run.start == shop.now
+
+
+def test_work_waits_for_the_next_shift_across_a_holiday_and_a_change_of_clocks(shop):
+    shop.now = datetime(2027, 3, 26, 20, tzinfo=UTC)  # A Friday night; summer time begins on the Sunday.
+    shop.configure("""
+        timezone = "Europe/Berlin"
+        holidays = [2027-03-29]
+        shifts = [{ days = ["mon", "tue", "wed", "thu", "fri"], start = "06:00", end = "14:00" }]
+    """)
+    shop.order(line("A/1"))
+    assert shop.queue()[0].run.start == datetime(2027, 3, 30, 4, tzinfo=UTC)
+
+    tick(shop, days=2)
+    assert not shop.events("clock_drifted")
+
+
+def test_held_pallets_at_every_station_stop_the_saw_visibly_until_one_is_freed(shop):
+    shop.configure("saws.holzma.stations = 1")
+    shop.order(line("A/1", quantity=9000))
+    shop.cut_next()
+    shop.do(editing.hold, "A/1", "planner")
+    shop.order(line("B/1"))
+    assert shop.queue() == []
+    assert "station" in shop.ask(tasks.get, SAW, "replan").error
+
+    assert shop.do(operations.free_station, SAW, 1, "operator") == ["A/1"]
+    shop.settle()
+    assert shop.ask(tasks.get, SAW, "replan").error is None
+    shop.start_next()
+    assert shop.ask(operations.stacks, SAW) == {"B/1": 1}
+    with pytest.raises(Conflict, match="unloading to station 1"):
+        shop.do(operations.free_station, SAW, 1, "operator")
+
+
+def test_switching_the_unloading_replans_within_the_new_limit(shop):
+    shop.do(operations.switch_unloading, SAW, "manual", "operator")
+    shop.order(*(line(f"A/{n}", 400 + 70 * n, 300 + 40 * n, 3000) for n in range(9)))
+    shop.cut_next()
+    released = shop.queue()
+
+    shop.do(operations.switch_unloading, SAW, "pallets", "operator")
+    shop.settle()
+
+    assert {shop.ask(jobs.get, job.id).state for job in released} == {"recalled"}
+    assert shop.ask(stored_plans.load, shop.current().record.id)[1].saw.unloading == "pallets"
+    assert shop.current().plan.summary.max_open_stacks <= 4
+
+
+def test_new_settings_are_recorded_and_every_line_is_judged_by_them(shop):
+    shop.order(line("A/1"), line("B/1", material="MDF"))
+    before = shop.current().record
+    shop.configure("materials.MDF = { thickness = 6, boards = [{ length = 4880, width = 2130 }] }")
+    shop.settle()
+
+    assert shop.erp.statuses() == {"A/1": "rejected", "B/1": "open"}
+    assert {job.run.pattern.material for job in shop.queue()} == {"MDF"}
+    after = shop.current().record
+    assert (after.cause, after.settings_id) == ("settings_changed", before.settings_id + 1)
+    with pytest.raises(SettingsError, match="7300 x 1100"):
+        shop.configure("materials.MDF = { thickness = 6, boards = [{ length = 7300, width = 1100 }] }")
+
+
+def test_a_restart_with_the_same_file_keeps_changes_made_since(shop):
+    file, edited = (Settings.from_toml(f"planning.overrun_percent = {n}") for n in (2, 4))
+    assert shop.do(settings_history.adopt, file, "sawplan")
+    shop.configure("planning.overrun_percent = 3")
+    assert not shop.do(settings_history.adopt, file, "sawplan")
+    assert not shop.do(settings_history.adopt, None, "sawplan")
+    assert shop.do(settings_history.adopt, edited, "sawplan")
+
+
+def test_each_saw_has_its_own_plan_and_jobs(shop):
+    shop.configure(TWO_SAWS)
+    shop.order(line("N/1"), line("S/1", material="HB-2.5"))
+    south = shop.current("south").record
+    shop.start_next("south")
+    shop.cut_all("north")
+
+    assert shop.erp.statuses() == {"N/1": "completed", "S/1": "open"}
+    assert shop.current("south").record == south
+    with pytest.raises(Conflict, match="report it before removing the saw"):
+        shop.configure("")
+
+
+def test_a_material_that_moves_in_mid_job_is_not_overproduced(shop):
+    shop.configure(TWO_SAWS)
+    shop.order(line("N/1"))
+    job = shop.start_next("north")
+    shop.configure(TWO_SAWS.replace('saw = "north"', 'saw = "south"'))
+    shop.settle()
+    shop.do(reports.done, job.id, "saw", sheets=job.run.sheets - 1)
+    shop.settle()
+    shop.cut_all("south")
+    assert 2000 <= shop.line("N/1").cut <= 2020

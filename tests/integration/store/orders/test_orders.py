@@ -1,0 +1,73 @@
+"""A planner's transactions on order lines."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from sawplan.store import Conflict, Invalid, NotFound
+from sawplan.store.orders import editing
+from tests.support.shop import MONDAY, line
+
+
+def test_the_same_lines_again_change_nothing_and_a_different_one_refuses_them_all(shop):
+    sent = [line("A/1", 1200.5, due=MONDAY + timedelta(days=1), customer="Zoë"), line("A/2", 9000)]
+    first = shop.do(editing.add, sent, "planner")
+    again = shop.do(editing.add, sent, "planner")
+    with pytest.raises(Conflict, match="A/1: a different line"):
+        shop.do(editing.add, [line("B/1"), replace(sent[0], quantity=1)], "planner")
+
+    assert first.added == again.unchanged == ("A/1", "A/2")
+    assert [rejection.line for rejection in first.rejected] == ["A/2"]
+    assert shop.events("line_added") == [("planner", "A/1", None), ("planner", "A/2", None)]
+
+
+def test_a_change_is_checked_before_it_is_stored(shop):
+    shop.order(line("A/1", quantity=5000))
+    shop.cut_next()
+    with pytest.raises(Invalid, match="quantity is '0'"):
+        shop.do(editing.change, "A/1", {"quantity": 0}, "planner")
+    with pytest.raises(Conflict, match="cutting has begun"):
+        shop.do(editing.change, "A/1", {"width": 600}, "planner")
+    with pytest.raises(NotFound):
+        shop.do(editing.change, "B/1", {"quantity": 5}, "planner")
+    assert not shop.events("line_changed")
+
+    assert shop.do(editing.change, "A/1", {"quantity": 1}, "planner").status == "completed"
+    assert shop.queue() == []
+
+
+def test_a_held_lines_pallet_keeps_its_station_and_a_cancelled_lines_does_not(shop):
+    shop.order(line("A/1", quantity=9000))
+    shop.cut_next()
+    station = shop.line("A/1").station
+    shop.do(editing.hold, "A/1", "planner")
+    shop.order(*(line(f"B/{n}", 500 + 90 * n, 400, 300) for n in range(6)))
+    assert all(station not in run.stations.values() for run in shop.current().plan.runs)
+
+    assert shop.do(editing.resume, "A/1", "planner").station == station
+    assert shop.do(editing.cancel, "A/1", "planner").station is None
+    assert [len(shop.events(kind)) for kind in ("line_held", "line_resumed", "line_cancelled")] == [1, 1, 1]
+
+
+def test_a_rush_line_overtakes_the_rest_and_is_on_time(shop):
+    older = [line(f"A/{n}", 2000 - 100 * n, 1000, 6000) for n in range(3)]
+    shop.order(*older, line("R/1", 610, 330, 900, material="HB-2.5"))
+    before = {outcome.line: outcome for outcome in shop.current().plan.outcomes}["R/1"]
+
+    rushed = shop.do(editing.rush, "R/1", "planner")
+    shop.settle()
+
+    after = {outcome.line: outcome for outcome in shop.current().plan.outcomes}["R/1"]
+    assert rushed.priority == 10
+    assert after.finish <= rushed.due < before.finish
+
+
+def test_a_rush_line_that_must_wait_for_a_station_is_given_the_time(shop):
+    shop.configure("saws.holzma.stations = 1")
+    shop.order(line("A/1", quantity=50_000))
+    shop.cut_next()
+    shop.order(line("R/1", 610, 330, 900))
+    shop.do(editing.rush, "R/1", "planner")
+    shop.settle()
+    assert shop.current().plan.summary.late_lines == 0

@@ -1,0 +1,90 @@
+"""The store and the workers' own planner in this process, on a clock that the test moves."""
+
+from datetime import UTC, datetime, timedelta
+
+from sawplan.application.planner import Planner
+from sawplan.cutting import Line, tenths
+from sawplan.settings import Settings
+from sawplan.store import Database, settings_history
+from sawplan.store.database import schema
+from sawplan.store.floor import jobs, reports
+from sawplan.store.orders import editing, intake, lines
+from sawplan.store.plans import schedule, tasks
+from tests.support.erp import Erp
+
+MONDAY = datetime(2027, 1, 4, 6, tzinfo=UTC)
+SAW = "holzma"
+
+
+def line(name: str, length: float = 1200, width: float = 700, quantity: int = 2000, **rest) -> Line:
+    order, _, number = name.partition("/")
+    return Line(
+        order, number, rest.pop("material", "HB-3.2"), tenths(length), tenths(width), quantity, **rest
+    )
+
+
+class Shop:
+    def __init__(self, url: str) -> None:
+        self.now = MONDAY
+        self.database = Database(url, clock=lambda: self.now)
+        self.erp = Erp(url)
+        self.planner = Planner(self.database, "test")
+        schema.migrate(self.database)
+        self.configure("")
+
+    def do(self, action, *arguments, **options):
+        """Call a store function in a write transaction of its own."""
+        with self.database.write() as tx:
+            return action(tx, *arguments, **options)
+
+    def ask(self, question, *arguments, **options):
+        with self.database.read() as tx:
+            return question(tx, *arguments, **options)
+
+    def configure(self, toml: str) -> None:
+        self.do(settings_history.change, Settings.from_toml(toml), "admin")
+
+    def wait(self, **span: float) -> None:
+        self.now += timedelta(**span)
+
+    def order(self, *new: Line) -> None:
+        """Add lines and plan them."""
+        self.do(editing.add, new, "planner")
+        self.settle()
+
+    def settle(self) -> None:
+        """Do what the daemon and a replan worker would."""
+        self.do(intake.catch_up)
+        for task in self.ask(tasks.every):
+            if task.kind == "replan" and task.wanted:
+                self.planner.replan(task.saw)
+        for saw in self.ask(schedule.hungry):
+            self.do(schedule.top_up, saw)
+
+    def queue(self, saw: str = SAW) -> list[jobs.Job]:
+        return self.ask(jobs.outstanding, saw)
+
+    def line(self, name: str) -> lines.LineState:
+        return self.ask(lines.get, name)
+
+    def current(self, saw: str = SAW) -> schedule.Schedule:
+        return self.ask(schedule.current, saw)
+
+    def start_next(self, saw: str = SAW) -> jobs.Job:
+        return self.do(reports.start, self.queue(saw)[0].id, "saw")
+
+    def cut_next(self, saw: str = SAW, **report) -> jobs.Job:
+        """Start the next job, let its time pass, report it done and replan."""
+        job = self.start_next(saw)
+        self.wait(seconds=job.seconds)
+        job = self.do(reports.done, job.id, "saw", **report)
+        self.settle()
+        return job
+
+    def cut_all(self, saw: str = SAW) -> None:
+        while self.queue(saw):
+            self.cut_next(saw)
+
+    def events(self, kind: str) -> list[tuple]:
+        """The actor, line and job of each."""
+        return self.erp.run("SELECT actor, line, job_id FROM events WHERE kind = ? ORDER BY id", kind)

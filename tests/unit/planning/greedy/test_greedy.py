@@ -1,0 +1,124 @@
+"""The two one-pass methods."""
+
+from dataclasses import replace
+
+import pytest
+
+from sawplan.cutting import Board, Material, Saw, Score
+from sawplan.planning import PlanningError, Weighting, solve
+from sawplan.planning.greedy.due_date import Greedy, greedy
+from sawplan.planning.model.backlog import Backlog
+from tests.support.books import case_study, from_file, line, mill, outside_check
+from tests.support.paths import SHARED, needs_shared
+
+
+@pytest.mark.parametrize(
+    ("saw", "sheets"),
+    [
+        ({}, [205, 250, 90, 660, 550, 100, 215, 575, 397, 2289, 87]),
+        ({"stations": 5}, [334, 53, 328, 100, 422, 383, 100, 346, 316, 309, 2683, 65]),
+        ({"max_head_cuts": 0}, [250, 250, 50, 125, 75, 209, 450, 125, 867, 759, 2828]),
+    ],
+    ids=["5418", "5439", "5988"],
+)
+def test_textbook_gives_the_published_plans_run_for_run(saw, sheets):
+    plan = solve(case_study(unloading="automatic", **saw), "textbook")
+    assert [run.sheets for run in plan.runs] == sheets
+
+
+def test_textbook_is_refused_on_pallets_with_the_way_out():
+    with pytest.raises(PlanningError, match=r'Set unloading = "automatic" under \[saws.holzma\]'):
+        solve(case_study(), "textbook")
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    "book", ["case-study", "plant-24", "plant-60", "dated-60", "dated-200", "dated-2000"]
+)
+def test_greedy_passes_the_outside_checker_on_time(book, tmp_path):
+    path = SHARED / "books" / f"{book}.csv"
+    figures = outside_check(solve(from_file(path), "greedy"), path, tmp_path)
+    assert figures["late_lines"] == 0
+    assert figures["max_open_stacks"] <= 4
+
+
+def with_rush(**changes):
+    older = case_study()
+    lines = (
+        *(replace(ln, due=line("_", hours=48).due) for ln in older.lines),
+        line("RUSH", 2300, 1150, 600, 1),
+    )
+    return replace(older, lines=lines, **changes)
+
+
+def test_a_rush_order_overtakes_older_ones_because_of_its_due_time():
+    plan = solve(with_rush(), "greedy")
+
+    *older, rush = plan.outcomes
+    assert plan.summary.late_lines == 0
+    assert sum(outcome.finish > rush.finish for outcome in older) >= 10
+
+
+def test_the_same_order_is_late_with_the_weighting_off():
+    plan = solve(with_rush(weighting=Weighting(urgency=0)), "greedy")
+    assert [outcome.line for outcome in plan.outcomes if outcome.late_hours] == ["RUSH/1"]
+
+
+def test_a_rush_order_gets_a_station_when_all_are_taken():
+    plan = solve(with_rush(stacks={"CASE/3": 1, "CASE/4": 2, "CASE/6": 3, "CASE/12": 4}), "greedy")
+    assert plan.summary.late_lines == 0
+
+
+@pytest.mark.parametrize("favoured", ["A", "B"])
+def test_where_only_one_line_can_be_on_time_priority_decides(favoured):
+    lines = [line(name, 2300, 1500, 2000, 0.9, priority=10 if name == favoured else 1) for name in "AB"]
+    plan = solve(mill(*lines), "greedy")
+    assert [outcome.line for outcome in plan.outcomes if not outcome.late_hours] == [f"{favoured}/1"]
+
+
+def test_materials_are_interleaved_by_due_time():
+    lines = [line(f"L{n}", 2000, 1000, 4000, 1.2 * (n + 1), material="AB"[n % 2]) for n in range(4)]
+    materials = {code: Material(code, 32, (Board(48_800, 21_700),)) for code in "AB"}
+    plan = solve(replace(mill(*lines), materials=materials), "greedy")
+    assert [run.pattern.material for run in plan.runs] == ["A", "B", "A", "B"]
+
+
+def test_three_parts_share_a_sheet_with_other_lines_and_no_more_are_made():
+    plan = solve(mill(line("A", 1200, 700, 3), line("B", 900, 700, 2), line("C", 2000, 600, 1)), "greedy")
+    assert plan.summary.sheets == 1
+    assert [outcome.planned for outcome in plan.outcomes] == [3, 2, 1]
+
+
+def test_each_part_comes_from_the_board_that_suits_it():
+    short, long = Board(48_800, 21_300), Board(55_000, 21_300)
+    snapshot = mill(line("A", 2400, 2090, 200), line("B", 2720, 2090, 200))
+    plan = solve(replace(snapshot, materials={"HB-3.2": Material("HB-3.2", 32, (short, long))}), "greedy")
+    assert {next(iter(run.pattern.yields)): run.pattern.board for run in plan.runs} == {
+        "A/1": short,
+        "B/1": long,
+    }
+
+
+def test_one_bad_line_stops_nothing():
+    plan = solve(mill(line("A"), line("BIG", 2300, 2250), line("ODD", material="MDF")), "greedy")
+
+    assert [outcome.line for outcome in plan.outcomes] == ["A/1"]
+    assert [rejection.reason for rejection in plan.rejected] == [
+        "2300 x 2250 does not fit HB-3.2, whose board is 4840 x 2136 after trims.",
+        "material 'MDF' is unknown; the settings have HB-3.2.",
+    ]
+
+
+def test_with_every_station_blocked_the_error_says_what_to_do():
+    with pytest.raises(PlanningError, match="no free station"):
+        solve(mill(line("A"), saw=Saw(stations=1), stacks={"HELD/1": 1}), "greedy")
+
+
+@pytest.mark.parametrize(
+    ("rival", "passes"), [(None, 2), (Score(1, 0, 1), 2), (Score(0, 1e9, 1), 2), (Score(0, 0, 1), 1)]
+)
+def test_a_late_draft_is_tried_again_unless_a_rival_is_on_time_and_no_dearer(monkeypatch, rival, passes):
+    made, draft = [], Greedy.draft
+    monkeypatch.setattr(Greedy, "draft", lambda self: made.append(self) or draft(self))
+    greedy(Backlog(mill(line("LATE", quantity=9000, hours=0.1))), rival)
+    assert len(made) == passes
