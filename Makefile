@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/ready
 
-.PHONY: run test lint setup
+.PHONY: run test test-slow lint setup
 
 run: $(READY)  ## the whole system on the mill's order book, with a simulated saw
 	$(BIN)/sawplan up --demo
@@ -10,7 +10,10 @@ run: $(READY)  ## the whole system on the mill's order book, with a simulated sa
 # The tests start scores of processes, and each would compile the source again where bytecode is not written.
 test: $(READY)
 	$(BIN)/python -m compileall -q sawplan daemon workers migrations
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+
+test-slow: $(READY)
+	$(BIN)/pytest -n 2 -m slow
 
 lint: $(READY)
 	$(BIN)/ruff check .
