@@ -26,7 +26,7 @@ _BOTH: tuple[DateOrder, ...] = ("day-first", "month-first")
 
 
 @dataclass(frozen=True, slots=True)
-class Moment:
+class WrittenDate:
     readings: dict[DateOrder, date]
     """Its date, or datetime, under each order that gives it one."""
 
@@ -43,16 +43,16 @@ class Moment:
         return self.readings[order]
 
 
-def read_moment(cell: Cell) -> Moment:
+def read_moment(cell: Cell) -> WrittenDate:
     readings = dict.fromkeys(_BOTH, cell) if isinstance(cell, date) else _parse(written(cell)[:_LONGEST])
     if not readings:
         raise CellError("a date belongs here, such as 2027-01-05 or 2027-01-05 14:00")
     if any(reading.year not in YEARS for reading in readings.values()):
         raise CellError(f"the year must be from {YEARS[0]} to {YEARS[-1]}")
-    return Moment(readings)
+    return WrittenDate(readings)
 
 
-def judge_date_order(moments: Iterable[Moment], setting: DateOrder) -> DateOrder:
+def judge_date_order(moments: Iterable[WrittenDate], setting: DateOrder) -> DateOrder:
     """By the dates that have one reading, if they agree; then the setting."""
     certain = {order for moment in moments if len(moment.readings) == 1 for order in moment.readings}
     return certain.pop() if len(certain) == 1 else setting

@@ -8,21 +8,21 @@ from sawplan.formats.orders import vocabulary
 from sawplan.formats.orders.cells import Cell, CellError, Record, written
 from sawplan.formats.orders.dates import judge_date_order, read_moment
 from sawplan.formats.orders.numbers import Number, judge_decimal_mark, read_number
-from sawplan.formats.orders.table import Table
+from sawplan.formats.orders.table import PartsTable
 from sawplan.settings import Column, DateOrder, DecimalMark, ImportSettings, Unit
 
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Notation:
+class FileNotation:
     decimal_mark: DecimalMark
     date_order: DateOrder
     unit: Unit
     """Of the sizes whose unit is stated nowhere."""
 
 
-def judge_notation(table: Table, settings: ImportSettings) -> Notation:
+def judge_notation(table: PartsTable, settings: ImportSettings) -> FileNotation:
     sizes = [
         (number, stated_unit(table, record, column, number))
         for record, column, number in _readable(table, read_number, "length", "width")
@@ -32,14 +32,14 @@ def judge_notation(table: Table, settings: ImportSettings) -> Notation:
         unit = "in" if any(number.is_fraction and not stated for number, stated in sizes) else "mm"
     counts = (number for _, _, number in _readable(table, read_number, "quantity"))
     moments = (moment for _, _, moment in _readable(table, read_moment, "due", "arrives"))
-    return Notation(
+    return FileNotation(
         judge_decimal_mark(((size, stated or unit) for size, stated in sizes), counts, settings.decimal_mark),
         judge_date_order(moments, settings.date_order),
         unit,
     )
 
 
-def stated_unit(table: Table, record: Record, column: Column, size: Number) -> Unit | None:
+def stated_unit(table: PartsTable, record: Record, column: Column, size: Number) -> Unit | None:
     """The nearest statement wins: the cell's, its heading's, its row's, the other size's heading's."""
     columns = table.header.columns
     return (
@@ -52,7 +52,7 @@ def stated_unit(table: Table, record: Record, column: Column, size: Number) -> U
 
 
 def _readable(
-    table: Table, read: Callable[[Cell], T], *columns: Column
+    table: PartsTable, read: Callable[[Cell], T], *columns: Column
 ) -> Iterator[tuple[Record, Column, T]]:
     for column in columns:
         for record in table.records if column in table.header.columns else ():

@@ -13,7 +13,7 @@ class OrderFileError(SawplanError):
 
 
 @dataclass(frozen=True, slots=True)
-class OrderRow:
+class FileRow:
     number: int
     """As an editor or a spreadsheet counts rows. In JSON, the object's place in its list."""
     line: Line
@@ -39,7 +39,7 @@ class RowFault:
 @dataclass(frozen=True)
 class OrderFile:
     name: str
-    rows: tuple[OrderRow, ...]
+    rows: tuple[FileRow, ...]
     """The sound rows."""
     faults: tuple[RowFault, ...] = ()
     """Every fault of every other row, in the file's order."""

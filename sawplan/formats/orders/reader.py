@@ -9,7 +9,7 @@ from sawplan.formats.orders.limits import MAX_BYTES
 from sawplan.formats.orders.notation import judge_notation
 from sawplan.formats.orders.order_file import OrderFile, OrderFileError
 from sawplan.formats.orders.rows import RowReader
-from sawplan.formats.orders.table import Table, find_table
+from sawplan.formats.orders.table import PartsTable, find_table
 from sawplan.formats.orders.text import decode, text_grids
 from sawplan.formats.orders.workbooks import is_workbook, workbook_grids
 from sawplan.settings import Settings
@@ -83,7 +83,7 @@ def _chosen(grids: list[Grid], sheet: str | None) -> list[Grid]:
     raise OrderFileError(f"it has no sheet {sheet!r}, only {', '.join(repr(grid.sheet) for grid in grids)}.")
 
 
-def _stand_in_material(table: Table, settings: Settings, material: str | None) -> str:
+def _stand_in_material(table: PartsTable, settings: Settings, material: str | None) -> str:
     known = ", ".join(settings.materials)
     if material and not settings.material_code(material):
         raise OrderFileError(f"material {material!r} is unknown; the settings have {known}.")

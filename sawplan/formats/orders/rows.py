@@ -10,10 +10,10 @@ from sawplan.formats.order_line import CONTROL_CHARACTER, MAX_CUSTOMER, MAX_NAME
 from sawplan.formats.orders import vocabulary
 from sawplan.formats.orders.cells import AmbiguousError, Cell, CellError, Record, is_blank, written
 from sawplan.formats.orders.dates import read_moment
-from sawplan.formats.orders.notation import Notation, stated_unit
+from sawplan.formats.orders.notation import FileNotation, stated_unit
 from sawplan.formats.orders.numbers import MILLIMETRES, read_number
-from sawplan.formats.orders.order_file import OrderFileError, OrderRow, RowFault
-from sawplan.formats.orders.table import Table
+from sawplan.formats.orders.order_file import FileRow, OrderFileError, RowFault
+from sawplan.formats.orders.table import PartsTable
 from sawplan.settings import Column, Settings
 
 T = TypeVar("T")
@@ -25,10 +25,10 @@ class RowReader:
     """Give it each record in turn; it gathers `rows` and `faults`."""
 
     def __init__(
-        self, table: Table, notation: Notation, settings: Settings, order: str, material: str
+        self, table: PartsTable, notation: FileNotation, settings: Settings, order: str, material: str
     ) -> None:
         """`order` and `material` stand in where the file gives none."""
-        self.rows: list[OrderRow] = []
+        self.rows: list[FileRow] = []
         self.faults: list[RowFault] = []
         self.disabled = 0
         self._table, self._notation, self._settings = table, notation, settings
@@ -64,7 +64,7 @@ class RowReader:
         for column, cell, cause in self._complaints:
             self.faults.append(RowFault(record.number, line.name, column, _shortened(cell), cause))
         if not self._complaints:
-            self.rows.append(OrderRow(record.number, line, arrives))
+            self.rows.append(FileRow(record.number, line, arrives))
 
     def _required(self, column: Column, convert: Callable[[Cell], T], placeholder: T) -> T:
         cell = self._table.cell(self._record, column)

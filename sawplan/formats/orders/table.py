@@ -21,7 +21,7 @@ _RULE = re.compile(r"[-=_*+|: ]*")
 
 
 @dataclass
-class Table:
+class PartsTable:
     header: Header
     records: list[Record]
     notes: list[str] = field(default_factory=list)
@@ -31,11 +31,11 @@ class Table:
         return record.cells[heading.index] if heading and heading.index < len(record.cells) else ""
 
 
-def find_table(grids: Sequence[Grid], asked: Mapping[str, Column]) -> Table:
+def find_table(grids: Sequence[Grid], asked: Mapping[str, Column]) -> PartsTable:
     asked = {vocabulary.key(heading): column for heading, column in asked.items()}
     header, grid = _best_header(grids, asked)
     header.refuse_rivals()
-    table = Table(header, list(islice(grid.records, MAX_ROWS + _SPARE_ROWS)))
+    table = PartsTable(header, list(islice(grid.records, MAX_ROWS + _SPARE_ROWS)))
     if next(grid.records, None):
         raise OrderFileError(TOO_MANY_ROWS)
     if others := [repr(other.sheet) for other in grids if other.sheet != grid.sheet]:
@@ -79,7 +79,7 @@ def _promise(header: Header) -> tuple[int, int]:
     return len(header.columns), len(header.headings)
 
 
-def _take_units_row(table: Table) -> None:
+def _take_units_row(table: PartsTable) -> None:
     """Some sheets put (mm) in a row of its own, under the headings."""
     if not table.records:
         return
@@ -93,7 +93,7 @@ def _take_units_row(table: Table) -> None:
     del table.records[0]
 
 
-def _drop_what_is_no_line(table: Table) -> None:
+def _drop_what_is_no_line(table: PartsTable) -> None:
     records = [r for r in table.records if r.cells != table.header.record.cells and not _is_rule(r)]
     dropped = {record.number for record in records if _is_comment(record) or _is_total(table, record)}
     table.records = [record for record in records if record.number not in dropped]
@@ -128,12 +128,12 @@ def _says_total(record: Record) -> bool:
     )
 
 
-def _is_total(table: Table, record: Record) -> bool:
+def _is_total(table: PartsTable, record: Record) -> bool:
     """A part or a customer may be called Total too, but then the row has its sizes."""
     return not (_amount(table, record, "length") or _amount(table, record, "width")) and _says_total(record)
 
 
-def _is_footer(table: Table, records: list[Record]) -> bool:
+def _is_footer(table: PartsTable, records: list[Record]) -> bool:
     """Whether the last row is a remark, or sums the rows above it."""
     last = records[-1]
     filled = list(_filled(last))
@@ -150,12 +150,12 @@ def _is_footer(table: Table, records: list[Record]) -> bool:
     return unnamed and _is_sum(table, records, "quantity")
 
 
-def _is_sum(table: Table, records: list[Record], column: Column) -> bool:
+def _is_sum(table: PartsTable, records: list[Record], column: Column) -> bool:
     *above, last = (_amount(table, record, column) for record in records)
     return bool(above) and abs(sum(above) - last) < 0.1
 
 
-def _amount(table: Table, record: Record, column: Column) -> float:
+def _amount(table: PartsTable, record: Record, column: Column) -> float:
     """Roughly, since the decimal mark is not judged yet; 0 where there is no number."""
     with suppress(CellError):
         return max(read_number(table.cell(record, column)).readings.values())
