@@ -10,10 +10,11 @@ from sawplan.planning.colgen.bound import lower_bound
 from sawplan.planning.colgen.mixing import search_mix
 from sawplan.planning.greedy.correction import is_cut_list, search_values
 from sawplan.planning.greedy.due_date import Greedy, greedy
-from sawplan.planning.model.backlog import Backlog, Cut
+from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.budget import Budget
+from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.incumbent import Incumbent, Progress
-from sawplan.planning.model.tidy import consolidated
+from sawplan.planning.model.postprocessing import consolidate
 from sawplan.planning.model.timetable import timetable
 from sawplan.planning.sequencing.kernels.chain import MAX_STATIONS
 from sawplan.planning.sequencing.sequence import search_sequence
@@ -28,7 +29,7 @@ _FINISHING_WORK = 0.02
 
 def best_plan(
     backlog: Backlog,
-    draft: list[Cut],
+    draft: list[DraftRun],
     budget: Budget,
     seed: int,
     on_progress: Callable[[Progress], None] | None = None,
@@ -43,18 +44,18 @@ def best_plan(
     best.bound = bound.cost
     if is_cut_list(backlog):
         search_values(best, rng, (budget.used + until) / 2)
-    elif best.wanting(until - 2 * _GREEDY_WORK * len(backlog.lines) / max(1, budget.size)):
+    elif best.should_continue(until - 2 * _GREEDY_WORK * len(backlog.lines) / max(1, budget.size)):
         # At the duals the greedy spreads the small parts over the whole plan, which no window could do.
         best.offer(Greedy(backlog, backlog.snapshot.weighting, bound.values).draft())
 
-    if not backlog.stacked:
+    if not backlog.limits_stacks:
         _search_without_stacks(best, rng, until)
     elif backlog.stations <= MAX_STATIONS:
         search_sequence(best, backlog, best.draft, rng, until)
     else:
         _search_with_fewer_stacks(best, MAX_STATIONS, rng, until)
 
-    best.offer(consolidated(backlog, best.draft))
+    best.offer(consolidate(backlog, best.draft))
     plan = timetable(backlog, best.draft, "best")
     return replace(plan, cost_bound=min(bound.cost, plan.summary.cost), prices=backlog.prices(bound.values))
 
@@ -68,6 +69,6 @@ def _search_without_stacks(best: Incumbent, rng: np.random.Generator, until: flo
 
 
 def _search_with_fewer_stacks(best: Incumbent, stacks: int, rng: np.random.Generator, until: float) -> None:
-    fewer = best.backlog.on_pallets(min(best.backlog.stations, stacks))
-    if len(fewer.opened) <= fewer.stations and best.wanting(until):
+    fewer = best.backlog.with_stack_limit(min(best.backlog.stations, stacks))
+    if len(fewer.open_stacks) <= fewer.stations and best.should_continue(until):
         search_sequence(best, fewer, greedy(fewer), rng, until)

@@ -8,7 +8,7 @@ from sawplan.cutting.checker import plan_faults
 from sawplan.planning.best import best_plan
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.greedy.due_date import greedy
-from sawplan.planning.greedy.repair import mended
+from sawplan.planning.greedy.repair import repair_draft
 from sawplan.planning.greedy.textbook import textbook
 from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.budget import Budget
@@ -46,7 +46,7 @@ def solve(
 def replan(snapshot: Snapshot, current: Sequence[Run] = ()) -> Plan:
     """The better of a new greedy plan and the current runs, repaired. On a tie the runs stay."""
     backlog = _backlog(snapshot)
-    drafts = {"repair": mended(backlog, current)} if current else {}
+    drafts = {"repair": repair_draft(backlog, current)} if current else {}
     drafts["greedy"] = greedy(backlog, backlog.score(drafts["repair"]) if current else None)
     method = min(drafts, key=lambda name: backlog.score(drafts[name]))
     return _checked(timetable(backlog, drafts[method], method), snapshot)
@@ -55,7 +55,7 @@ def replan(snapshot: Snapshot, current: Sequence[Run] = ()) -> Plan:
 def repair(snapshot: Snapshot, runs: Sequence[Run]) -> Plan:
     """Mend runs of any age to fit the snapshot."""
     backlog = _backlog(snapshot)
-    return _checked(timetable(backlog, mended(backlog, runs), "repair"), snapshot)
+    return _checked(timetable(backlog, repair_draft(backlog, runs), "repair"), snapshot)
 
 
 def improve(
@@ -68,7 +68,7 @@ def improve(
 ) -> Plan:
     """Search on from the current runs. The plan is never worse than their repair."""
     budget, backlog = Budget(time_limit, should_stop=should_stop), _backlog(snapshot)
-    return _checked(best_plan(backlog, mended(backlog, current), budget, seed), snapshot)
+    return _checked(best_plan(backlog, repair_draft(backlog, current), budget, seed), snapshot)
 
 
 def verify(plan: Plan, snapshot: Snapshot) -> list[str]:
@@ -88,7 +88,7 @@ def _backlog(snapshot: Snapshot) -> Backlog:
     if len({line.name for line in snapshot.lines}) < len(snapshot.lines):
         raise PlanningError(f"Two of saw {name}'s lines have the same order and line number.")
     backlog = Backlog(snapshot)
-    if backlog.lines and backlog.stations < max(1, len(backlog.opened)):
+    if backlog.lines and backlog.stations < max(1, len(backlog.open_stacks)):
         raise PlanningError(
             f"Saw {name} has no free station. Take a part pallet off, or release a held line."
         )

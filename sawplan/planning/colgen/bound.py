@@ -12,8 +12,9 @@ import numpy as np
 
 from sawplan.cutting.generator import UNLIMITED, Effort, Layout
 from sawplan.planning.colgen.master import Master
-from sawplan.planning.model.backlog import Backlog, Cut, Floats, Ints
+from sawplan.planning.model.backlog import Backlog, Floats, Ints
 from sawplan.planning.model.budget import Budget
+from sawplan.planning.model.draft import DraftRun
 
 _Column = tuple[float, dict[int, int]]
 
@@ -33,11 +34,11 @@ class Bound:
     """What a part of each line costs in a good mix."""
 
 
-def lower_bound(backlog: Backlog, draft: list[Cut], budget: Budget, until: float) -> Bound:
+def lower_bound(backlog: Backlog, draft: list[DraftRun], budget: Budget, until: float) -> Bound:
     """The floor that this share of the budget can prove. It ignores dues and open stacks."""
     backlog.generator.limit(UNLIMITED)
     values, proof = backlog.area_cost.copy(), backlog.area_cost.copy()
-    columns: list[_Column] = [(cut.pattern.board.cost / backlog.unit, cut.counts) for cut in draft]
+    columns: list[_Column] = [(run.pattern.board.cost / backlog.unit, run.counts) for run in draft]
 
     def relax(lines: Ints, share: float) -> Floats:
         relaxation = _Relaxation(backlog, lines, columns, budget.spend)
@@ -46,7 +47,7 @@ def lower_bound(backlog: Backlog, draft: list[Cut], budget: Budget, until: float
         return duals
 
     # Small programs are quick, and give a large one good columns and good duals to start from.
-    queues = [backlog.queue[backlog.material[backlog.queue] == m] for m in range(len(backlog.materials))]
+    queues = [backlog.by_due[backlog.material[backlog.by_due] == m] for m in range(len(backlog.materials))]
     large = [queue for queue in queues if len(queue) > _GROUP_LINES]
     for queue in large:
         for group in np.array_split(queue, math.ceil(len(queue) / _GROUP_LINES)):

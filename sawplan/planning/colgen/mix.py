@@ -12,8 +12,9 @@ import numpy as np
 from sawplan.cutting import Pattern
 from sawplan.cutting.generator import Effort, Layout
 from sawplan.planning.colgen.master import Master
-from sawplan.planning.model.backlog import NEVER, Cut, Floats, Ints
+from sawplan.planning.model.backlog import NEVER, Floats, Ints
 from sawplan.planning.model.budget import Budget
+from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.window import Window
 
 _THOROUGH = Effort(branches=200, beam=32)
@@ -33,7 +34,7 @@ class Mix:
         late = np.maximum(0, backlog.finishes(window.runs) - window.due) * (not strict)
         self._due = np.minimum(window.due + 3600 * np.ceil(late / 3600), window.tail_due)
         self._dues = np.unique(self._due[lines][self._due[lines] < NEVER / 2])
-        self._sheets: list[Cut] = []
+        self._sheets: list[DraftRun] = []
         self._entries: list[dict[int, float]] = []
         self._known: set[tuple[object, ...]] = set()
         self._converged = False
@@ -47,19 +48,19 @@ class Mix:
         self._n_dear = len(self._targets)
         for row in range(self._n_dear):
             self._master.add(2.0 if row < len(lines) else 1e4, {row: 1.0})
-        for cut in window.runs:
-            gone = [backlog.lines[line].name for line in cut.counts if line not in self._row]
-            self._add(cut.pattern.without(gone))
+        for run in window.runs:
+            gone = [backlog.lines[line].name for line in run.counts if line not in self._row]
+            self._add(run.pattern.without(gone))
 
     def relax(self, going: Callable[[], bool]) -> bool:
         """Solve the linear program, as far as time allows."""
         return self._generate(self._targets, 10_000, _THOROUGH, going)
 
-    def rounded_up(self) -> list[Cut]:
+    def rounded_up(self) -> list[DraftRun]:
         """The fewest runs; call after `relax`."""
         return self._draft(np.ceil(self._master.amounts[self._n_dear :] - 1e-6).astype(np.int64))
 
-    def branched(self, below: float, seconds: float) -> list[Cut] | None:
+    def branched(self, below: float, seconds: float) -> list[DraftRun] | None:
         """Branch and bound over the patterns found so far, for a window that costs less than `below`."""
         self._budget.spend(20)
         self._add_near_misses(below - self._master.cost)
@@ -77,7 +78,7 @@ class Mix:
         sheets = self._master.whole(useful + self._n_dear, below, seconds, _MIP_NODES)
         return None if sheets is None else self._draft(sheets[self._n_dear :])
 
-    def dived(self, below: float, going: Callable[[], bool]) -> list[Cut] | None:
+    def dived(self, below: float, going: Callable[[], bool]) -> list[DraftRun] | None:
         """Fix some sheets, generate patterns for the rest, and so on, while `below` is within reach."""
         master, targets, n = self._master, self._targets.copy(), len(self._row)
         fixed: Counter[int] = Counter()
@@ -169,7 +170,7 @@ class Mix:
         key = (pattern.board, *sorted(pattern.yields.items()))
         if not pattern.yields or key in self._known:
             return False
-        sheet = backlog.cut(pattern, 1)
+        sheet = backlog.draft_run(pattern, 1)
         hours = sheet.seconds / backlog.saw.book_sheets(backlog.snapshot.materials[pattern.material]) / 3600
         first = int(np.searchsorted(self._dues, self._due_of(sheet)))
         entries = {self._row[line]: float(count) for line, count in sheet.counts.items()}
@@ -183,14 +184,16 @@ class Mix:
         self._master.add(cost, entries)
         return True
 
-    def _due_of(self, cut: Cut) -> float:
-        return float(min(self._due[line] for line in cut.counts))
+    def _due_of(self, run: DraftRun) -> float:
+        return float(min(self._due[line] for line in run.counts))
 
-    def _draft(self, sheets: Ints) -> list[Cut]:
+    def _draft(self, sheets: Ints) -> list[DraftRun]:
         """By due time; within one, each run shares what it can with the last, to spare pallet changes."""
-        cuts = [self._backlog.cut(self._sheets[i].pattern, int(sheets[i])) for i in np.flatnonzero(sheets)]
-        waiting = [(self._due_of(cut), cut.pattern.material, cut) for cut in cuts]
-        runs: list[Cut] = []
+        cuts = [
+            self._backlog.draft_run(self._sheets[i].pattern, int(sheets[i])) for i in np.flatnonzero(sheets)
+        ]
+        waiting = [(self._due_of(run), run.pattern.material, run) for run in cuts]
+        runs: list[DraftRun] = []
         while waiting:
             last = runs[-1].counts.keys() if runs else set()
             chosen = min(waiting, key=lambda w: (w[0], w[1], -len(w[2].counts.keys() & last), -w[2].sheets))

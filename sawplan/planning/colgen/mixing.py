@@ -6,7 +6,7 @@ from itertools import count
 import numpy as np
 
 from sawplan.planning.colgen.mix import Mix
-from sawplan.planning.model.backlog import Cut
+from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.incumbent import Incumbent
 from sawplan.planning.model.sweep import Sweep
 from sawplan.planning.model.window import Window
@@ -18,7 +18,7 @@ _DIVES = 3
 def search_mix(best: Incumbent, rng: np.random.Generator, until: float, strict: bool = False) -> None:
     """A strict search aims to have every line on time, and ends when it has."""
     sweep = Sweep(best.backlog, _WINDOW_LINES, rng)
-    while best.wanting(until) and (best.score.late_hours or not strict):
+    while best.should_continue(until) and (best.score.late_hours or not strict):
         best.budget.spend(1)
         (window,) = sweep.turn(best.draft)
         if not len(window.lines):
@@ -33,9 +33,9 @@ def search_mix(best: Incumbent, rng: np.random.Generator, until: float, strict: 
 
 def _drafts(
     best: Incumbent, window: Window, rng: np.random.Generator, leave: float, strict: bool, persist: bool
-) -> Iterator[list[Cut] | None]:
+) -> Iterator[list[DraftRun] | None]:
     budget, backlog = best.budget, best.backlog
-    outside = sum(cut.sheets * cut.pattern.board.cost for cut in [*window.before, *window.after])
+    outside = sum(run.sheets * run.pattern.board.cost for run in [*window.before, *window.after])
     costs = set(backlog.board_cost)
     least_gain = 0.99 * min(costs) if len(costs) == 1 else 1e-4
 
@@ -43,11 +43,11 @@ def _drafts(
         return (best.score.cost - outside) / backlog.unit - least_gain
 
     def going() -> bool:
-        return best.wanting(leave)
+        return best.should_continue(leave)
 
     mix = Mix(window, budget, rng, strict)
     most_of_it = budget.used + 0.6 * (leave - budget.used)
-    if not mix.relax(lambda: best.wanting(most_of_it)):
+    if not mix.relax(lambda: best.should_continue(most_of_it)):
         return
     yield mix.rounded_up()
     for attempt in count(1) if persist else range(1, _DIVES + 1):

@@ -8,9 +8,10 @@ import numpy as np
 from sawplan.cutting import Score
 from sawplan.cutting.generator import QUICK, Effort, Layout
 from sawplan.planning.greedy.urgency import Urgency
-from sawplan.planning.model.backlog import Backlog, Cut, Floats, Ints
+from sawplan.planning.model.backlog import Backlog, Floats, Ints
+from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.postprocessing import merge_neighbours
 from sawplan.planning.model.snapshot import Weighting
-from sawplan.planning.model.tidy import joined
 
 _SHORTLIST = 32
 """The waiting lines of a material that are offered at each step, most urgent first."""
@@ -21,7 +22,7 @@ _STRANDING = 0.4
 _RETRY_LINES = 500
 
 
-def greedy(backlog: Backlog, rival: Score | None = None) -> list[Cut]:
+def greedy(backlog: Backlog, rival: Score | None = None) -> list[DraftRun]:
     """A draft for the whole backlog. If it is late, a small backlog is tried again with more foresight.
 
     That doubles the time, so it is left out when a rival draft is on time and no dearer.
@@ -71,23 +72,23 @@ class Greedy:
         self._weighted = weighting.urgency > 0
         self._needed = np.maximum(0, backlog.needed - (0 if made is None else made))
         self._spare = backlog.allowed - backlog.needed
-        self._open = list(backlog.opened if opened is None else opened)
+        self._open = list(backlog.open_stacks if opened is None else opened)
         self._stations = backlog.stations if stations is None else stations
         self._clock = clock
-        order = backlog.queue if self._weighted else backlog.mixed.argsort()
+        order = backlog.by_due if self._weighted else backlog.size_key.argsort()
         self._members = [order[backlog.material[order] == m] for m in range(len(backlog.materials))]
 
-    def draft(self) -> list[Cut]:
-        return joined(self._backlog, self.cuts())
+    def draft(self) -> list[DraftRun]:
+        return merge_neighbours(self._backlog, self.runs())
 
-    def cuts(self) -> Iterator[Cut]:
+    def runs(self) -> Iterator[DraftRun]:
         while self._needed.any():
             slack = self._urgency.slack(self._needed, self._clock)
             layout = self._best_layout(self._weights(slack))
             pattern = self._backlog.generator.pattern(layout)
-            cut = self._backlog.cut(pattern, self._sheets(self._backlog.cut(pattern, 1), slack))
-            self._advance(cut)
-            yield cut
+            run = self._backlog.draft_run(pattern, self._sheets(self._backlog.draft_run(pattern, 1), slack))
+            self._advance(run)
+            yield run
 
     def _weights(self, slack: Floats) -> Floats:
         weights: Floats = self._urgency.weights(slack, self._clock) * (self._needed > 0)
@@ -132,7 +133,7 @@ class Greedy:
         assert best, "every line of a backlog fits some board"
         return best
 
-    def _sheets(self, sheet: Cut, slack: Floats) -> int:
+    def _sheets(self, sheet: DraftRun, slack: Floats) -> int:
         """Sheets until the first line is complete, or until a line due sooner needs a fresh look."""
         backlog, needed = self._backlog, self._needed
         sheets = min(
@@ -146,9 +147,9 @@ class Greedy:
             sheets = min(sheets, book * max(1, books, sheets // (8 * book)))
         return sheets
 
-    def _advance(self, cut: Cut) -> None:
-        self._clock += cut.seconds
-        for line, count in cut.counts.items():
-            self._needed[line] = max(0, self._needed[line] - count * cut.sheets)
-        if self._backlog.stacked:
-            self._open = [line for line in dict.fromkeys([*self._open, *cut.counts]) if self._needed[line]]
+    def _advance(self, run: DraftRun) -> None:
+        self._clock += run.seconds
+        for line, count in run.counts.items():
+            self._needed[line] = max(0, self._needed[line] - count * run.sheets)
+        if self._backlog.limits_stacks:
+            self._open = [line for line in dict.fromkeys([*self._open, *run.counts]) if self._needed[line]]

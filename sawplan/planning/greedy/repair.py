@@ -8,15 +8,16 @@ import numpy as np
 from sawplan.cutting import Run
 from sawplan.cutting.checker import pattern_faults
 from sawplan.planning.greedy.due_date import Greedy, base_values
-from sawplan.planning.model.backlog import Backlog, Cut, Ints
-from sawplan.planning.model.tidy import alone, trimmed
+from sawplan.planning.model.backlog import Backlog, Ints
+from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.postprocessing import homogeneous_runs, trim_surplus
 from sawplan.planning.sequencing.kernels.chain import MAX_STATIONS
 from sawplan.planning.sequencing.sequence import blend_in
 
 _MOST_INSERTIONS = 6
 
 
-def mended(backlog: Backlog, runs: Sequence[Run]) -> list[Cut]:
+def repair_draft(backlog: Backlog, runs: Sequence[Run]) -> list[DraftRun]:
     """A draft for the whole backlog that keeps what it can of the runs."""
     draft = _kept(backlog, list(_still_sound(backlog, runs)))
     missing = np.maximum(0, backlog.needed - backlog.made(draft))
@@ -24,8 +25,8 @@ def mended(backlog: Backlog, runs: Sequence[Run]) -> list[Cut]:
     dues = np.unique(backlog.due[added])
     for batch in np.array_split(dues, min(len(dues), _MOST_INSERTIONS)) if len(dues) else ():
         _insert(backlog, draft, missing * np.isin(backlog.due, batch), batch[0])
-    draft = trimmed(backlog, draft)
-    if backlog.stacked and backlog.stations <= MAX_STATIONS:
+    draft = trim_surplus(backlog, draft)
+    if backlog.limits_stacks and backlog.stations <= MAX_STATIONS:
         kept = {id(run.pattern) for run in runs}
         touched = {
             line for cut in draft if id(cut.pattern) not in kept and cut.sheets > 2 for line in cut.counts
@@ -34,7 +35,7 @@ def mended(backlog: Backlog, runs: Sequence[Run]) -> list[Cut]:
     return draft
 
 
-def _still_sound(backlog: Backlog, runs: Sequence[Run]) -> Iterator[Cut]:
+def _still_sound(backlog: Backlog, runs: Sequence[Run]) -> Iterator[DraftRun]:
     """The runs that the saw can still cut, without the lines that have gone."""
     materials, lines = backlog.snapshot.materials, {line.name: line for line in backlog.lines}
     stock = {(m.code, board.length, board.width): board for m, board in backlog.generator.boards}
@@ -44,14 +45,19 @@ def _still_sound(backlog: Backlog, runs: Sequence[Run]) -> Iterator[Cut]:
         if board != pattern.board:  # Its price has changed.
             pattern = replace(pattern, board=board)
         if run.sheets > 0 and not any(pattern_faults(pattern, backlog.saw, materials, lines)):
-            yield backlog.cut(pattern, run.sheets)
+            yield backlog.draft_run(pattern, run.sheets)
 
 
-def _kept(backlog: Backlog, old: list[Cut]) -> list[Cut]:
+def _kept(backlog: Backlog, old: list[DraftRun]) -> list[DraftRun]:
     """The old runs within the stack limit. A stack that they would leave short is finished on the spot."""
     last = {line: index for index, cut in enumerate(old) for line in cut.counts}
-    needed, stacks = backlog.needed.tolist(), set(backlog.opened)
-    draft = [cut for line in backlog.opened if line not in last for cut in alone(backlog, line, needed[line])]
+    needed, stacks = backlog.needed.tolist(), set(backlog.open_stacks)
+    draft = [
+        cut
+        for line in backlog.open_stacks
+        if line not in last
+        for cut in homogeneous_runs(backlog, line, needed[line])
+    ]
     stacks &= last.keys()
     for index, cut in enumerate(old):
         wanted = [line for line in cut.counts if needed[line] > 0]
@@ -63,19 +69,19 @@ def _kept(backlog: Backlog, old: list[Cut]) -> list[Cut]:
         sheets = min(cut.sheets, max(-(-needed[line] // cut.counts[line]) for line in lines))
         if len(lines) < len(cut.counts) or sheets < cut.sheets:
             gone = [backlog.lines[line].name for line in cut.counts if line not in lines]
-            cut = backlog.cut(cut.pattern.without(gone), sheets)
+            cut = backlog.draft_run(cut.pattern.without(gone), sheets)
         draft.append(cut)
         for line, count in cut.counts.items():
             needed[line] -= count * sheets
-            if backlog.stacked and last[line] == index and needed[line] > 0:
-                draft += alone(backlog, line, needed[line])
+            if backlog.limits_stacks and last[line] == index and needed[line] > 0:
+                draft += homogeneous_runs(backlog, line, needed[line])
                 needed[line] = 0
-        if backlog.stacked:
+        if backlog.limits_stacks:
             stacks = {line for line in stacks.union(lines) if needed[line] > 0}
     return draft
 
 
-def _insert(backlog: Backlog, draft: list[Cut], missing: Ints, due: float) -> None:
+def _insert(backlog: Backlog, draft: list[DraftRun], missing: Ints, due: float) -> None:
     """Plan the missing parts by the greedy, at the last moment with a free station that has them on time."""
     latest = due - 1.1 * float(missing @ backlog.part_seconds) - backlog.saw.book_seconds
     gaps = list(_gaps(backlog, draft))
@@ -86,14 +92,14 @@ def _insert(backlog: Backlog, draft: list[Cut], missing: Ints, due: float) -> No
     ).draft()
 
 
-def _gaps(backlog: Backlog, draft: list[Cut]) -> Iterator[tuple[int, float, int]]:
+def _gaps(backlog: Backlog, draft: list[DraftRun]) -> Iterator[tuple[int, float, int]]:
     """Each place between runs where a station is free: its index, its time and how many are."""
     last = {line: index for index, cut in enumerate(draft) for line in cut.counts}
-    stacks, clock = set(backlog.opened), 0.0
+    stacks, clock = set(backlog.open_stacks), 0.0
     for index, cut in enumerate(draft):
         if len(stacks) < backlog.stations:
             yield index, clock, backlog.stations - len(stacks)
         clock += cut.seconds
-        if backlog.stacked:
+        if backlog.limits_stacks:
             stacks = {line for line in stacks.union(cut.counts) if last[line] > index}
     yield len(draft), clock, backlog.stations

@@ -4,12 +4,13 @@ import numpy as np
 
 from sawplan.cutting.generator import Layout
 from sawplan.planning.errors import PlanningError
-from sawplan.planning.model.backlog import Backlog, Cut, Ints
-from sawplan.planning.model.tidy import trimmed
+from sawplan.planning.model.backlog import Backlog, Ints
+from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.postprocessing import trim_surplus
 
 
-def textbook(backlog: Backlog) -> list[Cut]:
-    if backlog.stacked:
+def textbook(backlog: Backlog) -> list[DraftRun]:
+    if backlog.limits_stacks:
         raise PlanningError(
             f"The textbook method ignores open stacks, and saw {backlog.saw.name} unloads to pallets. "
             f'Set unloading = "automatic" under [saws.{backlog.saw.name}], or use the greedy method.'
@@ -20,10 +21,10 @@ def textbook(backlog: Backlog) -> list[Cut]:
         while lines := np.flatnonzero((backlog.material == material) & (needed > 0)).tolist():
             layout = _within_stations(backlog, material, lines, needed)
             sheets = min(-(-int(needed[line]) // count) for line, count in layout.counts.items())
-            draft.append(backlog.cut(backlog.generator.pattern(layout), sheets))
+            draft.append(backlog.draft_run(backlog.generator.pattern(layout), sheets))
             for line, count in layout.counts.items():
                 needed[line] -= count * sheets
-    return trimmed(backlog, draft)
+    return trim_surplus(backlog, draft)
 
 
 def _within_stations(backlog: Backlog, material: int, lines: list[int], needed: Ints) -> Layout:

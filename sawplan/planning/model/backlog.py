@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from copy import copy
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +12,7 @@ from sawplan.cutting.generator import UNLIMITED, Generator, Layout
 from sawplan.cutting.kernels.bench import TIE
 from sawplan.cutting.model.plan import late_hours
 from sawplan.cutting.model.sizes import square_metres
+from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.snapshot import Snapshot
 
 Floats = NDArray[np.float64]
@@ -21,16 +21,6 @@ Ints = NDArray[np.int64]
 NEVER = 1e15
 """The due time of a line that has none."""
 _GOLDEN = 0.618034
-
-
-class Cut(NamedTuple):
-    """A run that is not yet on the clock. A list of them is a *draft*."""
-
-    pattern: Pattern
-    sheets: int
-    seconds: float
-    counts: dict[int, int]
-    """Parts on one sheet, by line number."""
 
 
 class Backlog:
@@ -63,13 +53,15 @@ class Backlog:
         rates = [min(self.board_cost[i] / boards[i][1].area for i in own) for own in self.boards_of]
         self.area_cost: Floats = np.maximum(area * np.array(rates)[self.material], 10 * TIE)
         """What a part would cost if nothing were wasted."""
-        self.mixed: Floats = (-self.area_cost).argsort(kind="stable").argsort() * _GOLDEN % 1
+        self.size_key: Floats = (-self.area_cost).argsort(kind="stable").argsort() * _GOLDEN % 1
         """A key that sorts large and small parts evenly among each other, so any stretch has gap fillers."""
-        self.queue: Ints = np.lexsort((self.mixed, self.due))
+        self.by_due: Ints = np.lexsort((self.size_key, self.due))
 
-        self.stacked = saw.unloading == "pallets"
-        self.opened = [self.number[name] for name in snapshot.stacks if self.stacked and name in self.number]
-        blocked = len(snapshot.stacks) - len(self.opened) if self.stacked else 0
+        self.limits_stacks = saw.unloading == "pallets"
+        self.open_stacks = [
+            self.number[name] for name in snapshot.stacks if self.limits_stacks and name in self.number
+        ]
+        blocked = len(snapshot.stacks) - len(self.open_stacks) if self.limits_stacks else 0
         self.stations = len(lines) if saw.unloading == "manual" else saw.stations - blocked
         """The most lines in a pattern; on pallets, the most stacks open too."""
 
@@ -91,45 +83,45 @@ class Backlog:
         found = (self.generator.best(board, lines) for board in self.boards_of[material])
         return max(filter(None, found), key=lambda layout: layout.value / self.board_cost[layout.board])
 
-    def on_pallets(self, stations: int) -> "Backlog":
+    def with_stack_limit(self, stations: int) -> "Backlog":
         """The same backlog under a stricter limit: no more than this many stacks open."""
         stricter = copy(self)
-        stricter.stacked, stricter.stations = True, stations
+        stricter.limits_stacks, stricter.stations = True, stations
         return stricter
 
-    def twin(self) -> "Backlog":
+    def with_own_generator(self) -> "Backlog":
         """The same backlog with a generator of its own, for another thread."""
-        twin = copy(self)
-        twin.generator = Generator(self.saw, self.materials, self.lines)
-        return twin
+        with_own_generator = copy(self)
+        with_own_generator.generator = Generator(self.saw, self.materials, self.lines)
+        return with_own_generator
 
-    def cut(self, pattern: Pattern, sheets: int) -> Cut:
+    def draft_run(self, pattern: Pattern, sheets: int) -> DraftRun:
         books = self.saw.books(self.snapshot.materials[pattern.material], sheets)
         counts = {self.number[name]: count for name, count in pattern.yields.items()}
-        return Cut(pattern, sheets, books * self.saw.cycle_seconds(pattern), counts)
+        return DraftRun(pattern, sheets, books * self.saw.cycle_seconds(pattern), counts)
 
-    def made(self, draft: Iterable[Cut]) -> Ints:
+    def made(self, draft: Iterable[DraftRun]) -> Ints:
         made = [0] * len(self.lines)
-        for cut in draft:
-            for line, count in cut.counts.items():
-                made[line] += count * cut.sheets
+        for run in draft:
+            for line, count in run.counts.items():
+                made[line] += count * run.sheets
         return np.array(made, np.int64)
 
-    def finishes(self, draft: Iterable[Cut]) -> Floats:
+    def finishes(self, draft: Iterable[DraftRun]) -> Floats:
         finishes, clock = [0.0] * len(self.lines), 0.0
-        for cut in draft:
-            clock += cut.seconds
-            for line in cut.counts:
+        for run in draft:
+            clock += run.seconds
+            for line in run.counts:
                 finishes[line] = clock
         return np.array(finishes)
 
-    def score(self, draft: Sequence[Cut]) -> Score:
+    def score(self, draft: Sequence[DraftRun]) -> Score:
         finishes, snapshot = self.finishes(draft), self.snapshot
         late = sum(
             late_hours(self.lines[j], snapshot.calendar.after(snapshot.start, finishes[j]))
             for j in np.flatnonzero(finishes > self.due).tolist()
         )
-        return Score(late, round(sum(cut.sheets * cut.pattern.board.cost for cut in draft), 2), len(draft))
+        return Score(late, round(sum(run.sheets * run.pattern.board.cost for run in draft), 2), len(draft))
 
     def prices(self, values: Floats) -> dict[str, float]:
         """Values as `Plan.prices`; four figures are plenty, and keep a stored plan small."""

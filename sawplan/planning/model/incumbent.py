@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from sawplan.cutting import Score
-from sawplan.planning.model.backlog import Backlog, Cut
+from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.budget import Budget
+from sawplan.planning.model.draft import DraftRun
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class Incumbent:
     def __init__(
         self,
         backlog: Backlog,
-        draft: list[Cut],
+        draft: list[DraftRun],
         budget: Budget,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> None:
@@ -32,11 +33,11 @@ class Incumbent:
     def optimal(self) -> bool:
         return self.bound is not None and not self.score.late_hours and self.score.cost <= self.bound + 0.011
 
-    def wanting(self, share: float = 1.0) -> bool:
+    def should_continue(self, share: float = 1.0) -> bool:
         """Whether to go on searching, within this share of the budget."""
         return not self.optimal and self.budget.used < share
 
-    def offer(self, draft: list[Cut]) -> Score:
+    def offer(self, draft: list[DraftRun]) -> Score:
         score = self.backlog.score(draft)
         if score < self.score:
             self.draft, self.score = draft, score

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sawplan.planning.model.backlog import Backlog, Cut
+from sawplan.planning.model.backlog import Backlog
+from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.window import Window, window_end
 
 _MOST_DELAY = 0.02
@@ -21,12 +22,12 @@ class Sweep:
         n_lines = len(backlog.lines)
         self._most_lines, self._rng = most_lines, rng
         self.lanes = max(1, min(lanes, (n_lines - 1) // most_lines))
-        self._backlogs = [backlog, *(backlog.twin() for _ in range(self.lanes - 1))]
+        self._backlogs = [backlog, *(backlog.with_own_generator() for _ in range(self.lanes - 1))]
         self.turns = 1 if n_lines <= most_lines else (1 + 1.3 * n_lines / most_lines) / self.lanes
         """About how many make one sweep."""
         self._from_end: list[int] = []  # Counted from the back, which a lane's last window has not moved.
 
-    def turn(self, draft: Sequence[Cut]) -> list[Window]:
+    def turn(self, draft: Sequence[DraftRun]) -> list[Window]:
         """Each lane's next window, front to back. A lane waits while it would share a line with another."""
         self._from_end = self._from_end or [len(draft) * lane // self.lanes for lane in range(self.lanes)]
         windows, taken = [], set[int]()
@@ -34,7 +35,7 @@ class Sweep:
             first = max(0, len(draft) - from_end) if from_end else 0
             share = 1 if first or self.turns == 1 else self._rng.uniform(0.5, 1)
             end = window_end(draft, first, int(share * self._most_lines))
-            lines = {line for cut in draft[first:end] for line in cut.counts}
+            lines = {line for run in draft[first:end] for line in run.counts}
             if not lines & taken:
                 taken |= lines
                 self._from_end[lane] = len(draft) - end + (end - first) // 4 if end < len(draft) else 0
@@ -55,7 +56,7 @@ def _share_slack(windows: Sequence[Window]) -> None:
             window.tail_due, delay = window.seconds + own, delay + own
 
 
-def spliced(draft: list[Cut], changes: Sequence[tuple[Window, list[Cut]]]) -> list[Cut]:
+def spliced(draft: list[DraftRun], changes: Sequence[tuple[Window, list[DraftRun]]]) -> list[DraftRun]:
     """The draft with all of a turn's changes: each a window, and the draft as that window alone left it."""
     for window, changed in changes:
         untouched = len(draft) - len(window.runs) - len(window.after)

@@ -3,26 +3,27 @@
 from collections.abc import Iterator, Sequence
 
 from sawplan.cutting import Plan, Run
-from sawplan.planning.model.backlog import Backlog, Cut
+from sawplan.planning.model.backlog import Backlog
+from sawplan.planning.model.draft import DraftRun
 
 
-def timetable(backlog: Backlog, draft: Sequence[Cut], method: str) -> Plan:
+def timetable(backlog: Backlog, draft: Sequence[DraftRun], method: str) -> Plan:
     snapshot = backlog.snapshot
     clock, runs = snapshot.start, []
-    for cut, stations in zip(draft, _stations(backlog, draft), strict=True):
+    for run, stations in zip(draft, _stations(backlog, draft), strict=True):
         start = snapshot.calendar.next_open(clock)
-        clock = snapshot.calendar.after(start, cut.seconds)
-        runs.append(Run(cut.pattern, cut.sheets, start, clock, stations))
+        clock = snapshot.calendar.after(start, run.seconds)
+        runs.append(Run(run.pattern, run.sheets, start, clock, stations))
     return Plan(backlog.saw.name, method, snapshot.start, tuple(runs), backlog.lines, backlog.rejected)
 
 
-def _stations(backlog: Backlog, draft: Sequence[Cut]) -> Iterator[dict[str, int]]:
+def _stations(backlog: Backlog, draft: Sequence[DraftRun]) -> Iterator[dict[str, int]]:
     saw = backlog.saw
-    last = {name: index for index, cut in enumerate(draft) for name in cut.pattern.yields}
+    last = {name: index for index, run in enumerate(draft) for name in run.pattern.yields}
     held = dict(backlog.snapshot.stacks)
-    for index, cut in enumerate(draft):
-        names = cut.pattern.yields
-        if not backlog.stacked:  # Only a line that goes straight on keeps its station.
+    for index, run in enumerate(draft):
+        names = run.pattern.yields
+        if not backlog.limits_stacks:  # Only a line that goes straight on keeps its station.
             owners = {at: name for name, at in held.items() if name in names and 1 <= at <= saw.stations}
             held = {name: at for at, name in owners.items()}
         taken = set(held.values())

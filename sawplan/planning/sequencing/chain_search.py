@@ -4,7 +4,7 @@ import numpy as np
 
 from sawplan.cutting.generator import Layout
 from sawplan.cutting.kernels.jit import Record
-from sawplan.planning.model.backlog import Cut
+from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.window import Window
 from sawplan.planning.sequencing.kernels.chain import BEST, CLOSING, CURRENT, OPENING
 from sawplan.planning.sequencing.kernels.search import ANNEAL, DIVE, SOLVE, search
@@ -74,7 +74,7 @@ class ChainSearch:
         if self.sound:
             self._call(ANNEAL, moves, temperature * self._chain["line_cost"])
 
-    def rounded_within(self, late_hours: int) -> list[Cut] | None:
+    def rounded_within(self, late_hours: int) -> list[DraftRun] | None:
         """A rounding that is no later than this, if need be of a chain that keeps further from the dues."""
         for _ in range(4):
             draft = self.rounded(2)
@@ -101,7 +101,7 @@ class ChainSearch:
         self.sound = self._call(SOLVE, BEST) > 0
         return True
 
-    def rounded(self, tries: int, frugal: bool = False) -> list[Cut] | None:
+    def rounded(self, tries: int, frugal: bool = False) -> list[DraftRun] | None:
         """The whole draft, from the best of some roundings. A frugal one takes any runs that save a sheet."""
         run_cost = 0.01 if frugal else _RUN_COST
         chain, generator = self._chain, self._window.backlog.generator
@@ -111,7 +111,7 @@ class ChainSearch:
             if (objective := self._call(DIVE, 0, caution, run_cost)) < best:
                 columns, sheets = (chain[f][: chain["n_runs"]].tolist() for f in ("run_column", "run_sheets"))
                 best, runs = objective, list(zip(map(self._layout, columns), sheets, strict=True))
-        cuts = [self._window.backlog.cut(generator.pattern(layout), sheets) for layout, sheets in runs]
+        cuts = [self._window.backlog.draft_run(generator.pattern(layout), sheets) for layout, sheets in runs]
         return self._window.around(cuts) if cuts else None
 
     def _call(self, step: int, count: int, first: float = 0.0, second: float = 0.0) -> float:
@@ -128,8 +128,8 @@ class ChainSearch:
         window, n = self._window, len(self._window.lines)
         first: dict[int, int] = {}
         last: dict[int, int] = {}
-        for index, cut in enumerate(window.runs):
-            for line in cut.counts:
+        for index, run in enumerate(window.runs):
+            for line in run.counts:
                 first.setdefault(line, index)
                 last[line] = index
         opens = np.array([-1 if window.open_before[j] else first[j] for j in window.lines.tolist()])

@@ -10,7 +10,7 @@ from typing import Self, TypeVar
 import numpy as np
 
 from sawplan.cutting.kernels.jit import new_record
-from sawplan.planning.model.backlog import Cut
+from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.sweep import spliced
 from sawplan.planning.model.window import Window
 from sawplan.planning.sequencing.chain_search import ChainSearch
@@ -56,7 +56,7 @@ class Lanes:
         # The caller's thread takes a sound lane, because only that thread hears when to stop.
         return max(self._each(steps, [search for search in self.searches if search.sound]), default=0)
 
-    def rounded(self, draft: list[Cut], late_hours: int) -> list[Cut] | None:
+    def rounded(self, draft: list[DraftRun], late_hours: int) -> list[DraftRun] | None:
         """The draft as the search stands, if it is no later than this."""
         drafts = self._each(lambda search: search.rounded_within(late_hours), self.searches)
         changes = [(window, own) for window, own in zip(self._windows, drafts, strict=True) if own]

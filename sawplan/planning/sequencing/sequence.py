@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 
 from sawplan.cutting.kernels.jit import new_record
-from sawplan.planning.model.backlog import Backlog, Cut
+from sawplan.planning.model.backlog import Backlog
+from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.incumbent import Incumbent
 from sawplan.planning.model.sweep import Sweep
 from sawplan.planning.model.window import Window, window_end
@@ -29,7 +30,7 @@ _MENDING_WINDOWS = 3
 
 
 def search_sequence(
-    best: Incumbent, backlog: Backlog, draft: list[Cut], rng: np.random.Generator, until: float
+    best: Incumbent, backlog: Backlog, draft: list[DraftRun], rng: np.random.Generator, until: float
 ) -> None:
     budget, sweep = best.budget, Sweep(backlog, _WINDOW_LINES, rng, best.budget.cores)
     begun, late = budget.used, backlog.score(draft).late_hours
@@ -44,7 +45,7 @@ def search_sequence(
         return (_temperature(hot, (used - begun) / (until - begun)) for used in budget.steps(stop))
 
     with Lanes(sweep.lanes, rng) as lanes:
-        while best.wanting(until):
+        while best.should_continue(until):
             budget.spend(2)
             if not settled and budget.used > begun + _LAST_SWEEP * (until - begun):
                 draft, late, settled = best.draft, best.score.late_hours, True
@@ -77,7 +78,7 @@ def _round_peak(best: Incumbent, search: ChainSearch, until: float) -> None:
         return
     unit = best.backlog.unit
     for _ in range(8):
-        if not best.wanting(until) or (search.cost + 0.5) * unit > best.score.cost:
+        if not best.should_continue(until) or (search.cost + 0.5) * unit > best.score.cost:
             break
         best.budget.spend(1)
         at_bound = best.bound is not None and search.cost * unit <= best.bound
@@ -85,11 +86,11 @@ def _round_peak(best: Incumbent, search: ChainSearch, until: float) -> None:
             best.offer(draft)
 
 
-def blend_in(backlog: Backlog, draft: list[Cut], lines: set[int]) -> list[Cut]:
+def blend_in(backlog: Backlog, draft: list[DraftRun], lines: set[int]) -> list[DraftRun]:
     """Anneal briefly around lines that were planned apart from the rest. The work is fixed, and small."""
     chain, rng, waiting = new_record(CHAIN), np.random.default_rng(0), set(lines)
     for _ in range(_MENDING_WINDOWS):
-        index = next((index for index, cut in enumerate(draft) if waiting & cut.counts.keys()), None)
+        index = next((index for index, run in enumerate(draft) if waiting & run.counts.keys()), None)
         if index is None:
             break
         first = max(0, index - _MENDING_LINES // 2)

@@ -3,31 +3,32 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from sawplan.cutting import Part, Pattern, Strip
-from sawplan.planning.model.backlog import Backlog, Cut, Ints
+from sawplan.planning.model.backlog import Backlog, Ints
+from sawplan.planning.model.draft import DraftRun
 
 _MOST_MOVED = 12
 
 
-def joined(backlog: Backlog, draft: Iterable[Cut]) -> list[Cut]:
+def merge_neighbours(backlog: Backlog, draft: Iterable[DraftRun]) -> list[DraftRun]:
     """The draft with neighbouring runs of one pattern made one."""
-    runs: list[Cut] = []
-    for cut in draft:
-        if runs and runs[-1].counts == cut.counts and runs[-1].pattern.board == cut.pattern.board:
-            quicker = min(runs[-1].pattern, cut.pattern, key=backlog.saw.cycle_seconds)
-            runs[-1] = backlog.cut(quicker, runs[-1].sheets + cut.sheets)
+    runs: list[DraftRun] = []
+    for run in draft:
+        if runs and runs[-1].counts == run.counts and runs[-1].pattern.board == run.pattern.board:
+            quicker = min(runs[-1].pattern, run.pattern, key=backlog.saw.cycle_seconds)
+            runs[-1] = backlog.draft_run(quicker, runs[-1].sheets + run.sheets)
         else:
-            runs.append(cut)
+            runs.append(run)
     return runs
 
 
-def trimmed(backlog: Backlog, draft: Sequence[Cut], elsewhere: Ints | int = 0) -> list[Cut]:
+def trim_surplus(backlog: Backlog, draft: Sequence[DraftRun], elsewhere: Ints | int = 0) -> list[DraftRun]:
     """The draft without needless sheets, and with no line over its overrun.
 
     `elsewhere` counts each line's parts in the runs around this draft.
     """
     made = backlog.made(draft) + elsewhere
     surplus, spare = (made - backlog.needed).tolist(), (backlog.allowed - backlog.needed).tolist()
-    sheets = [cut.sheets for cut in draft]
+    sheets = [run.sheets for run in draft]
     # Short runs first, since they may go altogether.
     for index in sorted(range(len(draft)), key=lambda i: (sheets[i], -i)):
         counts = draft[index].counts
@@ -35,10 +36,10 @@ def trimmed(backlog: Backlog, draft: Sequence[Cut], elsewhere: Ints | int = 0) -
         sheets[index] -= needless
         for line, count in counts.items():
             surplus[line] -= needless * count
-    runs: list[Cut] = []
-    for cut, kept in zip(reversed(draft), reversed(sheets), strict=True):
-        pieces = [cut if kept == cut.sheets else backlog.cut(cut.pattern, kept)] if kept else []
-        for line in cut.counts:
+    runs: list[DraftRun] = []
+    for run, kept in zip(reversed(draft), reversed(sheets), strict=True):
+        pieces = [run if kept == run.sheets else backlog.draft_run(run.pattern, kept)] if kept else []
+        for line in run.counts:
             for index in reversed(range(len(pieces))):
                 if surplus[line] > spare[line] and line in pieces[index].counts:
                     shed, pieces[index : index + 1] = _shed(
@@ -46,24 +47,24 @@ def trimmed(backlog: Backlog, draft: Sequence[Cut], elsewhere: Ints | int = 0) -
                     )
                     surplus[line] -= shed
                     if surplus[line] < 0:
-                        pieces += alone(backlog, line, -surplus[line])
+                        pieces += homogeneous_runs(backlog, line, -surplus[line])
                         surplus[line] = 0
         runs += reversed(pieces)
-    return joined(backlog, reversed(runs))
+    return merge_neighbours(backlog, reversed(runs))
 
 
-def consolidated(backlog: Backlog, draft: Sequence[Cut]) -> list[Cut]:
+def consolidate(backlog: Backlog, draft: Sequence[DraftRun]) -> list[DraftRun]:
     """The draft without the short runs and part books whose parts other runs can make at no more cost.
 
     The others take only sheets that fill a book they have begun, so no line finishes later.
     """
     made, materials = backlog.made(draft).tolist(), backlog.snapshot.materials
     needed, allowed = backlog.needed.tolist(), backlog.allowed.tolist()
-    sheets = [cut.sheets for cut in draft]
-    books = [backlog.saw.book_sheets(materials[cut.pattern.material]) for cut in draft]
+    sheets = [run.sheets for run in draft]
+    books = [backlog.saw.book_sheets(materials[run.pattern.material]) for run in draft]
     holding: dict[int, list[int]] = {}
-    for index, cut in enumerate(draft):
-        for line in cut.counts:
+    for index, run in enumerate(draft):
+        for line in run.counts:
             holding.setdefault(line, []).append(index)
 
     def shift(index: int, more: int) -> None:
@@ -80,13 +81,13 @@ def consolidated(backlog: Backlog, draft: Sequence[Cut]) -> list[Cut]:
         )
 
     for index in sorted(range(len(draft)), key=lambda i: (sheets[i] > books[i], sheets[i] % books[i])):
-        cut, moves = draft[index], [(index, -(sheets[index] % books[index]))]
+        run, moves = draft[index], [(index, -(sheets[index] % books[index]))]
         if not 0 < -moves[0][1] <= _MOST_MOVED:
             continue
         shift(*moves[0])
-        others = sorted({other for line in cut.counts for other in holding[line]})
-        saved = -moves[0][1] * cut.pattern.board.cost
-        while any(made[line] < needed[line] for line in cut.counts):
+        others = sorted({other for line in run.counts for other in holding[line]})
+        saved = -moves[0][1] * run.pattern.board.cost
+        while any(made[line] < needed[line] for line in run.counts):
             other = max(others, key=help_given)
             saved -= draft[other].pattern.board.cost
             if saved < -1e-9 or not help_given(other):
@@ -95,22 +96,26 @@ def consolidated(backlog: Backlog, draft: Sequence[Cut]) -> list[Cut]:
                 break
             moves.append((other, 1))
             shift(other, 1)
-    return joined(backlog, (backlog.cut(c.pattern, n) for c, n in zip(draft, sheets, strict=True) if n))
+    return merge_neighbours(
+        backlog, (backlog.draft_run(c.pattern, n) for c, n in zip(draft, sheets, strict=True) if n)
+    )
 
 
-def _shed(backlog: Backlog, cut: Cut, line: int, surplus: int, spare: int) -> tuple[int, list[Cut]]:
+def _shed(backlog: Backlog, run: DraftRun, line: int, surplus: int, spare: int) -> tuple[int, list[DraftRun]]:
     """Take parts of the line off the run, splitting it if need be, until at most `spare` are surplus."""
-    name, count = backlog.lines[line].name, cut.counts[line]
-    alike = min(count, surplus // cut.sheets)
-    if alike == count or surplus - alike * cut.sheets <= spare:
-        shares = [(alike, cut.sheets)]
+    name, count = backlog.lines[line].name, run.counts[line]
+    alike = min(count, surplus // run.sheets)
+    if alike == count or surplus - alike * run.sheets <= spare:
+        shares = [(alike, run.sheets)]
     elif surplus <= count:
-        shares = [(0, cut.sheets - 1), (surplus, 1)]
+        shares = [(0, run.sheets - 1), (surplus, 1)]
     else:
-        thinner = surplus - alike * cut.sheets
-        shares = [(alike, cut.sheets - thinner), (alike + 1, thinner)]
-    pieces = [backlog.cut(_thinned(cut.pattern, name, fewer), sheets) for fewer, sheets in shares if sheets]
-    shed = count * cut.sheets - sum(piece.counts.get(line, 0) * piece.sheets for piece in pieces)
+        thinner = surplus - alike * run.sheets
+        shares = [(alike, run.sheets - thinner), (alike + 1, thinner)]
+    pieces = [
+        backlog.draft_run(_thinned(run.pattern, name, fewer), sheets) for fewer, sheets in shares if sheets
+    ]
+    shed = count * run.sheets - sum(piece.counts.get(line, 0) * piece.sheets for piece in pieces)
     return shed, [piece for piece in pieces if piece.counts]
 
 
@@ -141,7 +146,7 @@ def _thinned(pattern: Pattern, name: str, fewer: int) -> Pattern:
     return Pattern(pattern.material, pattern.board, heads, strips)
 
 
-def alone(backlog: Backlog, line: int, parts: int) -> list[Cut]:
+def homogeneous_runs(backlog: Backlog, line: int, parts: int) -> list[DraftRun]:
     """Runs that make exactly this many parts of one line, and nothing else."""
     generator, runs = backlog.generator, []
     generator.price(backlog.area_cost)
@@ -149,5 +154,5 @@ def alone(backlog: Backlog, line: int, parts: int) -> list[Cut]:
         generator.limit(parts)
         layout = backlog.best_layout(backlog.material[line], [line])
         sheets, parts = divmod(parts, layout.counts[line])
-        runs.append(backlog.cut(generator.pattern(layout), sheets))
+        runs.append(backlog.draft_run(generator.pattern(layout), sheets))
     return runs
