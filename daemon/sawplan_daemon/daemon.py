@@ -49,7 +49,7 @@ def serve(folder: DataFolder, from_file: Settings | None, host: str, port: int) 
 
 def _install_admin_token(database: Database, folder: DataFolder) -> None:
     secret = folder.admin_token()
-    with database.write() as tx:
+    with database.plain_write() as tx:
         if not secret and not tokens.any_admin(tx):
             folder.create()
             data_folder.write_private(folder.token_file, secret := tokens.new_secret())

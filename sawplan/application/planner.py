@@ -12,7 +12,6 @@ from sawplan.application.heartbeat import heartbeat
 from sawplan.cutting import Plan
 from sawplan.store import Database, DatabaseUnavailable, Transaction
 from sawplan.store.history import events
-from sawplan.store.orders import intake
 from sawplan.store.plans import publishing, tasks
 from sawplan.store.plans.publishing import Basis, Draft, Published
 from sawplan.store.plans.tasks import Kind, Lease, LeaseLost
@@ -83,7 +82,6 @@ class Planner:
 
     def _take(self, saw: str, kind: Kind) -> tuple[Lease, Basis] | None:
         with self._database.write() as tx:
-            intake.catch_up(tx)
             lease = tasks.take(tx, saw, kind, self._name)
             return (lease, publishing.read_basis(tx, saw)) if lease else None
 
@@ -106,7 +104,6 @@ class Planner:
             draft = _draft(basis, plan)
             with self._database.write() as tx:
                 tasks.renew(tx, lease)
-                intake.catch_up(tx)
                 if overtaken := draft is not None and not publishing.holds(tx, basis):
                     before, basis = basis, publishing.read_basis(tx, lease.saw)
                     if attempt == _COMMITS or basis.revision - before.revision >= _BUSY_REVISIONS:
@@ -138,7 +135,7 @@ class Planner:
         """Keep the lease alive. Whatever goes wrong, the last good plan stays and the failure is recorded."""
 
         def renew() -> None:
-            with suppress(DatabaseUnavailable, LeaseLost), self._database.write() as tx:
+            with suppress(DatabaseUnavailable, LeaseLost), self._database.plain_write() as tx:
                 tasks.renew(tx, lease)
 
         log.info("planning_started", round=lease.round)
@@ -153,7 +150,7 @@ class Planner:
             foreseen = isinstance(error, planning.PlanningError)
             message = str(error) if foreseen else f"{type(error).__name__}: {error}"[:500]
             log.error("planning_failed", error=message, exc_info=not foreseen)
-            with suppress(LeaseLost), self._database.write() as tx:
+            with suppress(LeaseLost), self._database.plain_write() as tx:
                 if tasks.fail(tx, lease, message):
                     detail = {"task": lease.kind, "error": message}
                     events.record(tx, "planning_failed", events.SYSTEM, saw=lease.saw, detail=detail)

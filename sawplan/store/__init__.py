@@ -3,7 +3,8 @@
 Each function takes a `Transaction` from `Database.read()` or `Database.write()`, and never commits.
 """
 
-from sawplan.store.database.connections import Database, Transaction
+from sawplan.store.database.connections import Transaction
 from sawplan.store.errors import Conflict, DatabaseUnavailable, Invalid, NotFound
+from sawplan.store.unit_of_work import Database
 
 __all__ = ["Conflict", "Database", "DatabaseUnavailable", "Invalid", "NotFound", "Transaction"]

@@ -26,7 +26,6 @@ def change(tx: Transaction, new: Settings, actor: str, source: Source = "api") -
             raise Conflict(
                 "saw_busy", f"Saw {job.saw} is cutting job {job.id}; report it before removing the saw."
             )
-    intake.catch_up(tx)
     tx.execute(
         insert(settings_versions).values(at=tx.now, actor=actor, source=source, document=new.to_json())
     )

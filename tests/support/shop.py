@@ -8,7 +8,7 @@ from sawplan.settings import Settings
 from sawplan.store import Database, settings_history
 from sawplan.store.database import schema
 from sawplan.store.floor import jobs, reports
-from sawplan.store.orders import editing, intake, lines
+from sawplan.store.orders import editing, lines
 from sawplan.store.plans import schedule, tasks
 from tests.support.erp import Erp
 
@@ -52,9 +52,14 @@ class Shop:
         self.do(editing.add, new, "planner")
         self.settle()
 
+    def take_in(self) -> None:
+        """Handle the waiting events, as any write does."""
+        with self.database.write():
+            pass
+
     def settle(self) -> None:
         """Do what the daemon and a replan worker would."""
-        self.do(intake.catch_up)
+        self.take_in()
         for task in self.ask(tasks.every):
             if task.kind == "replan" and task.wanted:
                 self.planner.replan(task.saw)

@@ -55,7 +55,7 @@ def sign_in(request: Request, response: Response, secret: str) -> Identity:
         raise Unauthorized("That token is unknown, or has been revoked.")
     if identity.role == "saw":
         raise Unauthorized("A saw's token cannot sign in; use a person's.")
-    with database.write() as tx:
+    with database.plain_write() as tx:
         tokens.close_session(tx, request.cookies.get(COOKIE, ""))
         request.cookies[COOKIE] = key = tokens.open_session(tx, identity.name)
     life = int(tokens.SESSION_LIFE.total_seconds())
@@ -64,7 +64,7 @@ def sign_in(request: Request, response: Response, secret: str) -> Identity:
 
 
 def sign_out(request: Request, response: Response) -> None:
-    with request.app.state.database.write() as tx:
+    with request.app.state.database.plain_write() as tx:
         tokens.close_session(tx, request.cookies.get(COOKIE, ""))
     response.delete_cookie(COOKIE, httponly=True, samesite="lax", secure=request.url.is_secure)
 

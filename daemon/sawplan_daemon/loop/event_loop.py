@@ -53,7 +53,7 @@ class Loop:
                 self.turn()
                 time.sleep(_GATHER_SECONDS)  # A burst of changes makes one turn.
                 changes.wait(_IDLE_SECONDS)
-        with suppress(DatabaseUnavailable), self._database.write() as tx:
+        with suppress(DatabaseUnavailable), self._database.plain_write() as tx:
             leadership.resign(tx, self._name)
 
     def turn(self) -> None:
@@ -71,7 +71,7 @@ class Loop:
     def elect(self) -> None:
         if time.monotonic() < self._next_election:
             return
-        with self._database.write() as tx:
+        with self._database.plain_write() as tx:
             leading = leadership.claim(tx, self._name)
             self._next_election = time.monotonic() + tx.settings.daemon.lease_seconds / 4
         if leading != self._leading:
@@ -89,7 +89,7 @@ class Loop:
             if not intake.waiting(tx):
                 return
         with self._database.write() as tx:
-            handled = intake.catch_up(tx)
+            handled = tx.taken_in
         if handled:
             log.info("events_handled", events=handled[:20], count=len(handled))
 
@@ -98,7 +98,6 @@ class Loop:
             hungry = schedule.hungry(tx)
         for saw in hungry:
             with self._database.write() as tx:
-                intake.catch_up(tx)
                 schedule.top_up(tx, saw)
 
     def _deliver(self) -> None:

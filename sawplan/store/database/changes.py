@@ -4,13 +4,13 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from sawplan.store.database.connections import CHANNEL, Database
+from sawplan.store.database.connections import CHANNEL, Connections
 
 
 class Changes:
     """LISTEN on PostgreSQL; on SQLite, a poll of the counter that other connections' commits advance."""
 
-    def __init__(self, database: Database, poll_seconds: float) -> None:
+    def __init__(self, database: Connections, poll_seconds: float) -> None:
         self._database = database
         self._poll_seconds = poll_seconds
         self._connection: Any = None

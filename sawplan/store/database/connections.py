@@ -39,6 +39,8 @@ class Transaction:
         self.connection = connection
         self.execute = connection.execute
         self.now = now
+        self.taken_in: list[int] = []
+        """The ids of the waiting events that it began by handling."""
 
     @property
     def settings(self) -> Settings:
@@ -65,7 +67,9 @@ def _parsed(document: str) -> Settings:
     return Settings.from_json(loads(document), "the recorded settings")
 
 
-class Database:
+class Connections:
+    """The ways in to one database. `sawplan.store.Database` adds the usual way to write."""
+
     def __init__(self, url: str, clock: Callable[[], datetime] | None = None) -> None:
         """Without a `clock` the time is the database's, so that hosts need not agree on it."""
         self.url = _normalised(url)
@@ -94,8 +98,11 @@ class Database:
             yield Transaction(connection, self._now(connection))
 
     @contextmanager
-    def write(self) -> Iterator[Transaction]:
-        """The writers' turn. It commits if the block ends without an exception, and wakes the daemon."""
+    def plain_write(self) -> Iterator[Transaction]:
+        """The writers' turn. It commits if the block ends without an exception, and wakes the daemon.
+
+        It takes in no events, so it is only for what depends on no order: migrations, leases and access.
+        """
         with self._connection() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
@@ -151,7 +158,7 @@ def _sqlite_engine(url: URL) -> Engine:
 
     @event.listens_for(engine, "connect")
     def prepare(connection: sqlite3.Connection, _: Any) -> None:
-        connection.isolation_level = None  # `read` and `write` say how each transaction begins.
+        connection.isolation_level = None  # `read` and `plain_write` say how each transaction begins.
         # Another program may have written text that is not UTF-8.
         connection.text_factory = lambda raw: raw.decode(errors="replace")
         for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):

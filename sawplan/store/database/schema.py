@@ -7,24 +7,24 @@ from alembic.script import ScriptDirectory
 
 from sawplan.bundled import bundled
 from sawplan.errors import SawplanError
-from sawplan.store.database.connections import Database, Transaction
+from sawplan.store.database.connections import Connections, Transaction
 
 
 class SchemaError(SawplanError):
     """The database is older or newer than the program."""
 
 
-def migrate(database: Database) -> str:
+def migrate(database: Connections) -> str:
     """Upgrade in one transaction, and return the revision reached."""
     config = _config()
-    with database.write() as tx:
+    with database.plain_write() as tx:
         _known_revision(tx, database)
         config.attributes["connection"] = tx.connection
         command.upgrade(config, "head")
     return _revisions()[0]
 
 
-def require_current(database: Database) -> None:
+def require_current(database: Connections) -> None:
     with database.read() as tx:
         found = _known_revision(tx, database)
     if found != _revisions()[0]:
@@ -32,7 +32,7 @@ def require_current(database: Database) -> None:
         raise SchemaError(f"The database {database} {state}; run `sawplan migrate`.")
 
 
-def _known_revision(tx: Transaction, database: Database) -> str | None:
+def _known_revision(tx: Transaction, database: Connections) -> str | None:
     found = MigrationContext.configure(tx.connection).get_current_revision()
     if found is not None and found not in _revisions():
         raise SchemaError(

@@ -10,7 +10,7 @@ from sawplan.store.errors import Conflict, Invalid
 from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.saws import SawState
 from sawplan.store.history import events
-from sawplan.store.orders import intake, lines
+from sawplan.store.orders import lines
 from sawplan.store.plans import backlog
 
 
@@ -57,7 +57,6 @@ def switch_unloading(tx: Transaction, saw: str, unloading: Unloading, actor: str
 
 def free_station(tx: Transaction, saw: str, station: int, actor: str) -> list[str]:
     """The part pallet has been taken off. Returns the lines that were on it, which stay open or held."""
-    intake.catch_up(tx)
     last = saws.rules(tx, saws.get(tx, saw)).manual_station
     if not 1 <= station <= last:
         raise Invalid(f"Saw {saw} has no station {station}; they are numbered from 1 to {last}.")

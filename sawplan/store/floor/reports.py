@@ -20,7 +20,6 @@ _Outcome = Literal["done", "failed"]
 
 def start(tx: Transaction, job_id: int, actor: str, claim: str | None = None) -> Job:
     """Claim a job. Only a caller who repeats its own `claim` may do so twice, having lost the answer."""
-    intake.catch_up(tx)
     job = jobs.get(tx, job_id)
     if job.state == "started" and claim is not None and claim == job.claim:
         return job
@@ -71,7 +70,6 @@ def _report(
     damaged: Mapping[str, int],
     note: str | None,
 ) -> Job:
-    intake.catch_up(tx)
     job = jobs.get(tx, job_id)
     if job.state not in ("started", outcome):
         raise _refusal(job, f"reported {outcome}")

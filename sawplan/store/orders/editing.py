@@ -1,7 +1,7 @@
 """What a planner does to order lines. It goes through order_lines and its triggers, as plain SQL does."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from typing import Any
@@ -11,7 +11,7 @@ from sqlalchemy import delete, insert, update
 from sawplan.cutting import Line, Rejection, millimetres
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database.connections import Transaction
-from sawplan.store.database.tables import acting, order_lines
+from sawplan.store.database.tables import order_lines
 from sawplan.store.errors import Conflict, Invalid, NotFound
 from sawplan.store.orders import intake, lines, order_rows
 from sawplan.store.orders.lines import LineState
@@ -51,7 +51,7 @@ def add(tx: Transaction, new: Sequence[Line], actor: str) -> Receipt:
             "line_differs",
             f"{listed}: a different line has that name; change it, or use another name. Nothing was added.",
         )
-    with _acting(tx, actor):
+    with intake.acting(tx, actor):
         if fresh:
             tx.execute(insert(order_lines), [_columns(line) for line in fresh])
     states = lines.named(tx, names)
@@ -109,7 +109,7 @@ def cancel(tx: Transaction, name: str, actor: str) -> LineState:
 def remove(tx: Transaction, name: str, actor: str) -> LineState:
     """Delete the row. What was cut stays counted under the line's name."""
     row = _row(tx, name)
-    with _acting(tx, actor):
+    with intake.acting(tx, actor):
         tx.execute(delete(order_lines).filter_by(id=row.id))
     return lines.get(tx, name)
 
@@ -149,7 +149,6 @@ def _require_unfinished(tx: Transaction, name: str, verb: str) -> None:
 
 
 def _row(tx: Transaction, name: str) -> OrderRow:
-    intake.catch_up(tx)
     if row := order_rows.where(tx, order_lines.c.name == name).get(name):
         return row
     raise NotFound(f"There is no line {name!r}.")
@@ -157,18 +156,9 @@ def _row(tx: Transaction, name: str) -> OrderRow:
 
 def _update(tx: Transaction, name: str, values: Mapping[str, Any], actor: str) -> LineState:
     if values:
-        with _acting(tx, actor):
+        with intake.acting(tx, actor):
             tx.execute(update(order_lines).filter_by(name=name).values(values))
     return lines.get(tx, name)
-
-
-@contextmanager
-def _acting(tx: Transaction, actor: str) -> Iterator[None]:
-    """Have the triggers name this actor, then take in what they wrote."""
-    tx.execute(insert(acting).values(actor=actor))
-    yield
-    tx.execute(delete(acting))
-    intake.catch_up(tx)
 
 
 def _columns(line: Line) -> dict[str, Any]:

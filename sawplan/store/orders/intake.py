@@ -1,15 +1,15 @@
 """Taking in what was written to order_lines: each row is accepted or rejected, and the floor follows.
 
-Whoever is about to decide something calls `catch_up` first, so that a change made by plain SQL counts
-from the moment of its commit, whether or not the daemon has seen it.
+`Database.write` begins every transaction with `catch_up`, so nothing else needs to call it.
 """
 
 from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from operator import attrgetter
 
-from sqlalchemy import bindparam, exists, select, update
+from sqlalchemy import bindparam, delete, exists, insert, select, update
 
 from sawplan.cutting import MAX_OPEN_LINES, Line, dimensions
 from sawplan.store.database import tables
@@ -46,6 +46,15 @@ def catch_up(tx: Transaction) -> list[int]:
         tx.execute(update(tables.events).where(in_batch).values(handled_at=tx.now))
     _mirror(tx)
     return [row.id for row in unhandled]
+
+
+@contextmanager
+def acting(tx: Transaction, actor: str) -> Iterator[None]:
+    """For Sawplan's own writes to the ERP's tables: the triggers name this actor, and it counts at once."""
+    tx.execute(insert(tables.acting).values(actor=actor))
+    yield
+    tx.execute(delete(tables.acting))
+    catch_up(tx)
 
 
 def review(tx: Transaction, states: Collection[LineState]) -> None:

@@ -13,7 +13,6 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, ru
 from sawplan import planning
 from sawplan.store import Conflict
 from sawplan.store.floor import clock, jobs, operations, reports
-from sawplan.store.orders import intake
 from sawplan.store.plans import publishing, schedule
 from tests.support.shop import MONDAY, SAW, Shop
 
@@ -49,7 +48,7 @@ class Floor(RuleBasedStateMachine):
 
     def edit(self, name, assignment, *values):
         self.shop.erp.run(f"UPDATE order_lines SET {assignment} WHERE name = ?", *values, name)
-        self.shop.do(intake.catch_up)
+        self.shop.take_in()
         self.clear_finished_pallets()
 
     def want(self, name, quantity):

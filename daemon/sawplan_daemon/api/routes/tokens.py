@@ -48,7 +48,7 @@ def list_tokens(_: Admin, database: Db) -> Page[tokens.Token]:
 
 @router.post("/tokens")
 def create_token(who: Admin, database: Db, wanted: TokenRequest) -> IssuedToken:
-    with database.write() as tx:
+    with database.plain_write() as tx:
         secret = tokens.create(tx, wanted.name, wanted.role, wanted.saw, who.name)
     return IssuedToken(wanted.name, wanted.role, wanted.saw, secret)
 
@@ -56,7 +56,7 @@ def create_token(who: Admin, database: Db, wanted: TokenRequest) -> IssuedToken:
 @router.delete("/tokens/{name}")
 def revoke_token(who: Admin, database: Db, name: Text) -> tokens.Token:
     """It stops working at once, and so does every session opened with it."""
-    with database.write() as tx:
+    with database.plain_write() as tx:
         return tokens.revoke(tx, name, who.name)
 
 

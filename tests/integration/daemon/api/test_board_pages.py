@@ -11,7 +11,7 @@ import pytest
 from sawplan.store import Database
 from sawplan.store.access import tokens
 from sawplan.store.floor import operations, reports
-from sawplan.store.orders import editing, intake
+from sawplan.store.orders import editing
 from tests.support.shop import MONDAY, SAW, line
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -228,7 +228,7 @@ def test_a_page_is_sent_again_only_when_something_has_changed(shop, admin):
 
     assert not changed(lambda: None)
     assert changed(lambda: shop.erp.insert([("A", "1", "HB-3.2", 1200, 700, 5000)]))
-    assert changed(lambda: shop.do(intake.catch_up))
+    assert changed(shop.take_in)
     assert changed(shop.settle)
     assert changed(lambda: shop.do(reports.start, shop.queue()[0].id, "saw"))
     assert changed(lambda: shop.wait(minutes=1))

@@ -171,7 +171,7 @@ def test_a_status_that_is_not_the_erps_to_set_is_put_right(shop):
 def test_a_saw_takes_no_more_open_lines_than_its_limit(shop, monkeypatch):
     monkeypatch.setattr(intake, "MAX_OPEN_LINES", 2)
     shop.erp.insert([("A", str(n), *ROW[2:]) for n in range(3)])
-    shop.do(intake.catch_up)
+    shop.take_in()
     assert shop.erp.statuses() == {"A/0": "open", "A/1": "open", "A/2": "rejected"}
 
 

@@ -1,0 +1,20 @@
+"""The database as the rest of the program uses it: whoever writes has first taken in the waiting events."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from sawplan.store.database.connections import Connections, Transaction
+from sawplan.store.orders import intake
+
+
+class Database(Connections):
+    @contextmanager
+    def write(self) -> Iterator[Transaction]:
+        """A transaction in which to decide something about orders, plans or jobs.
+
+        So a change made by plain SQL counts from the moment of its commit, whether or not the daemon
+        has seen it.
+        """
+        with self.plain_write() as tx:
+            tx.taken_in = intake.catch_up(tx)
+            yield tx
