@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from sawplan.cutting import Run
+from sawplan.cutting.model.stacks import unloaded
 from sawplan.planning.model.snapshot import Snapshot
 
 
@@ -44,11 +45,10 @@ def release(snapshot: Snapshot, runs: Sequence[Run], seconds: float, job_seconds
         if sheets < run.sheets:
             resumes = min(run.end, calendar.after(run.start, takes))
             rest.insert(0, replace(run, sheets=run.sheets - sheets, start=resumes))
-        # Without pallets a new line simply displaces the one at its station.
-        stacks = {name: at for name, at in stacks.items() if at not in stations.values()} | stations
         for name, count in pattern.yields.items():
             lines[name] = replace(lines[name], made=lines[name].made + count * sheets)
             if not lines[name].needed:
-                del lines[name], stacks[name]
+                del lines[name]
+        stacks = unloaded(saw, stacks, stations, closing=stations.keys() - lines.keys())
     after = replace(snapshot, lines=tuple(lines.values()), start=clock, stacks=stacks)
     return Release(tuple(jobs), tuple(rest), after)

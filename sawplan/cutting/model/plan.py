@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from itertools import accumulate
 from typing import NamedTuple
 
 from sawplan.cutting.model.line import Line, Rejection
 from sawplan.cutting.model.pattern import Pattern
 from sawplan.cutting.model.sizes import square_metres
+from sawplan.cutting.model.stacks import open_counts
 
 
 @dataclass(frozen=True)
@@ -95,12 +95,13 @@ class Plan:
     def summary(self) -> Summary:
         gross = sum(run.sheets * run.pattern.board.area for run in self.runs)
         ordered = sum(line.needed * square_metres(line.length, line.width) for line in self.lines)
+        stacks = open_counts([run.pattern.yields for run in self.runs])
         return Summary(
             sheets=sum(run.sheets for run in self.runs),
             cost=round(sum(run.sheets * run.pattern.board.cost for run in self.runs), 2),
             waste_percent=round(100 - 100 * ordered / gross, 2) if gross else 0.0,
             runs=len(self.runs),
-            max_open_stacks=self._max_open_stacks(),
+            max_open_stacks=max((count.during for count in stacks), default=0),
             late_lines=sum(outcome.late_hours > 0 for outcome in self.outcomes),
             late_hours=sum(outcome.late_hours for outcome in self.outcomes),
         )
@@ -115,16 +116,3 @@ class Plan:
         if not self.cost_bound:
             return None
         return round(max(0.0, 100 * (self.summary.cost / self.cost_bound - 1)), 2)
-
-    def _max_open_stacks(self) -> int:
-        first: dict[str, int] = {}
-        last: dict[str, int] = {}
-        for index, run in enumerate(self.runs):
-            for name in run.pattern.yields:
-                first.setdefault(name, index)
-                last[name] = index
-        change = [0] * (len(self.runs) + 1)
-        for name, index in first.items():
-            change[index] += 1
-            change[last[name] + 1] -= 1
-        return max(accumulate(change))

@@ -7,6 +7,7 @@ import numpy as np
 
 from sawplan.cutting import Run
 from sawplan.cutting.checker import pattern_faults
+from sawplan.cutting.model.stacks import last_runs, open_counts
 from sawplan.planning.greedy.due_date import Greedy, base_values
 from sawplan.planning.model.backlog import Backlog, Ints
 from sawplan.planning.model.draft import DraftRun
@@ -50,7 +51,7 @@ def _still_sound(backlog: Backlog, runs: Sequence[Run]) -> Iterator[DraftRun]:
 
 def _kept(backlog: Backlog, old: list[DraftRun]) -> list[DraftRun]:
     """The old runs within the stack limit. A stack that they would leave short is finished on the spot."""
-    last = {line: index for index, cut in enumerate(old) for line in cut.counts}
+    last = last_runs([cut.counts for cut in old])
     needed, stacks = backlog.needed.tolist(), set(backlog.open_stacks)
     draft = [
         cut
@@ -94,12 +95,10 @@ def _insert(backlog: Backlog, draft: list[DraftRun], missing: Ints, due: float) 
 
 def _gaps(backlog: Backlog, draft: list[DraftRun]) -> Iterator[tuple[int, float, int]]:
     """Each place between runs where a station is free: its index, its time and how many are."""
-    last = {line: index for index, cut in enumerate(draft) for line in cut.counts}
-    stacks, clock = set(backlog.open_stacks), 0.0
-    for index, cut in enumerate(draft):
-        if len(stacks) < backlog.stations:
-            yield index, clock, backlog.stations - len(stacks)
+    counts = open_counts([cut.counts if backlog.limits_stacks else () for cut in draft], backlog.open_stacks)
+    clock = 0.0
+    for index, (cut, count) in enumerate(zip(draft, counts, strict=True)):
+        if count.before < backlog.stations:
+            yield index, clock, backlog.stations - count.before
         clock += cut.seconds
-        if backlog.limits_stacks:
-            stacks = {line for line in stacks.union(cut.counts) if last[line] > index}
     yield len(draft), clock, backlog.stations

@@ -5,13 +5,13 @@ from dataclasses import replace
 from datetime import datetime
 
 from sawplan.cutting import Unloading
+from sawplan.cutting.model.stacks import unloaded
 from sawplan.store.database.connections import Transaction
 from sawplan.store.errors import Conflict, Invalid
 from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.saws import SawState
 from sawplan.store.history import events
 from sawplan.store.orders import lines
-from sawplan.store.plans import backlog
 
 
 def stacks(tx: Transaction, saw: str) -> dict[str, int]:
@@ -20,7 +20,7 @@ def stacks(tx: Transaction, saw: str) -> dict[str, int]:
     rules = saws.rules(tx, saws.get(tx, saw))
     for job in jobs.outstanding(tx, saw):
         if job.state == "started":
-            return backlog.stacked(rules, standing, job.run.stations)
+            return unloaded(rules, standing, job.run.stations)
     return standing
 
 
@@ -89,10 +89,7 @@ def unload(tx: Transaction, saw: str, stations: Mapping[str, int]) -> None:
     standing = lines.at_stations(tx, saw)
     states = {state.name: state for state in standing} | lines.named(tx, stations)
     rules = saws.rules(tx, saws.get(tx, saw))
-    after = backlog.stacked(rules, {s.name: s.station for s in standing if s.station}, stations)
-    moved = (
-        replace(state, station=None if backlog.closes(state, saw) else after.get(name))
-        for name, state in states.items()
-        if state.saw == saw
-    )
+    closing = {name for name, state in states.items() if state.closes(saw)}
+    after = unloaded(rules, {s.name: s.station for s in standing if s.station}, stations, closing)
+    moved = (replace(state, station=after.get(name)) for name, state in states.items() if state.saw == saw)
     lines.save(tx, [state for state in moved if state != states[state.name]])

@@ -108,7 +108,7 @@ class _Judge:
         complete = after.cut >= (after.quantity or 1)
         return replace(
             after,
-            station=None if backlog.closes(after, before.saw or "") else before.station,
+            station=None if after.closes(before.saw) else before.station,
             completed_at=(before.completed_at or self._now) if complete else None,
         )
 

@@ -64,6 +64,10 @@ class LineState:
     def withdrawn(self) -> bool:
         return self.status in ("cancelled", "deleted")
 
+    def closes(self, saw: str | None, more: int = 0) -> bool:
+        """Whether its stack leaves this saw, once `more` parts are on it. A held line's stays."""
+        return self.withdrawn or self.saw != saw or self.cut + more >= (self.quantity or 0)
+
 
 _COLUMNS = [lines.c[field.name] for field in fields(LineState)]
 

@@ -1,11 +1,11 @@
 """What a saw has left to do: its open lines, and the state in which its released jobs will leave it."""
 
 from collections import Counter
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from sawplan.cutting import Line, Saw
+from sawplan.cutting import Line
+from sawplan.cutting.model.stacks import clashes, unloaded
 from sawplan.planning.model.calendar import Calendar
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database.connections import Transaction
@@ -41,15 +41,13 @@ def read(tx: Transaction, name: str) -> Backlog:
     coming = sum((_parts(job) for job in everywhere if job.saw != name), Counter[str]())
     kept, misfits = [], []
     for job in own:
-        if job.state == "released" and _clashes(saw, stacks, job.run.stations):
+        if job.state == "released" and clashes(saw, stacks, job.run.stations):
             misfits.append(job)
             continue
         kept.append(job)
         coming += _parts(job)
-        stacks = stacked(saw, stacks, job.run.stations)
-        for line in job.run.pattern.yields:
-            if closes(in_jobs[line], name, coming[line]):
-                stacks.pop(line, None)
+        closing = {line for line in job.run.stations if in_jobs[line].closes(name, coming[line])}
+        stacks = unloaded(saw, stacks, job.run.stations, closing)
 
     timed, free_at = timetable(state, kept, calendar, tx.now)
     behind = (replace(ln, made=ln.made + coming[ln.name]) if ln.name in coming else ln for ln in waiting)
@@ -62,17 +60,6 @@ def read(tx: Transaction, name: str) -> Backlog:
 def recall_misfits(tx: Transaction, name: str) -> None:
     if name in tx.settings.saws and jobs.outstanding(tx, name):
         jobs.recall(tx, read(tx, name).misfits, "it no longer fits the stations")
-
-
-def stacked(saw: Saw, stacks: Mapping[str, int], stations: Mapping[str, int]) -> dict[str, int]:
-    """The open stacks once a job has unloaded to `stations`, displacing whatever stood there."""
-    after = {line: at for line, at in stacks.items() if at not in stations.values()} | dict(stations)
-    return {line: at for line, at in after.items() if saw.unloading == "manual" or at <= saw.stations}
-
-
-def closes(entry: lines.LineState, saw: str, more: int = 0) -> bool:
-    """Whether the line's stack leaves its station, once `more` parts are on it. A held line's stays."""
-    return entry.withdrawn or entry.saw != saw or entry.cut + more >= (entry.quantity or 0)
 
 
 def timetable(
@@ -90,10 +77,3 @@ def timetable(
 
 def _parts(job: Job) -> Counter[str]:
     return Counter({line: count * job.run.sheets for line, count in job.run.pattern.yields.items()})
-
-
-def _clashes(saw: Saw, stacks: Mapping[str, int], stations: Mapping[str, int]) -> bool:
-    if saw.unloading != "pallets":
-        return False
-    holders = {at: line for line, at in stacks.items()}
-    return any(stacks.get(line, at) != at or holders.get(at, line) != line for line, at in stations.items())
