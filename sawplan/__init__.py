@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from sawplan import kernel_cache
 
 if TYPE_CHECKING:
-    from sawplan.cutting import Line, Plan, Run, millimetres, tenths
+    from sawplan.cutting import Line, Material, Plan, Run, Saw, millimetres, tenths
     from sawplan.errors import SawplanError
     from sawplan.formats.orders import OrderFile, load_orders, read_orders
     from sawplan.formats.plan_json import plan_to_json
@@ -16,9 +16,11 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Line",
+    "Material",
     "OrderFile",
     "Plan",
     "Run",
+    "Saw",
     "SawplanError",
     "Settings",
     "load_orders",

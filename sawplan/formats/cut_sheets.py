@@ -3,53 +3,12 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
-from typing import Literal
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
-
-from sawplan.cutting import Line, Material, Run, Saw, Tenths, millimetres
-from sawplan.formats.cut_tree import Cut, cut_tree
-from sawplan.formats.svg import line_colour, pattern_svg
-
-Language = Literal["en", "pt-BR"]
-
-_PORTUGUESE = {
-    "Cut sheets": "Folhas de corte",
-    "Nothing to cut.": "Nada a cortar.",
-    "Run {} of {}": "Corte {} de {}",
-    "Saw": "Serra",
-    "Material": "Material",
-    "Board": "Chapa",
-    "Sheets": "Chapas",
-    "Books": "Pacotes",
-    "{} of {}": "{} de {}",
-    "Time": "Horário",
-    "%Y-%m-%d %H:%M": "%d/%m/%Y %H:%M",
-    "Cuts in order": "Cortes em ordem",
-    "Kerf {}. Trims: ends {} + {}, sides {} + {}.": "Serra de {}. Refilos: topos {} + {}, laterais {} + {}.",
-    "Head H{}": "Cabeça H{}",
-    "Retrim {}, main part": "Refilo de {}, parte principal",
-    "Rip": "Longitudinal",
-    "Cross cut": "Transversal",
-    "Recut": "Recorte",
-    "Stations": "Estações",
-    "Station": "Estação",
-    "Line": "Linha",
-    "Size": "Medida",
-    "A sheet": "Por chapa",
-    "Parts": "Peças",
-    "Stack": "Pilha",
-    "manual": "manual",
-    "last run": "último corte",
-    "continues": "continua",
-}
-_TEMPLATES = Environment(
-    loader=PackageLoader("sawplan.formats"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-)
+from sawplan.cutting import Line, Material, Run, Saw, Tenths
+from sawplan.formats import printing
+from sawplan.formats.cut_tree import CutNode, cut_tree
+from sawplan.formats.language import Language
+from sawplan.formats.svg import pattern_svg
 
 
 @dataclass(frozen=True)
@@ -69,7 +28,7 @@ class _Page:
     drawing: str
     books: list[tuple[int, int]]
     """How many books, of how many sheets."""
-    cuts: tuple[Cut, ...]
+    cuts: tuple[CutNode, ...]
     stacks: list[_Stack]
 
 
@@ -84,17 +43,9 @@ def cut_sheets(
     title: str = "",
 ) -> str:
     """One HTML document that needs no other file. `lines` adds customers, and sizes as they were ordered."""
-    portuguese = language == "pt-BR"
-    return _TEMPLATES.get_template("cut_sheets.html").render(
-        pages=list(_pages(runs, saw, materials, {line.name: line for line in lines})),
-        saw=saw,
-        zone=zone,
-        language=language,
-        title=title,
-        colour=line_colour,
-        say=lambda english, *values: (_PORTUGUESE[english] if portuguese else english).format(*values),
-        mm=lambda size: str(millimetres(size)).replace(".", "," if portuguese else "."),
-    )
+    pages = list(_pages(runs, saw, materials, {line.name: line for line in lines}))
+    template = printing.environment(language).get_template("cut_sheets.html")
+    return template.render(pages=pages, saw=saw, zone=zone, title=title)
 
 
 def _pages(

@@ -18,26 +18,26 @@ class Phase(IntEnum):
 
 
 @dataclass(frozen=True)
-class Cut:
+class CutNode:
     phase: Phase
     size: Tenths
     repeats: int
     line: str | None = None
     """Set where each piece is a finished part."""
-    within: tuple["Cut", ...] = ()
+    within: tuple["CutNode", ...] = ()
     """Made in each piece."""
 
-    def walk(self, pieces: int = 1) -> Iterator[tuple["Cut", int]]:
+    def walk(self, pieces: int = 1) -> Iterator[tuple["CutNode", int]]:
         """This cut and all below it in order, each with the pieces that it frees from one sheet."""
         yield self, pieces * self.repeats
         for cut in self.within:
             yield from cut.walk(pieces * self.repeats)
 
 
-def cut_tree(pattern: Pattern, saw: Saw) -> tuple[Cut, ...]:
+def cut_tree(pattern: Pattern, saw: Saw) -> tuple[CutNode, ...]:
     """The rips of a pattern with no heads. Otherwise its heads, then its main part if that holds any."""
     rips = tuple(
-        Cut(
+        CutNode(
             Phase.RIP, strip.width, strip.count, within=tuple(_cross_cut(part, strip) for part in strip.parts)
         )
         for strip in pattern.strips
@@ -46,21 +46,23 @@ def cut_tree(pattern: Pattern, saw: Saw) -> tuple[Cut, ...]:
         return rips
     layout = lay_out(pattern, saw)
     heads = tuple(
-        Cut(Phase.HEAD, place.length, 1, within=tuple(_head_cut(part, head) for part in head.parts))
+        CutNode(Phase.HEAD, place.length, 1, within=tuple(_head_cut(part, head) for part in head.parts))
         for head, place in zip(pattern.heads, layout.heads, strict=True)
     )
-    return (*heads, Cut(Phase.HEAD, layout.main.length, 1, within=rips)) if rips else heads
+    return (*heads, CutNode(Phase.HEAD, layout.main.length, 1, within=rips)) if rips else heads
 
 
-def _cross_cut(part: Part, strip: Strip) -> Cut:
+def _cross_cut(part: Part, strip: Strip) -> CutNode:
     if part.width == strip.width:
-        return Cut(Phase.CROSS, part.length, part.count, part.line)
-    return Cut(Phase.CROSS, part.length, part.count, within=(Cut(Phase.RECUT, part.width, 1, part.line),))
+        return CutNode(Phase.CROSS, part.length, part.count, part.line)
+    return CutNode(
+        Phase.CROSS, part.length, part.count, within=(CutNode(Phase.RECUT, part.width, 1, part.line),)
+    )
 
 
-def _head_cut(part: Part, head: Strip) -> Cut:
+def _head_cut(part: Part, head: Strip) -> CutNode:
     if head.count == 1:
-        return Cut(Phase.RIP, part.length, part.count, part.line)
-    return Cut(
-        Phase.RIP, part.length, part.count, within=(Cut(Phase.CROSS, head.width, head.count, part.line),)
+        return CutNode(Phase.RIP, part.length, part.count, part.line)
+    return CutNode(
+        Phase.RIP, part.length, part.count, within=(CutNode(Phase.CROSS, head.width, head.count, part.line),)
     )

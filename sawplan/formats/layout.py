@@ -47,7 +47,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Layout:
+class SheetLayout:
     usable: Rectangle
     """The board within its trims."""
     heads: tuple[Rectangle, ...]
@@ -62,7 +62,7 @@ def span(size: Tenths, count: int, kerf: Tenths) -> Tenths:
     return count * (size + kerf) - kerf
 
 
-def lay_out(pattern: Pattern, saw: Saw) -> Layout:
+def lay_out(pattern: Pattern, saw: Saw) -> SheetLayout:
     usable = Rectangle(saw.length_trims[0], saw.width_trims[0], *saw.trimmed(pattern.board))
     blocks: list[Block] = []
     heads, x = [], usable.x
@@ -79,7 +79,7 @@ def lay_out(pattern: Pattern, saw: Saw) -> Layout:
         strips.append(replace(main, y=y, width=span(strip.width, strip.count, saw.kerf)))
         blocks += _blocks(strip, x, y, saw.kerf)
         y += strips[-1].width + saw.kerf
-    return Layout(usable, tuple(heads), main, tuple(strips), tuple(blocks))
+    return SheetLayout(usable, tuple(heads), main, tuple(strips), tuple(blocks))
 
 
 def _blocks(strip: Strip, x: Tenths, y: Tenths, kerf: Tenths) -> Iterator[Block]:

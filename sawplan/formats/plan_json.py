@@ -1,9 +1,16 @@
-"""A plan as the JSON that other programs read: sizes in millimetres, times in ISO 8601."""
+"""A plan as the JSON that other programs read: sizes in millimetres, times in ISO 8601.
+
+The typed dictionaries are the one statement of its shape. mypy holds the functions below to them, and the
+API derives its OpenAPI document from them. A new key is `NotRequired`, and is read with `get`, because
+stored plans do not have it.
+"""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
 from datetime import UTC, datetime
-from typing import Any
+from typing import Annotated, Any, NotRequired
+
+from pydantic import GetPydanticSchema
+from typing_extensions import TypedDict  # pydantic cannot read typing's own before Python 3.12.
 
 from sawplan.cutting import (
     Board,
@@ -21,24 +28,94 @@ from sawplan.cutting import (
 
 FORMAT = 1
 
-Json = dict[str, Any]
+Millimetres = int | float
+IsoTime = Annotated[str, GetPydanticSchema(lambda _, schema_of: schema_of(datetime))]
 
 
-def plan_to_json(plan: Plan) -> Json:
-    summary = asdict(plan.summary)
-    if plan.cost_bound is not None:
-        summary["cost_bound"] = plan.cost_bound
-    if plan.gap_percent is not None:
-        summary["gap_percent"] = plan.gap_percent
+class PartJson(TypedDict):
+    """Equal parts in a row. `length` runs along their strip."""
+
+    line: str
+    length: Millimetres
+    width: Millimetres
+    count: int
+
+
+class StripJson(TypedDict):
+    """Equal strips side by side. As a head, a `count` above 1 is a checkerboard."""
+
+    width: Millimetres
+    count: int
+    parts: list[PartJson]
+
+
+class BoardJson(TypedDict):
+    length: Millimetres
+    width: Millimetres
+    cost: NotRequired[float]
+
+
+class RunJson(TypedDict):
+    material: str
+    board: BoardJson
+    sheets: int
+    start: IsoTime
+    end: IsoTime
+    heads: list[StripJson]
+    strips: list[StripJson]
+    stations: dict[str, int]
+
+
+class SummaryJson(TypedDict):
+    """`cost_bound` and `gap_percent` are there only when the bound is proven."""
+
+    sheets: int
+    cost: float
+    waste_percent: float
+    runs: int
+    max_open_stacks: int
+    late_lines: int
+    late_hours: int
+    cost_bound: NotRequired[float]
+    gap_percent: NotRequired[float]
+
+
+class OutcomeJson(TypedDict):
+    """What a plan does for one line. `late_hours` is rounded up and multiplied by the priority."""
+
+    line: str
+    ordered: int
+    planned: int
+    finish: IsoTime | None
+    late_hours: int
+
+
+class RejectionJson(TypedDict):
+    line: str
+    reason: str
+
+
+class PlanJson(TypedDict):
+    format: int
+    saw: str
+    method: str
+    start: IsoTime
+    summary: SummaryJson
+    runs: list[RunJson]
+    lines: list[OutcomeJson]
+    rejected: list[RejectionJson]
+
+
+def plan_to_json(plan: Plan) -> PlanJson:
     return {
         "format": FORMAT,
         "saw": plan.saw,
         "method": plan.method,
         "start": _moment(plan.start),
-        "summary": summary,
+        "summary": _summary_to_json(plan),
         "runs": [run_to_json(run) for run in plan.runs],
         "lines": [_outcome_to_json(outcome) for outcome in plan.outcomes],
-        "rejected": [asdict(rejection) for rejection in plan.rejected],
+        "rejected": [{"line": entry.line, "reason": entry.reason} for entry in plan.rejected],
     }
 
 
@@ -56,9 +133,12 @@ def plan_from_json(document: Mapping[str, Any], lines: Iterable[Line]) -> Plan:
     )
 
 
-def run_to_json(run: Run) -> Json:
+def run_to_json(run: Run) -> RunJson:
     pattern = run.pattern
-    board: Json = {"length": millimetres(pattern.board.length), "width": millimetres(pattern.board.width)}
+    board: BoardJson = {
+        "length": millimetres(pattern.board.length),
+        "width": millimetres(pattern.board.width),
+    }
     if pattern.board.price is not None:
         board["cost"] = pattern.board.price
     return {
@@ -85,8 +165,8 @@ def run_from_json(run: Mapping[str, Any]) -> Run:
     return Run(pattern, run["sheets"], start, end, dict(run.get("stations", {})))
 
 
-def _strip_to_json(strip: Strip) -> Json:
-    parts = [
+def _strip_to_json(strip: Strip) -> StripJson:
+    parts: list[PartJson] = [
         {"line": p.line, "length": millimetres(p.length), "width": millimetres(p.width), "count": p.count}
         for p in strip.parts
     ]
@@ -98,12 +178,30 @@ def _strip_from_json(strip: Mapping[str, Any]) -> Strip:
     return Strip(tenths(strip["width"]), strip["count"], tuple(parts))
 
 
-def _outcome_to_json(outcome: Outcome) -> Json:
+def _summary_to_json(plan: Plan) -> SummaryJson:
+    figures = plan.summary
+    summary: SummaryJson = {
+        "sheets": figures.sheets,
+        "cost": figures.cost,
+        "waste_percent": figures.waste_percent,
+        "runs": figures.runs,
+        "max_open_stacks": figures.max_open_stacks,
+        "late_lines": figures.late_lines,
+        "late_hours": figures.late_hours,
+    }
+    if plan.cost_bound is not None:
+        summary["cost_bound"] = plan.cost_bound
+    if plan.gap_percent is not None:
+        summary["gap_percent"] = plan.gap_percent
+    return summary
+
+
+def _outcome_to_json(outcome: Outcome) -> OutcomeJson:
     return {
         "line": outcome.line,
         "ordered": outcome.ordered,
         "planned": outcome.planned,
-        "finish": outcome.finish and _moment(outcome.finish),
+        "finish": _moment(outcome.finish) if outcome.finish else None,
         "late_hours": outcome.late_hours,
     }
 

@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Iterator
 
 from sawplan.cutting import Pattern, Saw, Tenths, dimensions, millimetres
-from sawplan.formats.layout import Block, Layout, Rectangle, lay_out
+from sawplan.formats.layout import Block, Rectangle, SheetLayout, lay_out
 from sawplan.formats.order_line import CONTROL_CHARACTER
 
 _INK, _TRIM, _WASTE, _HATCH = "#1c2128", "#59616b", "#f6f6f4", "#c3c7cc"
@@ -55,7 +55,7 @@ def pattern_svg(pattern: Pattern, saw: Saw, *, labels: bool = True) -> str:
     return "".join([*drawing, "</svg>"])
 
 
-def _sheet(board: Rectangle, layout: Layout, em: float) -> Iterator[str]:
+def _sheet(board: Rectangle, layout: SheetLayout, em: float) -> Iterator[str]:
     """Dark trims round hatched waste, on which the parts are then laid."""
     yield _rect(board, f'class="trim" fill="{_TRIM}" stroke="{_INK}" stroke-width="{em / 16:.1f}"')
     usable = layout.usable
@@ -116,7 +116,7 @@ def _label(place: Rectangle, name: str, size: str, largest: float) -> str:
     return f'<g transform="rotate(-90 {x:.0f} {y:.0f})">{text}</g>' if upright else text
 
 
-def _first_cuts(layout: Layout, em: float) -> Iterator[str]:
+def _first_cuts(layout: SheetLayout, em: float) -> Iterator[str]:
     """Head cuts and rips run on through the waste, which shows the order of cutting."""
     heads = "".join(f"M{head.x + head.length} {head.y}v{head.width}" for head in layout.heads)
     rips = "".join(f"M{strip.x} {strip.y + strip.width}h{strip.length}" for strip in layout.strips)
@@ -125,7 +125,7 @@ def _first_cuts(layout: Layout, em: float) -> Iterator[str]:
             yield f'<path class="{kind}" d="{path}" stroke="{_INK}" stroke-width="{weight:.1f}"/>'
 
 
-def _margins(pattern: Pattern, layout: Layout, em: float) -> Iterator[str]:
+def _margins(pattern: Pattern, layout: SheetLayout, em: float) -> Iterator[str]:
     """Each head's width above it, and each strip's beside it."""
     for number, place in enumerate(layout.heads, 1):
         text = f"H{number} \u00b7 {millimetres(place.length)}"

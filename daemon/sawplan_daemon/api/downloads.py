@@ -5,7 +5,8 @@ from typing import Literal
 from fastapi import Response
 
 from sawplan.cutting import Plan
-from sawplan.formats.cut_sheets import Language, cut_sheets
+from sawplan.formats.cut_sheets import cut_sheets
+from sawplan.formats.language import Language
 from sawplan.formats.ptx import runs_to_ptx
 from sawplan.formats.spreadsheets import plan_to_csv, plan_to_xlsx
 from sawplan.planning import Snapshot

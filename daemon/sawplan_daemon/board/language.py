@@ -1,26 +1,17 @@
-"""The languages that the board speaks, and how each writes numbers and times."""
+"""Which language a reader wants, and how it writes numbers and times."""
 
-import gettext
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
-from functools import cache
-from io import BytesIO
-from pathlib import Path
 
-from babel import Locale
 from babel.dates import format_date
-from babel.messages.mofile import write_mo
-from babel.messages.pofile import read_po
 from babel.numbers import format_decimal
 from fastapi import Request
 
 from sawplan.cutting import Board, millimetres
-from sawplan.formats.cut_sheets import Language
+from sawplan.formats.language import NAMES, Language, format_size, locale
 
-NAMES: dict[Language, str] = {"en": "English", "pt-BR": "Português (Brasil)"}
 COOKIE = "sawplan_language"
-CATALOGUES = Path(__file__).with_name("locale")
 
 _NONE = "\N{EN DASH}"
 _MINUS = "\N{MINUS SIGN}"
@@ -37,25 +28,8 @@ def language_of(request: Request) -> Language:
     return "en"
 
 
-@cache
-def translations(language: Language) -> gettext.NullTranslations:
-    """Compiled in memory, so that there is no build step."""
-    if language == "en":
-        return gettext.NullTranslations()
-    compiled = BytesIO()
-    with (CATALOGUES / f"{language}.po").open("rb") as source:
-        write_mo(compiled, read_po(source))
-    compiled.seek(0)
-    return gettext.GNUTranslations(compiled)
-
-
-@cache
-def _locale(language: Language) -> Locale:
-    return Locale.parse(language, sep="-")
-
-
 @dataclass(frozen=True)
-class Notation:
+class Formatter:
     """Figures in a reader's language, and times on the plant's clock."""
 
     language: Language
@@ -65,7 +39,7 @@ class Notation:
     def number(self, value: float | None, decimals: int = 0) -> str:
         if value is None:
             return _NONE
-        return format_decimal(value, f"#,##0.{'0' * decimals}".rstrip("."), _locale(self.language))
+        return format_decimal(value, f"#,##0.{'0' * decimals}".rstrip("."), locale(self.language))
 
     def change(self, value: float, decimals: int = 0) -> str:
         value = round(value, decimals)
@@ -77,8 +51,7 @@ class Notation:
     def size(self, length: float | None, width: float | None) -> str:
         if length is None or width is None:
             return _NONE
-        # No thousands mark: 1.219 would read as little more than a millimetre to half the world.
-        sides = (format_decimal(side, "0.#", _locale(self.language)) for side in (length, width))
+        sides = (format_size(side, self.language) for side in (length, width))
         return f"{_SPACE}\N{MULTIPLICATION SIGN}{_SPACE}".join(sides)
 
     def board(self, board: Board) -> str:
@@ -92,7 +65,7 @@ class Notation:
 
     def day(self, day: date, weekday: bool = True) -> str:
         pattern = "d MMM y" if day.year != self.local(self.now).year else "E d MMM" if weekday else "d MMM"
-        return format_date(day, pattern, _locale(self.language)).replace(".", "")
+        return format_date(day, pattern, locale(self.language)).replace(".", "")
 
     def moment(self, moment: datetime | None, seconds: bool = False) -> str:
         if moment is None:

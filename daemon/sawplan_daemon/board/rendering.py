@@ -6,11 +6,11 @@ from urllib.parse import urlencode
 
 from fastapi import Request
 from fastapi.responses import HTMLResponse
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment
 from markupsafe import Markup
 
 from sawplan.cutting import Pattern, Saw
-from sawplan.formats.cut_sheets import Language
+from sawplan.formats.language import NAMES, Language, templates
 from sawplan.formats.svg import line_colour, pattern_svg
 from sawplan_daemon.board import language
 
@@ -28,7 +28,7 @@ def render(request: Request, template: str, status: int = 200, /, **context: Any
         """This page's address, with some of its query changed."""
         return link(request.url.path, **{**request.query_params, "lang": None, **changes})
 
-    page = environment(spoken).get_template(template).render(context, language=spoken, here=here)
+    page = environment(spoken).get_template(template).render(context, here=here)
     response = HTMLResponse(page, status, {"Content-Security-Policy": POLICY})
     if "lang" in request.query_params:
         response.set_cookie(language.COOKIE, spoken, max_age=_YEAR_SECONDS, httponly=True)
@@ -42,20 +42,9 @@ def link(path: str, /, **query: object) -> str:
 
 @cache
 def environment(spoken: Language) -> Environment:
-    templates = Environment(
-        loader=PackageLoader("sawplan_daemon.board"),
-        extensions=["jinja2.ext.i18n"],
-        autoescape=True,
-        auto_reload=False,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    templates.install_gettext_translations(language.translations(spoken), newstyle=True)  # type: ignore[attr-defined]
-    templates.globals.update(
-        zip=zip, link=link, colour=line_colour, drawing=_drawing, languages=language.NAMES
-    )
-    return templates
+    pages = templates("sawplan_daemon.board", spoken)
+    pages.globals.update(zip=zip, link=link, colour=line_colour, drawing=_drawing, languages=NAMES)
+    return pages
 
 
 def _drawing(pattern: Pattern, saw: Saw, labels: bool = True) -> Markup:

@@ -33,7 +33,7 @@ class Span:
 
 
 @dataclass(frozen=True)
-class Stack:
+class StackBar:
     """A line's stay at one station, from its first run there to its last."""
 
     line: str
@@ -70,7 +70,7 @@ class Timeline:
     """Outside the shifts."""
     runs: list[tuple[int, Run]]
     """Those in sight, numbered from 1."""
-    lanes: dict[int, list[list[Stack]]]
+    lanes: dict[int, list[list[StackBar]]]
     """Rows of stacks for each station. Only the manual one can need more than a row."""
 
 
@@ -83,7 +83,7 @@ def timeline(plan: Plan, floor: Snapshot, zone: tzinfo, hours: int = 0, skip: in
     axis = Axis(start, start + max(_MARGIN * (plan.runs[-1].end - start), _HOUR / 4))
     if hours:
         axis = Axis(start + skip * _HOUR, start + (skip + hours) * _HOUR)
-    lanes: dict[int, list[list[Stack]]] = {station: [[]] for station in range(1, floor.saw.stations + 1)}
+    lanes: dict[int, list[list[StackBar]]] = {station: [[]] for station in range(1, floor.saw.stations + 1)}
     for stack in _stacks(plan, floor.stacks):
         if axis.shows(stack.start, stack.end) or (stack.due and axis.shows(stack.due, stack.due)):
             rows = lanes.setdefault(stack.station, [])
@@ -95,8 +95,8 @@ def timeline(plan: Plan, floor: Snapshot, zone: tzinfo, hours: int = 0, skip: in
     return Timeline(axis, list(_ticks(axis, zone)), list(_closed(axis, floor.calendar)), runs, lanes)
 
 
-def _stacks(plan: Plan, standing: Mapping[str, int]) -> list[Stack]:
-    stacks: list[Stack] = []
+def _stacks(plan: Plan, standing: Mapping[str, int]) -> list[StackBar]:
+    stacks: list[StackBar] = []
     latest: dict[str, int] = {}
     holder: dict[int, set[str]] = {}
     for run in plan.runs:
@@ -109,7 +109,7 @@ def _stacks(plan: Plan, standing: Mapping[str, int]) -> list[Stack]:
                 waited = standing.get(name) == station and station not in holder
                 latest[name] = len(stacks)
                 stacks.append(
-                    Stack(
+                    StackBar(
                         name, station, plan.runs[0].start if waited else run.start, run.end, None, late=False
                     )
                 )

@@ -43,7 +43,7 @@ class Job:
     def body(self) -> dict[str, Any]:
         """As the saw reads it."""
         place = {"job": self.id, "saw": self.saw, "sequence": self.sequence, "plan": self.plan_id}
-        return place | {"seconds": self.seconds} | run_to_json(self.run)
+        return {**place, "seconds": self.seconds, **run_to_json(self.run)}
 
 
 def from_row(row: Row[Any]) -> Job:

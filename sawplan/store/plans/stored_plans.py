@@ -2,6 +2,7 @@
 
 import json
 import zlib
+from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from datetime import datetime
 from functools import lru_cache
@@ -90,7 +91,7 @@ def runs(tx: Transaction, plan_id: int) -> tuple[Run, ...]:
     return _runs(_row(tx, plan_id, plans.c.body).body)
 
 
-def pack(document: dict[str, Any]) -> bytes:
+def pack(document: Mapping[str, Any]) -> bytes:
     return zlib.compress(json.dumps(document, separators=(",", ":")).encode())
 
 

@@ -4,15 +4,16 @@ from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
-from pydantic import Field
+from pydantic import Field, TypeAdapter
 
+from sawplan.formats.plan_json import RunJson
 from sawplan.formats.ptx import job_name
 from sawplan.store import Transaction
 from sawplan.store.access.tokens import Identity
 from sawplan.store.database.paging import Page
 from sawplan.store.floor import jobs, reports
 from sawplan.store.history import listings
-from sawplan_daemon.api import downloads, plan_schema
+from sawplan_daemon.api import downloads
 from sawplan_daemon.api.access import GuardedRoute, OperatorOrSaw, ViewerOrSaw, require_own_saw
 from sawplan_daemon.api.fields import Body, Count, Id, IdCursor, Limit, Text
 from sawplan_daemon.api.resources import Db
@@ -21,7 +22,7 @@ from sawplan_daemon.saw.job_file import job_ptx
 router = APIRouter(prefix="/api/jobs", tags=["jobs"], route_class=GuardedRoute)
 
 
-class Job(plan_schema.Run):
+class JobJson(RunJson):
     """The body of the job's stream entry, and how far it has come."""
 
     job: int
@@ -38,12 +39,15 @@ class Job(plan_schema.Run):
     note: str | None
 
 
+_JOB_JSON = TypeAdapter(JobJson)
+
+
 class Claim(Body):
     claim: Text | None = None
     """A key of the caller's choosing. With the same key, a claim whose answer was lost can be repeated."""
 
 
-class Report(Body):
+class JobReport(Body):
     sheets: Count | None = None
     """How many were cut: if not given, all for `done` and none for `fail`."""
     damaged: dict[Text, Count] = Field(default_factory=dict)
@@ -61,7 +65,7 @@ def list_jobs(
     line: Text | None = None,
     cursor: IdCursor = None,
     limit: Limit = 50,
-) -> Page[Job]:
+) -> Page[JobJson]:
     """Newest first."""
     saw = who.saw if saw is None else saw
     require_own_saw(who, saw)
@@ -71,7 +75,7 @@ def list_jobs(
 
 
 @router.get("/{id}")
-def get_job(who: ViewerOrSaw, database: Db, id: Id) -> Job:
+def get_job(who: ViewerOrSaw, database: Db, id: Id) -> JobJson:
     with database.read() as tx:
         return _shown(_own(tx, who, id))
 
@@ -83,24 +87,24 @@ def export_job(who: ViewerOrSaw, database: Db, id: Id) -> Response:
 
 
 @router.post("/{id}/start")
-def start_job(who: OperatorOrSaw, database: Db, id: Id, claim: Claim | None = None) -> Job:
+def start_job(who: OperatorOrSaw, database: Db, id: Id, claim: Claim | None = None) -> JobJson:
     """Cut the job only if this answers 200. A repeated, recalled or out-of-turn job gets 409."""
     with database.write() as tx:
         return _shown(reports.start(tx, _own(tx, who, id).id, who.name, claim.claim if claim else None))
 
 
 @router.post("/{id}/done")
-def finish_job(who: OperatorOrSaw, database: Db, id: Id, report: Report | None = None) -> Job:
+def finish_job(who: OperatorOrSaw, database: Db, id: Id, report: JobReport | None = None) -> JobJson:
     """Whole, short or with damaged parts; the shortfall is planned again. It can be repeated safely."""
-    report = report or Report()
+    report = report or JobReport()
     with database.write() as tx:
         return _shown(reports.done(tx, _own(tx, who, id).id, who.name, report.sheets, report.damaged))
 
 
 @router.post("/{id}/fail")
-def fail_job(who: OperatorOrSaw, database: Db, id: Id, report: Report | None = None) -> Job:
+def fail_job(who: OperatorOrSaw, database: Db, id: Id, report: JobReport | None = None) -> JobJson:
     """The job was given up; what was not cut is planned again. It can be repeated safely."""
-    report = report or Report()
+    report = report or JobReport()
     with database.write() as tx:
         job = _own(tx, who, id)
         return _shown(reports.fail(tx, job.id, who.name, report.reason, report.sheets, report.damaged))
@@ -112,6 +116,6 @@ def _own(tx: Transaction, who: Identity, job_id: int) -> jobs.Job:
     return job
 
 
-def _shown(job: jobs.Job) -> Job:
-    # The model takes only its own fields, so the saw's claim key is not among them.
-    return Job.model_validate(vars(job) | job.body)
+def _shown(job: jobs.Job) -> JobJson:
+    # The shape takes only its own keys, so the saw's claim key is not among them.
+    return _JOB_JSON.validate_python(vars(job) | job.body)

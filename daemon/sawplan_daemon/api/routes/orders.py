@@ -17,10 +17,10 @@ from sawplan.store.orders import editing, imports, progress
 from sawplan.store.orders.imports import BadRow
 from sawplan.store.orders.lines import Status
 from sawplan_daemon.api.access import GuardedRoute, Planner, Viewer
+from sawplan_daemon.api.concurrency import one_at_a_time
 from sawplan_daemon.api.errors import Fault, Refusal
 from sawplan_daemon.api.fields import Body, Limit, Text
 from sawplan_daemon.api.resources import Db
-from sawplan_daemon.api.turns import turn
 
 router = APIRouter(prefix="/api/orders", tags=["orders"], route_class=GuardedRoute)
 
@@ -114,7 +114,7 @@ def import_file(
     """Add the lines of a CSV, TSV, JSON, xlsx, xls or ods file: all of them, or none if a row is bad."""
     with database.read() as tx:
         settings = options.over(tx.settings)
-    with turn():
+    with one_at_a_time():
         file = read_orders(content, options.name, settings, material=options.material, sheet=options.sheet)
     with database.read() if options.dry_run else database.write() as tx:
         found = imports.review(tx, file)
@@ -136,7 +136,7 @@ def try_lines(
     lines: Annotated[list[OrderLine], Field(min_length=1, max_length=MAX_OPEN_LINES)],
 ) -> promises.Promise:
     """Can we promise it? Plans these lines with the open ones, and stores nothing."""
-    with turn():
+    with one_at_a_time():
         with database.read() as tx:
             trial = promises.prepare(tx, [line.to_line(tx.settings.zone) for line in lines])
         return promises.judge(trial)

@@ -6,17 +6,22 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
 
 from sawplan.application import audit
-from sawplan.formats.cut_sheets import Language
+from sawplan.formats.language import Language
+from sawplan.formats.plan_json import PlanJson
 from sawplan.store.database.paging import Page
 from sawplan.store.history import listings
 from sawplan.store.plans import comparison, stored_plans
-from sawplan_daemon.api import downloads, plan_schema
+from sawplan_daemon.api import downloads
 from sawplan_daemon.api.access import GuardedRoute, Viewer
+from sawplan_daemon.api.concurrency import one_at_a_time
 from sawplan_daemon.api.fields import Id, IdCursor, Limit, Text
 from sawplan_daemon.api.resources import Db
-from sawplan_daemon.api.turns import turn
 
 router = APIRouter(prefix="/api/plans", tags=["plans"], route_class=GuardedRoute)
+
+
+class StoredPlanJson(PlanJson):
+    id: int
 
 
 @router.get("")
@@ -28,7 +33,7 @@ def list_plans(
         return listings.plan_page(tx, saw, cursor, limit)
 
 
-@router.get("/{id}", response_model=plan_schema.Plan)
+@router.get("/{id}", response_model=StoredPlanJson)
 def get_plan(_: Viewer, database: Db, id: Id) -> Response:
     """As it was stored: it starts behind the jobs that had been released by then."""
     with database.read() as tx:
@@ -68,5 +73,5 @@ def replay_plan(_: Viewer, database: Db, id: Id) -> audit.Replay:
     """Make a greedy plan again from its stored inputs, and compare the runs."""
     with database.read() as tx:
         evidence = audit.gather(tx, id)
-    with turn():
+    with one_at_a_time():
         return audit.replay(evidence)

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 
 from sawplan.cutting import Unloading
-from sawplan.formats.cut_sheets import Language
+from sawplan.formats.language import Language
 from sawplan.formats.order_line import instant
 from sawplan.formats.plan_json import plan_to_json
 from sawplan.store import NotFound, Transaction
@@ -13,12 +13,20 @@ from sawplan.store.floor import operations, overview
 from sawplan.store.floor.overview import SawOverview
 from sawplan.store.history import listings
 from sawplan.store.plans import backlog, schedule, stored_plans
-from sawplan_daemon.api import downloads, plan_schema
+from sawplan_daemon.api import downloads
 from sawplan_daemon.api.access import GuardedRoute, Operator, OperatorOrSaw, Viewer, ViewerOrSaw
 from sawplan_daemon.api.fields import Body, Id, Text, Time
 from sawplan_daemon.api.resources import Db
+from sawplan_daemon.api.routes.plans import StoredPlanJson
 
 router = APIRouter(prefix="/api/saws", tags=["saws"], route_class=GuardedRoute)
+
+
+class CurrentPlanJson(StoredPlanJson):
+    """What is still to cut. Its first runs are the released `jobs`, in their order."""
+
+    jobs: list[int]
+    replanning: bool
 
 
 class Stoppage(Body):
@@ -43,13 +51,13 @@ def get_saw(_: ViewerOrSaw, database: Db, saw: Text) -> SawOverview:
         return overview.of_saw(tx, saw)
 
 
-@router.get("/{saw}/plan", response_model=plan_schema.CurrentPlan)
+@router.get("/{saw}/plan", response_model=CurrentPlanJson)
 def get_current_plan(_: ViewerOrSaw, database: Db, saw: Text) -> Response:
     """What is still to cut, released jobs first, timed by the clock as it stands."""
     with database.read() as tx:
         current = _current(tx, saw)
     standing = {"jobs": [job.id for job in current.jobs], "replanning": current.replanning}
-    return JSONResponse({"id": current.record.id} | plan_to_json(current.plan) | standing)
+    return JSONResponse({"id": current.record.id, **plan_to_json(current.plan), **standing})
 
 
 @router.get("/{saw}/plan/export", response_class=Response, responses=downloads.described())
@@ -61,7 +69,7 @@ def export_current_plan(
     return downloads.export(current.record.id, current.plan, inputs, settings, format, language)
 
 
-@router.get("/{saw}/plan-at", response_model=plan_schema.Plan)
+@router.get("/{saw}/plan-at", response_model=StoredPlanJson)
 def get_plan_in_force(_: Viewer, database: Db, saw: Text, time: Time) -> Response:
     """The plan that was in force at that time, as it was stored."""
     with database.read() as tx:

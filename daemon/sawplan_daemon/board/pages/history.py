@@ -11,7 +11,7 @@ from sawplan.store import NotFound
 from sawplan.store.history import listings, output
 from sawplan.store.plans import comparison
 from sawplan_daemon.api.fields import Id
-from sawplan_daemon.board.visit import PageRoute, visiting
+from sawplan_daemon.board.page_request import PageRoute, open_page
 
 router = APIRouter(route_class=PageRoute)
 
@@ -26,8 +26,8 @@ def plans_and_days(
     until: Annotated[date | None, Query(ge=date(1970, 2, 1), lt=date(2200, 1, 1))] = None,
     at: Due | None = None,
 ) -> Response:
-    with visiting(request) as visit:
-        tx, saw, zone = visit.tx, visit.saw.name, visit.tx.settings.zone
+    with open_page(request) as page:
+        tx, saw, zone = page.tx, page.saw.name, page.tx.settings.zone
         too_early = None
         if at:
             try:
@@ -37,7 +37,7 @@ def plans_and_days(
         today = tx.now.astimezone(zone).date()
         last, fortnight = min(until or today, today), timedelta(days=_DAYS)
         found = listings.plan_page(tx, saw, cursor, _PLANS_A_PAGE)
-        return visit.page(
+        return page.render(
             "history.html",
             days=output.by_day(tx, last - fortnight + timedelta(days=1), last, saw),
             earlier=last - fortnight,

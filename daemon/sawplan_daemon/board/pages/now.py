@@ -12,7 +12,7 @@ from sawplan.store.history import listings
 from sawplan.store.orders import progress
 from sawplan.store.orders.progress import LineProgress
 from sawplan.store.plans import schedule
-from sawplan_daemon.board.visit import PageRoute, visiting
+from sawplan_daemon.board.page_request import PageRoute, open_page
 
 router = APIRouter(route_class=PageRoute)
 
@@ -20,7 +20,7 @@ _NEXT = 4
 
 
 @dataclass(frozen=True)
-class Stack:
+class StackCard:
     line: LineProgress
     coming: int
     """The parts that the job in front adds."""
@@ -29,28 +29,28 @@ class Stack:
 
 
 @dataclass(frozen=True)
-class Station:
+class StationCard:
     number: int
     manual: bool
-    stacks: list[Stack]
+    stacks: list[StackCard]
     in_use: bool
     """Whether the saw is unloading to it."""
 
 
 @router.get("/")
 def now(request: Request) -> Response:
-    with visiting(request) as visit:
-        tx, name = visit.tx, visit.saw.name
+    with open_page(request) as page:
+        tx, name = page.tx, page.saw.name
         current, floor = schedule.current(tx, name), overview.of_saw(tx, name)
         job = current.jobs[0] if current and current.jobs else None
         ahead: list[tuple[Job | None, Run]] = []
         if current:
             ahead += [(waiting, waiting.run) for waiting in current.jobs[1:]]
             ahead += [(None, run) for run in current.plan.runs[len(current.jobs) :][:_NEXT]]
-        return visit.page(
+        return page.render(
             "now.html",
             floor=floor,
-            rules=saws.rules(tx, visit.saw),
+            rules=saws.rules(tx, page.saw),
             materials=tx.settings.materials_of(name),
             job=job,
             stations=[station for each in floor.stations if (station := _station(tx, each, job))],
@@ -59,7 +59,7 @@ def now(request: Request) -> Response:
         )
 
 
-def _station(tx: Transaction, station: overview.Station, job: Job | None) -> Station | None:
+def _station(tx: Transaction, station: overview.Station, job: Job | None) -> StationCard | None:
     """With the stacks that the job in front will open. The manual station is shown only while it has any."""
     coming = {}
     if job:
@@ -69,8 +69,10 @@ def _station(tx: Transaction, station: overview.Station, job: Job | None) -> Sta
         }
     standing = [stack.line for stack in station.stacks]
     stacks = [
-        Stack(progress.get(tx, name), coming.get(name, 0), name in standing)
+        StackCard(progress.get(tx, name), coming.get(name, 0), name in standing)
         for name in dict.fromkeys([*standing, *coming])
     ]
     in_use = bool(coming and job and job.state == "started")
-    return Station(station.number, station.manual, stacks, in_use) if stacks or not station.manual else None
+    return (
+        StationCard(station.number, station.manual, stacks, in_use) if stacks or not station.manual else None
+    )

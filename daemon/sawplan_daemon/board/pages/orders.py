@@ -8,8 +8,8 @@ from sawplan.store.history import story
 from sawplan.store.orders import progress
 from sawplan.store.orders.lines import Status
 from sawplan_daemon.api.fields import Text
-from sawplan_daemon.board.leaf import leaf
-from sawplan_daemon.board.visit import PageRoute, visiting
+from sawplan_daemon.board.page_request import PageRoute, open_page
+from sawplan_daemon.board.pagination import paginate
 
 router = APIRouter(route_class=PageRoute)
 
@@ -37,8 +37,8 @@ def orders(
     sort: Literal["due", "newest", "arrival"] = "due",
     cursor: Text = "",
 ) -> Response:
-    with visiting(request) as visit:
-        tx = visit.tx
+    with open_page(request) as page:
+        tx = page.tx
         counts = progress.counts(tx)
         found = progress.search(
             tx,
@@ -50,7 +50,7 @@ def orders(
             cursor=cursor or None,
             limit=_LINES_A_PAGE,
         )
-        return visit.page(
+        return page.render(
             "orders.html",
             found=found,
             counts=counts,
@@ -63,12 +63,12 @@ def orders(
 
 
 @router.get("/line")
-def line(request: Request, name: Text, page: Annotated[int, Query(ge=1)] = 1) -> Response:
-    with visiting(request) as visit:
-        told = story.of_line(visit.tx, name)
-        return visit.page(
+def line(request: Request, name: Text, number: Annotated[int, Query(alias="page", ge=1)] = 1) -> Response:
+    with open_page(request) as page:
+        told = story.of_line(page.tx, name)
+        return page.render(
             "line.html",
             line=told.line,
-            entries=leaf(told.entries, page, _ENTRIES_A_PAGE),
-            materials=list(visit.tx.settings.materials),
+            entries=paginate(told.entries, number, _ENTRIES_A_PAGE),
+            materials=list(page.tx.settings.materials),
         )

@@ -13,9 +13,9 @@ from sawplan.store.floor import operations, saws
 from sawplan.store.history import listings
 from sawplan.store.plans import comparison, schedule, stored_plans
 from sawplan_daemon.api.fields import Id
-from sawplan_daemon.board.leaf import leaf
+from sawplan_daemon.board.page_request import PageRequest, PageRoute, open_page
+from sawplan_daemon.board.pagination import paginate
 from sawplan_daemon.board.timeline import timeline
-from sawplan_daemon.board.visit import PageRoute, Visit, visiting
 
 router = APIRouter(route_class=PageRoute)
 
@@ -25,7 +25,7 @@ _LEGIBLE_RUNS = 50
 _CAUSES = 5
 
 
-class View(BaseModel):
+class PlanView(BaseModel):
     """How much of a plan to show. `hours` is the timeline's reach past `skip`, and 0 is all of it."""
 
     hours: int | None = Field(default=None, ge=0, le=100_000)
@@ -34,7 +34,7 @@ class View(BaseModel):
     late: Literal["worst", "all"] = "worst"
 
 
-class Comparison(View):
+class StoredPlanView(PlanView):
     since: Id | None = None
     """The plan to compare with, if not the one before."""
     causes: Literal["last", "all"] = "last"
@@ -42,33 +42,33 @@ class Comparison(View):
 
 
 @router.get("/plan")
-def current_plan(request: Request, view: Annotated[View, Query()]) -> Response:
-    with visiting(request) as visit:
-        tx, name = visit.tx, visit.saw.name
+def current_plan(request: Request, view: Annotated[PlanView, Query()]) -> Response:
+    with open_page(request) as page:
+        tx, name = page.tx, page.saw.name
         current = schedule.current(tx, name)
         if current is None:
-            return visit.page("plan.html", current=None)
+            return page.render("plan.html", current=None)
         snapshot = tx.settings.snapshot(name, (), tx.now, operations.stacks(tx, name))
-        return visit.page(
+        return page.render(
             "plan.html",
             current=current,
             record=current.record,
             jobs=current.jobs,
             # A repair proves no bound, and one follows each job, so the last that was proven is shown.
             bounded=next((recent for recent in stored_plans.page(tx, name) if recent.cost_bound), None),
-            **_shown(visit, current.plan, snapshot, view),
+            **_shown(page, current.plan, snapshot, view),
         )
 
 
 @router.get("/plans/{plan_id}")
-def stored_plan(request: Request, plan_id: Id, view: Annotated[Comparison, Query()]) -> Response:
-    with visiting(request) as visit:
-        tx = visit.tx
+def stored_plan(request: Request, plan_id: Id, view: Annotated[StoredPlanView, Query()]) -> Response:
+    with open_page(request) as page:
+        tx = page.tx
         record = stored_plans.record(tx, plan_id)
         plan, snapshot = stored_plans.load(tx, plan_id)
         if record.saw in tx.settings.saws:
-            visit = replace(visit, saw=saws.get(tx, record.saw))
-        return visit.page(
+            page = replace(page, saw=saws.get(tx, record.saw))
+        return page.render(
             "stored_plan.html",
             record=record,
             jobs=(),
@@ -78,11 +78,11 @@ def stored_plan(request: Request, plan_id: Id, view: Annotated[Comparison, Query
                 tx, plan=plan_id, limit=record.events + 1 if view.causes == "all" else _CAUSES
             ).items,
             difference=comparison.between(tx, view.since or record.previous_id, plan_id),
-            **_shown(visit, plan, snapshot, view),
+            **_shown(page, plan, snapshot, view),
         )
 
 
-def _shown(visit: Visit, plan: Plan, snapshot: Snapshot, view: View) -> dict[str, Any]:
+def _shown(page: PageRequest, plan: Plan, snapshot: Snapshot, view: PlanView) -> dict[str, Any]:
     """What the current plan's page and a stored plan's have in common."""
     length = plan.runs[-1].end - plan.runs[0].start if plan.runs else timedelta()
     horizons = [hours for hours in _HORIZONS if timedelta(hours=hours) < length]
@@ -96,8 +96,8 @@ def _shown(visit: Visit, plan: Plan, snapshot: Snapshot, view: View) -> dict[str
         "skip": view.skip,
         "horizons": horizons,
         "hours": hours if hours in horizons else 0,
-        "timeline": timeline(plan, snapshot, visit.tx.settings.zone, hours, view.skip) if plan.runs else None,
-        "runs": leaf(plan.runs, view.page, _RUNS_A_PAGE),
+        "timeline": timeline(plan, snapshot, page.tx.settings.zone, hours, view.skip) if plan.runs else None,
+        "runs": paginate(plan.runs, view.page, _RUNS_A_PAGE),
     }
 
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
+from sawplan_daemon.board.page_request import PageRoute
 from sawplan_daemon.board.rendering import render
-from sawplan_daemon.board.visit import PageRoute
 
 router = APIRouter(route_class=PageRoute)
 

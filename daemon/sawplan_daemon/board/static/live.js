@@ -1,9 +1,9 @@
 // Asks for the page again with its entity tag, and works whatever changed into the one on show.
 
 const PAUSE_MS = 300;
-const PATIENCE_MS = 4000;
+const TIMEOUT_MS = 4000;
 const live = document.getElementById("live");
-let turn = Promise.resolve();
+let lastRequest = Promise.resolve();
 
 const sameKind = (a, b) => a.nodeName === b.nodeName && a.id === b.id;
 
@@ -55,10 +55,10 @@ function showLoss(cause) {
 async function ask() {
   try {
     const response = await fetch(location.href, {
-      headers: { "If-None-Match": live.dataset.stamp },
+      headers: { "If-None-Match": live.dataset.etag },
       cache: "no-store",
       redirect: "manual",
-      signal: AbortSignal.timeout(PATIENCE_MS),
+      signal: AbortSignal.timeout(TIMEOUT_MS),
     });
     if (response.type === "opaqueredirect") return location.reload(); // The session is over.
     if (response.status === 503) return showLoss("database");
@@ -74,10 +74,10 @@ async function ask() {
 }
 
 // One request at a time, so that an old answer never lands on a newer one.
-export const refresh = () => (turn = turn.then(() => live.dataset.stamp && ask()));
+export const refresh = () => (lastRequest = lastRequest.then(() => live.dataset.etag && ask()));
 
 export async function keepLive() {
-  while (live.dataset.stamp) {
+  while (live.dataset.etag) {
     await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     if (!document.hidden) await refresh();
   }

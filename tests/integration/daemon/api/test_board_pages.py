@@ -242,7 +242,7 @@ def test_without_the_database_a_page_says_so_and_waits(shop, admin, monkeypatch,
     monkeypatch.setattr(shop.database, "engine", Database(f"sqlite:///{tmp_path}/gone/x.db").engine)
     page = admin.read("/plan", 503)
     assert "This page will come back by itself." in page.text and str(tmp_path) not in page.text
-    assert page.values("data-stamp")
+    assert page.values("data-etag")
 
 
 def test_a_bad_address_gets_a_page_that_names_the_cause(admin):

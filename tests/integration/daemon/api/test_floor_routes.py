@@ -1,8 +1,10 @@
 """The saw, its jobs and the settings over HTTP."""
 
 import pytest
+from pydantic import TypeAdapter
 
-from sawplan_daemon.api import plan_schema
+from sawplan_daemon.api.routes.plans import StoredPlanJson
+from sawplan_daemon.api.routes.saws import CurrentPlanJson
 from tests.support.shop import line
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -18,11 +20,12 @@ def busy(api):
 
 def test_the_plan_is_as_openapi_describes_it_with_released_jobs_first(busy):
     plan = busy.ok("GET", f"{SAW}/plan")
-    described = plan_schema.CurrentPlan.model_validate(plan, extra="forbid")
+    described = TypeAdapter(CurrentPlanJson).validate_python(plan, extra="forbid")
     queue = busy.shop.queue()
-    assert described.jobs == [job.id for job in queue]
+    assert described["jobs"] == [job.id for job in queue]
     assert [run["sheets"] for run in plan["runs"][: len(queue)]] == [job.run.sheets for job in queue]
-    assert plan_schema.Plan.model_validate(busy.ok("GET", f"/api/plans/{plan['id']}"), extra="forbid").runs
+    stored = busy.ok("GET", f"/api/plans/{plan['id']}")
+    assert TypeAdapter(StoredPlanJson).validate_python(stored, extra="forbid")["runs"]
 
 
 def test_a_job_is_claimed_once_and_reported_short_and_damaged(busy):

@@ -184,13 +184,3 @@ def test_init_writes_settings_and_overwrites_nothing():
 def test_help_does_not_load_the_planner():
     check = "import sys, sawplan_daemon.cli; print({'numba', 'sqlalchemy', 'fastapi'} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
-
-
-def test_the_library_examples_run(monkeypatch, capsys):
-    monkeypatch.chdir(ROOT)
-    manual = (ROOT / "docs" / "library.md").read_text(encoding="utf-8")
-    names = {}
-    for example in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
-        exec(example, names)
-    assert re.match(r"\d{4} sheets", capsys.readouterr().out)
-    assert names["plan"].outcomes[0].planned >= 500

@@ -1,4 +1,4 @@
-"""Every word of the board, in each of its languages."""
+"""Every word of the board and of the printed pages, in each of its languages."""
 
 import re
 from typing import get_args
@@ -6,16 +6,20 @@ from typing import get_args
 import pytest
 from babel.messages.pofile import read_po
 
+from sawplan.formats import printing
+from sawplan.formats.language import CATALOGUES, NAMES
 from sawplan.store.history import events
-from sawplan_daemon.board.language import CATALOGUES, NAMES
 from sawplan_daemon.board.rendering import environment
 
 
 @pytest.mark.parametrize("language", NAMES.keys() - {"en"})
 def test_a_catalogue_has_every_message_and_no_other(language):
-    templates = environment("en")
-    sources = (templates.loader.get_source(templates, name)[0] for name in templates.list_templates())
-    found = (message for source in sources for *_, message in templates.extract_translations(source))
+    found = (
+        message
+        for templates in (environment("en"), printing.environment("en"))
+        for name in templates.list_templates()
+        for *_, message in templates.extract_translations(templates.loader.get_source(templates, name)[0])
+    )
     used = {message if isinstance(message, str) else message[0] for message in found}
     with (CATALOGUES / f"{language}.po").open("rb") as file:
         catalogue = [message for message in read_po(file) if message.id]

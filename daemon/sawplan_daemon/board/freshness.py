@@ -23,7 +23,9 @@ _NEWEST = select(
 )
 
 
-class Pulse:
+class HealthCache:
+    """The health checks, run at most every few seconds however many pages ask."""
+
     def __init__(self, database: Database, redis: Redis) -> None:
         self._database, self._redis = database, redis
         self._examining = Lock()
@@ -42,7 +44,7 @@ class Pulse:
         return self._down
 
 
-def stamp(tx: Transaction, *shown: object) -> str:
+def entity_tag(tx: Transaction, *shown: object) -> str:
     """An entity tag that changes with the plant, and with whatever else the page shows."""
     planning = [(task.pending, task.error) for task in tasks.every(tx) if task.kind == "replan"]
     state = (tuple(tx.execute(_NEWEST).one()), planning, tx.now.timestamp() // _CLOCK_SECONDS, shown)

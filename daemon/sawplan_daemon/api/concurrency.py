@@ -7,16 +7,16 @@ from threading import BoundedSemaphore, Lock
 from sawplan_daemon.api.errors import Refusal
 
 # Each waiting request holds one of the server's 40 threads, and the saws need some for their claims.
-_PLACES = BoundedSemaphore(8)
-_TURN = Lock()
+_WAITING = BoundedSemaphore(8)
+_RUNNING = Lock()
 
 
 @contextmanager
-def turn() -> Iterator[None]:
-    if not _PLACES.acquire(blocking=False):
+def one_at_a_time() -> Iterator[None]:
+    if not _WAITING.acquire(blocking=False):
         raise Refusal(503, "busy", "Many trial plans, replays and files are waiting; try again shortly.")
     try:
-        with _TURN:
+        with _RUNNING:
             yield
     finally:
-        _PLACES.release()
+        _WAITING.release()

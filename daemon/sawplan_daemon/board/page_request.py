@@ -17,9 +17,10 @@ from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.saws import SawState
 from sawplan.store.plans import tasks
 from sawplan_daemon.api import access
-from sawplan_daemon.board.language import Notation, language_of
-from sawplan_daemon.board.pulse import stamp
-from sawplan_daemon.board.rendering import link, render
+from sawplan_daemon.board import rendering
+from sawplan_daemon.board.freshness import entity_tag
+from sawplan_daemon.board.language import Formatter, language_of
+from sawplan_daemon.board.rendering import link
 
 
 class _Unchanged(Exception):
@@ -27,21 +28,21 @@ class _Unchanged(Exception):
 
 
 @dataclass(frozen=True)
-class Visit:
+class PageRequest:
     request: Request
     tx: Transaction
     who: Identity
     saw: SawState
     parts_down: tuple[str, ...]
-    stamp: str
+    etag: str
 
-    def page(self, template: str, **context: Any) -> Response:
+    def render(self, template: str, **context: Any) -> Response:
         tx, saw = self.tx, self.saw
         frame = {
             "who": self.who,
             "csrf": access.csrf_token(self.request),
-            "stamp": self.stamp,
-            "write": Notation(language_of(self.request), tx.settings.zone, tx.now),
+            "etag": self.etag,
+            "write": Formatter(language_of(self.request), tx.settings.zone, tx.now),
             "saw": saw,
             "saws": list(tx.settings.saws),
             # With one saw, addresses need not name it.
@@ -50,26 +51,26 @@ class Visit:
             "failures": [task for task in tasks.every(tx) if task.saw == saw.name and task.error],
             "overdue": [job for job in jobs.outstanding(tx, saw.name) if job.overdue_at],
         }
-        response = render(self.request, template, **frame | context)
-        response.headers["ETag"] = self.stamp
+        response = rendering.render(self.request, template, **frame | context)
+        response.headers["ETag"] = self.etag
         return response
 
 
 @contextmanager
-def visiting(request: Request) -> Iterator[Visit]:
+def open_page(request: Request) -> Iterator[PageRequest]:
     """One consistent view of the plant, for someone who may see it and does not have it already."""
     who = access.caller(request)
     if who is None:
         raise access.Unauthorized("Sign in first.")
     if not who.may("viewer"):
         raise access.Forbidden(f"The token {who.name} is a saw's; the board needs a person's.")
-    down = request.app.state.pulse.parts_down()
+    down = request.app.state.health_cache.parts_down()
     with request.app.state.database.read() as tx:
-        current = stamp(tx, down, who, access.csrf_token(request), language_of(request))
+        current = entity_tag(tx, down, who, access.csrf_token(request), language_of(request))
         if request.headers.get("if-none-match") == current:
             raise _Unchanged
         saw = saws.get(tx, request.query_params.get("saw") or next(iter(tx.settings.saws)))
-        yield Visit(request, tx, who, saw, down, current)
+        yield PageRequest(request, tx, who, saw, down, current)
 
 
 class PageRoute(APIRoute):
@@ -100,4 +101,4 @@ class PageRoute(APIRoute):
 
 
 def _refusal(request: Request, status: int, cause: str) -> Response:
-    return render(request, "refusal.html", status, status=status, cause=cause)
+    return rendering.render(request, "refusal.html", status, status=status, cause=cause)

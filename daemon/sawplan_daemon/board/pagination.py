@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
-class Leaf:
+class NumberedPage:
     items: Sequence[object]
     number: int
     pages: int
@@ -17,8 +17,8 @@ class Leaf:
         return (self.number - 1) * self.size + 1
 
 
-def leaf(whole: Sequence[object], number: int, size: int) -> Leaf:
+def paginate(whole: Sequence[object], number: int, size: int) -> NumberedPage:
     """Past the end it is the last page, because a live list may shrink under its reader."""
     pages = max(1, -(-len(whole) // size))
     number = min(number, pages)
-    return Leaf(whole[(number - 1) * size : number * size], number, pages, size)
+    return NumberedPage(whole[(number - 1) * size : number * size], number, pages, size)
