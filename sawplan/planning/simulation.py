@@ -24,7 +24,7 @@ class Pace:
 
 
 @dataclass(frozen=True)
-class Replay:
+class Simulation:
     cut: Plan
     """What the saw really cut, with a run for each job."""
     plans: int
@@ -41,7 +41,7 @@ def simulate(
     pace: Pace,
     seed: int = 0,
     on_arrival: Callable[[datetime], None] = lambda _: None,
-) -> Replay:
+) -> Simulation:
     """`plant` gives the saw and the start. The saw cuts each job in its nominal time."""
     saw = _Saw(replace(plant, lines=()), pace)
     timed = sorted(((max(at, plant.start), line) for at, line in arrivals), key=lambda pair: pair[0])
@@ -72,7 +72,7 @@ def simulate(
     cut = Plan(plant.saw.name, method, plant.start, tuple(saw.jobs), lines, tuple(rejected.values()))
     if faults := verify(cut, whole):
         raise PlanningError(f"What the simulated saw cut failed its check: {'; '.join(faults[:5])}.")
-    return Replay(cut, plans, round(fmean(recut or [0]), 1), round(fmean(moved or [0]), 1))
+    return Simulation(cut, plans, round(fmean(recut or [0]), 1), round(fmean(moved or [0]), 1))
 
 
 class _Saw:

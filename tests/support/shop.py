@@ -2,7 +2,9 @@
 
 from datetime import UTC, datetime, timedelta
 
-from sawplan.application.planner import Planner
+from sawplan.application import release
+from sawplan.application.improve import improve
+from sawplan.application.replan import replan
 from sawplan.cutting import Line, tenths
 from sawplan.settings import Settings
 from sawplan.store import Database, settings_history
@@ -28,7 +30,6 @@ class Shop:
         self.now = MONDAY
         self.database = Database(url, clock=lambda: self.now)
         self.erp = Erp(url)
-        self.planner = Planner(self.database, "test")
         schema.migrate(self.database)
         self.configure("")
 
@@ -57,14 +58,20 @@ class Shop:
         with self.database.write():
             pass
 
+    def replan(self, saw: str = SAW, worker: str = "test") -> None:
+        replan(self.database, saw, worker)
+
+    def improve(self, saw: str = SAW) -> None:
+        improve(self.database, saw, "test")
+
     def settle(self) -> None:
         """Do what the daemon and a replan worker would."""
         self.take_in()
         for task in self.ask(tasks.every):
             if task.kind == "replan" and task.wanted:
-                self.planner.replan(task.saw)
-        for saw in self.ask(schedule.hungry):
-            self.do(schedule.top_up, saw)
+                self.replan(task.saw)
+        for saw in self.ask(release.saws_short_of_jobs):
+            self.do(release.top_up, saw)
 
     def queue(self, saw: str = SAW) -> list[jobs.Job]:
         return self.ask(jobs.outstanding, saw)

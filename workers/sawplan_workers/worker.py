@@ -25,7 +25,8 @@ from redis import RedisError
 
 from sawplan import planning
 from sawplan.application.heartbeat import heartbeat
-from sawplan.application.planner import Planner
+from sawplan.application.improve import improve
+from sawplan.application.replan import replan
 from sawplan.store import Database, DatabaseUnavailable
 from sawplan.store.plans.tasks import Kind
 from sawplan_workers import broker, presence
@@ -66,7 +67,6 @@ class Worker:
         self._kinds = kinds
         self._redis = broker.connect(redis_url)
         self._app = broker.create_app(redis_url)
-        self._planner = Planner(database, self._name)
 
     def run(self) -> None:
         """Until SIGTERM or SIGINT."""
@@ -74,8 +74,8 @@ class Worker:
         gc.freeze()  # Else each full collection walks every module, in the middle of a replan.
         if "replan" not in self._kinds:
             os.nice(_IMPROVER_NICENESS)
-        self._register("replan", self._planner.replan)
-        self._register("improve", lambda saw: self._planner.improve(saw, self._called_away()))
+        self._register("replan", lambda saw: replan(self._database, saw, self._name))
+        self._register("improve", lambda saw: improve(self._database, saw, self._name, self._stop_signal()))
         # With a receiver here, Celery leaves logging as it finds it.
         signals.setup_logging.connect(lambda **_: None, weak=False)
         # Its advice to root is an option of the `celery` command, which this is not.
@@ -107,7 +107,7 @@ class Worker:
             with structlog.contextvars.bound_contextvars(task=kind, saw=saw, events=events, from_plan=plan):
                 try:
                     # Unlike a signal, this fires inside compiled code too. It says where the planner hung.
-                    faulthandler.dump_traceback_later(self._patience(), exit=True)
+                    faulthandler.dump_traceback_later(self._time_limit(), exit=True)
                     work(saw)
                 except DatabaseUnavailable as error:
                     log.warning("task_dropped", error=str(error))
@@ -116,21 +116,21 @@ class Worker:
 
         self._app.task(task, name=broker.task_name(kind), shared=False)
 
-    def _patience(self) -> float:
+    def _time_limit(self) -> float:
         with self._database.read() as tx:
             return tx.settings.daemon.task_seconds + tx.settings.planning.improve_seconds
 
-    def _called_away(self) -> Callable[[], bool]:
+    def _stop_signal(self) -> Callable[[], bool]:
         """A search ends early for a shutdown, or for a replan that no other worker is free to take."""
-        called, next_look = False, 0.0
+        replan_waits, next_look = False, 0.0
 
         def check() -> bool:
-            nonlocal called, next_look
-            if "replan" in self._kinds and not called and time.monotonic() >= next_look:
+            nonlocal replan_waits, next_look
+            if "replan" in self._kinds and not replan_waits and time.monotonic() >= next_look:
                 with suppress(RedisError):
-                    called = broker.depth(self._redis, "replan") > 0
+                    replan_waits = broker.depth(self._redis, "replan") > 0
                 next_look = time.monotonic() + _LOOK_FOR_REPLANS_SECONDS
-            return called or celery_state.should_stop is not None
+            return replan_waits or celery_state.should_stop is not None
 
         return check
 

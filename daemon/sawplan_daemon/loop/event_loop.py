@@ -11,6 +11,7 @@ import structlog
 from kombu.exceptions import OperationalError as BrokerError
 from redis import RedisError
 
+from sawplan.application import release
 from sawplan.errors import SawplanError
 from sawplan.settings import Settings
 from sawplan.store import Database, DatabaseUnavailable, settings_history
@@ -19,7 +20,6 @@ from sawplan.store.database.changes import Changes
 from sawplan.store.floor import clock, jobs
 from sawplan.store.history import events
 from sawplan.store.orders import intake
-from sawplan.store.plans import schedule
 from sawplan_daemon.loop.dispatch import Dispatcher
 from sawplan_daemon.loop.stream import Stream
 from sawplan_workers import broker
@@ -95,10 +95,10 @@ class Loop:
 
     def _release(self) -> None:
         with self._database.read() as tx:
-            hungry = schedule.hungry(tx)
-        for saw in hungry:
+            short = release.saws_short_of_jobs(tx)
+        for saw in short:
             with self._database.write() as tx:
-                schedule.top_up(tx, saw)
+                release.top_up(tx, saw)
 
     def _deliver(self) -> None:
         with self._database.read() as tx:

@@ -9,6 +9,7 @@ from datetime import UTC, datetime, timedelta
 
 from sqlalchemy import Row, func, select
 
+from sawplan.application.rush import rush
 from sawplan.bundled import bundled
 from sawplan.cutting import Line, dimensions, tenths
 from sawplan.formats.order_line import OrderLine
@@ -73,7 +74,7 @@ class Demo:
         what = f"{line.quantity:,} parts of {dimensions(line.length, line.width)}"
         self._say(f"{'A rush order' if rushed else 'An order'} arrives: {line.name}, {what}.")
         if not editing.add(tx, [line], _ACTOR).rejected and rushed:
-            editing.rush(tx, line.name, _ACTOR)
+            rush(tx, line.name, _ACTOR)
 
     def _news(self, tx: Transaction) -> Iterator[str]:
         event = tables.events.c

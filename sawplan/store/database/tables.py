@@ -27,7 +27,7 @@ from sqlalchemy import (
 )
 
 
-class Moment(TypeDecorator[datetime]):
+class UtcDateTime(TypeDecorator[datetime]):
     """A time in UTC. SQLite keeps no zone, so one is put back on the way out."""
 
     impl = DateTime(timezone=True)
@@ -98,15 +98,15 @@ lines = Table(
     Column("length", Integer),
     Column("width", Integer),
     Column("quantity", Integer),
-    Column("due", Moment),
+    Column("due", UtcDateTime),
     _required("priority", Integer),
     _required("grain", Text),
     _required("customer", Text),
     _required("cut", Integer),
     _required("damaged", Integer),
     Column("station", Integer),
-    _required("arrived_at", Moment),
-    Column("completed_at", Moment),
+    _required("arrived_at", UtcDateTime),
+    Column("completed_at", UtcDateTime),
     _required("mirrored", Boolean),
     Index("lines_by_status", "status", "saw"),
     Index("lines_by_completion", "completed_at"),
@@ -118,14 +118,14 @@ events = Table(
     "events",
     metadata,
     Column("id", Id, primary_key=True),
-    _required("at", Moment),
+    _required("at", UtcDateTime),
     _required("kind", Text),
     _required("actor", Text),
     Column("saw", Text),
     Column("line", Text),
     Column("job_id", Id),
     _required("detail", JSON),
-    Column("handled_at", Moment),
+    Column("handled_at", UtcDateTime),
     Index("events_by_line", "line"),
     Index("events_by_job", "job_id"),
     _partial("events_unhandled", "id", "handled_at IS NULL"),
@@ -136,7 +136,7 @@ settings_versions = Table(
     "settings_versions",
     metadata,
     Column("id", Id, primary_key=True),
-    _required("at", Moment),
+    _required("at", UtcDateTime),
     _required("actor", Text),
     _required("source", Text),
     _required("document", JSON),
@@ -148,7 +148,7 @@ plans = Table(
     Column("id", Id, primary_key=True),
     _required("saw", Text),
     Column("previous_id", Id, ForeignKey("plans.id")),
-    _required("created_at", Moment),
+    _required("created_at", UtcDateTime),
     _required("cause", Text),
     _required("events", Integer),
     Column("latency_seconds", Double),
@@ -157,7 +157,7 @@ plans = Table(
     _required("seed", Integer),
     _required("version", Text),
     _required("settings_id", Id, ForeignKey("settings_versions.id")),
-    _required("start", Moment),
+    _required("start", UtcDateTime),
     _required("lines", Integer),
     _required("sheets", Id),
     _required("cost", Double),
@@ -204,10 +204,10 @@ saws = Table(
     Column("plan_id", Id, ForeignKey("plans.id")),
     _required("revision", Id),
     _required("planned_revision", Id),
-    Column("free_at", Moment),
+    Column("free_at", UtcDateTime),
     Column("unloading", Text),
-    Column("down_since", Moment),
-    Column("down_until", Moment),
+    Column("down_since", UtcDateTime),
+    Column("down_until", UtcDateTime),
     Column("down_reason", Text),
     _required("prices", JSON),
 )
@@ -222,8 +222,8 @@ planned_runs = Table(
     _required("board_length", Integer),
     _required("board_width", Integer),
     _required("sheets", Integer),
-    _required("starts_at", Moment),
-    _required("ends_at", Moment),
+    _required("starts_at", UtcDateTime),
+    _required("ends_at", UtcDateTime),
     _required("lines", Text),
 )
 
@@ -233,7 +233,7 @@ forecasts = Table(
     metadata,
     Column("saw", Text, primary_key=True),
     Column("line", Text, primary_key=True),
-    Column("finish", Moment),
+    Column("finish", UtcDateTime),
     _required("late_hours", Id),
 )
 
@@ -250,13 +250,13 @@ jobs = Table(
     _required("board_width", Integer),
     _required("sheets", Integer),
     _required("seconds", Double),
-    _required("starts_at", Moment),
-    _required("ends_at", Moment),
+    _required("starts_at", UtcDateTime),
+    _required("ends_at", UtcDateTime),
     _required("lines", Text),
-    _required("released_at", Moment),
-    Column("started_at", Moment),
-    Column("overdue_at", Moment),
-    Column("finished_at", Moment),
+    _required("released_at", UtcDateTime),
+    Column("started_at", UtcDateTime),
+    Column("overdue_at", UtcDateTime),
+    Column("finished_at", UtcDateTime),
     Column("sheets_cut", Integer),
     Column("claim", Text),
     Column("note", Text),
@@ -290,10 +290,10 @@ tasks = Table(
     _required("wanted", Boolean),
     _required("round", Id),
     Column("worker", Text),
-    Column("lease_until", Moment),
+    Column("lease_until", UtcDateTime),
     _required("failures", Integer),
     Column("error", Text),
-    Column("retry_at", Moment),
+    Column("retry_at", UtcDateTime),
 )
 
 # One row: the daemon that runs the loop, while the others stand by.
@@ -302,7 +302,7 @@ leadership = Table(
     metadata,
     Column("id", Integer, primary_key=True, autoincrement=False),
     _required("daemon", Text),
-    _required("until", Moment),
+    _required("until", UtcDateTime),
 )
 
 tokens = Table(
@@ -313,8 +313,8 @@ tokens = Table(
     _required("hash", Text),
     _required("role", Text),
     Column("saw", Text),
-    _required("created_at", Moment),
-    Column("revoked_at", Moment),
+    _required("created_at", UtcDateTime),
+    Column("revoked_at", UtcDateTime),
     UniqueConstraint("hash", name="tokens_hash"),
     Index(
         "tokens_live_name",
@@ -331,5 +331,5 @@ sessions = Table(
     metadata,
     Column("hash", Text, primary_key=True),
     _required("token_id", Id, ForeignKey("tokens.id")),
-    _required("expires_at", Moment),
+    _required("expires_at", UtcDateTime),
 )

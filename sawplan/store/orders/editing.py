@@ -3,25 +3,17 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import delete, insert, update
 
 from sawplan.cutting import Line, Rejection, millimetres
-from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import order_lines
 from sawplan.store.errors import Conflict, Invalid, NotFound
 from sawplan.store.orders import intake, lines, order_rows
 from sawplan.store.orders.lines import LineState
 from sawplan.store.orders.order_rows import OrderRow, Unreadable
-from sawplan.store.plans import backlog
-
-RUSH_PRIORITY = 10
-_RUSH_BOARD_USE = 0.5
-_RUSH_STRIPS = 6
-_RUSH_MARGIN_SECONDS = 1800
 
 
 @dataclass(frozen=True)
@@ -75,7 +67,7 @@ def change(tx: Transaction, name: str, changes: Mapping[str, Any], actor: str) -
     """Set fields of the JSON order line, other than its name. A time without a zone is UTC here."""
     if unknown := changes.keys() - (order_rows.COLUMNS.keys() - {"order", "line"}):
         raise Invalid(f"{name}: {', '.join(sorted(unknown))} cannot be changed.")
-    row = _row(tx, name)
+    row = existing_row(tx, name)
     merged = {field: str(value) for field, value in {**row.values, **changes}.items() if value is not None}
     try:
         line = replace(row, values=merged).line(tx.settings)
@@ -96,59 +88,32 @@ def hold(tx: Transaction, name: str, actor: str) -> LineState:
 
 def resume(tx: Transaction, name: str, actor: str) -> LineState:
     """Plan a held or cancelled line again, or judge a rejected one afresh."""
-    unchanged = _row(tx, name).status in ("open", "completed")
+    unchanged = existing_row(tx, name).status in ("open", "completed")
     return _update(tx, name, {} if unchanged else {"status": "new"}, actor)
 
 
 def cancel(tx: Transaction, name: str, actor: str) -> LineState:
-    if _row(tx, name).status != "cancelled":
+    if existing_row(tx, name).status != "cancelled":
         _require_unfinished(tx, name, "cancelled")
     return _update(tx, name, {"status": "cancelled"}, actor)
 
 
 def remove(tx: Transaction, name: str, actor: str) -> LineState:
     """Delete the row. What was cut stays counted under the line's name."""
-    row = _row(tx, name)
+    row = existing_row(tx, name)
     with intake.acting(tx, actor):
         tx.execute(delete(order_lines).filter_by(id=row.id))
     return lines.get(tx, name)
 
 
-def rush(tx: Transaction, name: str, actor: str) -> LineState:
-    """Give the line the top priority, and pull its due time forward to the soonest that is reachable."""
-    _row(tx, name)
-    state = lines.get(tx, name)
-    if state.status != "open" or state.saw is None:
-        raise Conflict("line_not_open", f"{name} is {state.status}, so it cannot be rushed.")
-    snapshot, line = backlog.read(tx, state.saw).snapshot, state.line
-    seconds = _RUSH_MARGIN_SECONDS + _ample_seconds(snapshot, line)
-    saw, stacks = snapshot.saw, snapshot.stacks
-    if saw.unloading == "pallets" and name not in stacks and len(stacks) >= saw.stations:
-        # It gets a station only when one of the open stacks is finished.
-        waits = (_ample_seconds(snapshot, other) for other in snapshot.lines if other.name in stacks)
-        seconds += min(waits, default=0)
-    reachable = snapshot.calendar.after(snapshot.start, seconds)
-    due = reachable.replace(second=0, microsecond=0) + timedelta(minutes=1)
-    return change(tx, name, {"priority": RUSH_PRIORITY, "due": min(due, line.due or due)}, actor)
-
-
-def _ample_seconds(snapshot: Snapshot, line: Line) -> float:
-    """The saw time to finish a line, even in patterns that suit it poorly."""
-    saw, material = snapshot.saw, snapshot.materials[line.material]
-    board = max(board.length * board.width for board in material.boards)
-    per_sheet = max(1, int(_RUSH_BOARD_USE * board / (line.length * line.width)))
-    cycle = saw.seconds_for(1, _RUSH_STRIPS)
-    return saw.books(material, -(-line.needed // per_sheet)) * cycle
-
-
 def _require_unfinished(tx: Transaction, name: str, verb: str) -> None:
-    _row(tx, name)
+    existing_row(tx, name)
     state = lines.get(tx, name)
     if state.status in ("completed", "cancelled"):
         raise Conflict("line_not_open", f"{name} is {state.status}, so it cannot be {verb}.")
 
 
-def _row(tx: Transaction, name: str) -> OrderRow:
+def existing_row(tx: Transaction, name: str) -> OrderRow:
     if row := order_rows.where(tx, order_lines.c.name == name).get(name):
         return row
     raise NotFound(f"There is no line {name!r}.")

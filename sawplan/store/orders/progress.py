@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Row, and_, func, literal, or_, select, tup
 from sawplan.cutting import Grain, millimetres
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.paging import Page, page_of
-from sawplan.store.database.tables import Moment, forecasts, lines
+from sawplan.store.database.tables import UtcDateTime, forecasts, lines
 from sawplan.store.errors import Invalid, NotFound
 from sawplan.store.orders.lines import Status
 
@@ -51,7 +51,7 @@ _FORECAST = and_(forecasts.c.saw == lines.c.saw, forecasts.c.line == lines.c.nam
 _LINES = select(lines, forecasts.c.finish, forecasts.c.late_hours).outerjoin(forecasts, _FORECAST)
 
 _ARRIVAL = (lines.c.arrived_at, func.coalesce(lines.c.order_id, 0), lines.c.name)
-_UNDATED_LAST = func.coalesce(lines.c.due, literal(datetime(9999, 1, 1, tzinfo=UTC), Moment))
+_UNDATED_LAST = func.coalesce(lines.c.due, literal(datetime(9999, 1, 1, tzinfo=UTC), UtcDateTime))
 _KEYS: dict[Sort, tuple[ColumnElement[Any], ...]] = {
     "arrival": _ARRIVAL,
     "newest": _ARRIVAL,

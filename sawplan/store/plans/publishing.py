@@ -1,4 +1,4 @@
-"""Making a plan current: read a basis, plan outside any transaction, then commit if the basis holds."""
+"""Making a plan current: read a starting point, and later store what was planned from it."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -9,7 +9,7 @@ from sqlalchemy import delete, func, insert, select, update
 from sawplan.cutting import Plan, Run
 from sawplan.formats.plan_json import plan_to_json
 from sawplan.formats.snapshot_json import snapshot_to_json
-from sawplan.planning import Snapshot, verify
+from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database import tables
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import causes, events, forecasts, plan_spans, planned_runs
@@ -24,12 +24,8 @@ class StalePlan(Exception):
     """Something that the plan relied on has changed."""
 
 
-class UnsoundPlan(Exception):
-    """The checker found faults, so a planner has a bug."""
-
-
 @dataclass(frozen=True)
-class Basis:
+class StartingPoint:
     """What a worker plans from."""
 
     snapshot: Snapshot
@@ -42,58 +38,57 @@ class Basis:
 
 
 @dataclass(frozen=True)
-class Draft:
-    """A plan that has passed the checker, packed ahead of time to keep its transaction short."""
+class PackedPlan:
+    """A plan and its inputs in their stored form, made ahead of time to keep the transaction short."""
 
-    basis: Basis
+    start: StartingPoint
     plan: Plan
     body: bytes
     inputs: bytes
 
 
 @dataclass(frozen=True)
-class Published:
+class Publication:
     plan_id: int
     events: tuple[int, ...]
     kinds: frozenset[str]
-    jobs: tuple[int, ...]
 
 
-def read_basis(tx: Transaction, saw: str) -> Basis:
+def starting_point(tx: Transaction, saw: str) -> StartingPoint:
     work = backlog.read(tx, saw)
     last_cause = tx.execute(select(func.max(causes.c.id))).scalar() or 0
     state = work.saw
-    return Basis(work.snapshot, schedule.unreleased(tx, state), state.plan_id, state.revision, last_cause)
-
-
-def holds(tx: Transaction, basis: Basis) -> bool:
-    """Lines that have arrived since do not count against it: they have asked for another plan."""
-    state = saws.get(tx, basis.snapshot.saw.name)
-    return (state.revision, state.plan_id) == (basis.revision, basis.plan_id)
-
-
-def draft(basis: Basis, plan: Plan) -> Draft:
-    if faults := verify(plan, basis.snapshot):
-        raise UnsoundPlan("; ".join(faults[:3]))
-    return Draft(
-        basis,
-        plan,
-        stored_plans.pack(plan_to_json(plan)),
-        stored_plans.pack(snapshot_to_json(basis.snapshot)),
+    return StartingPoint(
+        work.snapshot, schedule.unreleased(tx, state), state.plan_id, state.revision, last_cause
     )
 
 
-def publish(tx: Transaction, draft: Draft, *, seed: int = 0, seconds: float = 0) -> Published:
-    """Store the plan and release its first jobs. `seconds` is how long it took to make."""
-    basis, plan = draft.basis, draft.plan
-    if not holds(tx, basis):
+def is_current(tx: Transaction, start: StartingPoint) -> bool:
+    """Lines that have arrived since do not count against it: they have asked for another plan."""
+    state = saws.get(tx, start.snapshot.saw.name)
+    return (state.revision, state.plan_id) == (start.revision, start.plan_id)
+
+
+def pack(start: StartingPoint, plan: Plan) -> PackedPlan:
+    return PackedPlan(
+        start,
+        plan,
+        stored_plans.pack(plan_to_json(plan)),
+        stored_plans.pack(snapshot_to_json(start.snapshot)),
+    )
+
+
+def publish(tx: Transaction, packed: PackedPlan, *, seed: int = 0, seconds: float = 0) -> Publication:
+    """Store the plan as the saw's current one. `seconds` is how long it took to make."""
+    start, plan = packed.start, packed.plan
+    if not is_current(tx, start):
         raise StalePlan
-    answered = (causes.c.plan_id.is_(None), causes.c.saw == plan.saw, causes.c.id <= basis.last_cause)
+    answered = (causes.c.plan_id.is_(None), causes.c.saw == plan.saw, causes.c.id <= start.last_cause)
     waiting = select(events.c.id, events.c.kind, events.c.at).join_from(causes, events).where(*answered)
     reasons = tx.execute(waiting.order_by(causes.c.id)).all()
     row = asdict(plan.summary) | {
         "saw": plan.saw,
-        "previous_id": basis.plan_id,
+        "previous_id": start.plan_id,
         "created_at": tx.now,
         "cause": reasons[0].kind if reasons else "improved" if plan.method == "best" else "replanned",
         "events": len(reasons),
@@ -106,19 +101,15 @@ def publish(tx: Transaction, draft: Draft, *, seed: int = 0, seconds: float = 0)
         "start": plan.start,
         "lines": len(plan.lines),
         "cost_bound": plan.cost_bound,
-        "body": draft.body,
-        "inputs": draft.inputs,
+        "body": packed.body,
+        "inputs": packed.inputs,
     }
     plan_id: int = tx.execute(insert(tables.plans).returning(tables.plans.c.id), row).scalar_one()
     tx.execute(update(causes).where(*answered).values(plan_id=plan_id))
-    saws.amend(tx, plan.saw, plan_id=plan_id, planned_revision=basis.revision, free_at=basis.snapshot.start)
-    _extend_spans(tx, plan, plan_id, basis.plan_id)
-    work = backlog.read(tx, plan.saw)
-    _lay_out(tx, plan, schedule.ahead(work, plan.runs))
-    released = schedule.release_from(tx, work, plan.runs)
-    return Published(
-        plan_id, tuple(r.id for r in reasons), frozenset(r.kind for r in reasons), tuple(released)
-    )
+    saws.amend(tx, plan.saw, plan_id=plan_id, planned_revision=start.revision, free_at=start.snapshot.start)
+    _extend_spans(tx, plan, plan_id, start.plan_id)
+    _lay_out(tx, plan, schedule.ahead(backlog.read(tx, plan.saw), plan.runs))
+    return Publication(plan_id, tuple(r.id for r in reasons), frozenset(r.kind for r in reasons))
 
 
 def keep_prices(tx: Transaction, saw: str, prices: Mapping[str, float]) -> None:

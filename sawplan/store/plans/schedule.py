@@ -1,4 +1,4 @@
-"""A saw's current plan as it stands: what has been released of it, what is left, and releasing more."""
+"""A saw's current plan as it stands: what has been released of it, and what is left."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,7 +7,6 @@ from sqlalchemy import delete, exists, select, update
 
 from sawplan.cutting import Plan, Run
 from sawplan.planning.model.snapshot import Snapshot
-from sawplan.planning.release import release
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import planned_runs
 from sawplan.store.floor import jobs, saws
@@ -48,7 +47,7 @@ def current(tx: Transaction, saw: str) -> Schedule | None:
             stations = {name: run.stations[name] for name in pattern.yields}
             rest.append(replace(pattern_run, start=start, end=clock, stations=stations))
     plan = replace(ahead(work, rest), method=record.method, rejected=tuple(lines.rejections(tx, saw)))
-    return Schedule(record, plan, work.jobs, _replanning(tx, saw))
+    return Schedule(record, plan, work.jobs, replanning(tx, saw))
 
 
 def ahead(work: Backlog, rest: Sequence[Run]) -> Plan:
@@ -66,56 +65,29 @@ def unreleased(tx: Transaction, state: SawState) -> tuple[Run, ...]:
     return replace(runs[first.position], sheets=first.sheets), *runs[first.position + 1 :]
 
 
-def hungry(tx: Transaction) -> list[str]:
-    """The saws that `top_up` has jobs for.
-
-    One that is being replanned waits for the new plan, unless it would stand idle meanwhile.
-    """
-    found, everywhere = [], jobs.outstanding(tx)
-    for state in saws.every(tx):
-        queue = [job for job in everywhere if job.saw == state.name]
-        if _room(tx, state, queue) <= 0:
-            continue
-        if any(job.state == "released" for job in queue) and _replanning(tx, state.name):
-            continue
-        if tx.execute(select(exists().where(planned_runs.c.saw == state.name))).scalar():
-            found.append(state.name)
-    return found
+def has_unreleased(tx: Transaction, saw: str) -> bool:
+    return bool(tx.execute(select(exists().where(planned_runs.c.saw == saw))).scalar())
 
 
-def top_up(tx: Transaction, saw: str) -> list[int]:
-    """Release jobs until the saw has `release_minutes` of them, and return their ids."""
-    work = backlog.read(tx, saw)
-    return release_from(tx, work, unreleased(tx, work.saw))
-
-
-def release_from(tx: Transaction, work: Backlog, runs: Sequence[Run]) -> list[int]:
-    state, room = work.saw, _room(tx, work.saw, work.jobs)
-    if state.plan_id is None or not runs or room <= 0:
-        return []
-    front = release(work.snapshot, runs, room, 60 * tx.settings.daemon.job_minutes)
-    added = jobs.add(
-        tx, state.name, state.plan_id, [(run, _seconds(work.snapshot, run)) for run in front.jobs]
-    )
+def record_release(
+    tx: Transaction, state: SawState, front: Sequence[Run], rest: Sequence[Run], after: Snapshot
+) -> list[int]:
+    """Make jobs of the plan's `front`, and return their ids. `after` is the saw as they will leave it."""
+    assert state.plan_id is not None
+    added = jobs.add(tx, state.name, state.plan_id, [(run, _seconds(after, run)) for run in front])
     own = planned_runs.c.saw == state.name
-    position = stored_plans.record(tx, state.plan_id).runs - len(front.rest)
+    position = stored_plans.record(tx, state.plan_id).runs - len(rest)
     tx.execute(delete(planned_runs).where(own, planned_runs.c.position < position))
-    if front.rest:
-        left = {"sheets": front.rest[0].sheets, "starts_at": min(front.snapshot.start, front.rest[0].end)}
+    if rest:
+        left = {"sheets": rest[0].sheets, "starts_at": min(after.start, rest[0].end)}
         tx.execute(update(planned_runs).where(own, planned_runs.c.position == position).values(left))
     # The rest of this plan still holds, but one that is being made from before the release does not.
     revision = state.revision + 1
-    saws.amend(tx, state.name, revision=revision, planned_revision=revision, free_at=front.snapshot.start)
+    saws.amend(tx, state.name, revision=revision, planned_revision=revision, free_at=after.start)
     return added
 
 
-def _room(tx: Transaction, state: SawState, queue: Sequence[Job]) -> float:
-    if state.down or state.stale:
-        return 0
-    return 60 * tx.settings.planning.release_minutes - sum(job.seconds for job in queue)
-
-
-def _replanning(tx: Transaction, saw: str) -> bool:
+def replanning(tx: Transaction, saw: str) -> bool:
     task = tasks.get(tx, saw, "replan")
     return task is not None and task.pending
 

@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from sawplan import planning
+from sawplan.application import release
+from sawplan.application.replan import check
 from sawplan.store import Conflict
 from sawplan.store.floor import clock, jobs, operations, reports
-from sawplan.store.plans import publishing, schedule
+from sawplan.store.plans import publishing
 from tests.support.shop import MONDAY, SAW, Shop
 
 STATIONS = 4
@@ -107,8 +109,8 @@ class Floor(RuleBasedStateMachine):
             draft, self.draft = self.draft, None
             if draft:
                 self.shop.do(publishing.publish, draft)
-            basis = self.shop.ask(publishing.read_basis, SAW)
-            self.draft = publishing.draft(basis, planning.replan(basis.snapshot, basis.runs))
+            start = self.shop.ask(publishing.starting_point, SAW)
+            self.draft = check(start, planning.replan(start.snapshot, start.runs))
 
     @rule(pick=picks)
     def claim_any_job(self, pick):
@@ -126,7 +128,7 @@ class Floor(RuleBasedStateMachine):
             self.report(share, damage)
             if replanning:
                 self.shop.settle()
-            self.shop.do(schedule.top_up, SAW)
+            self.shop.do(release.top_up, SAW)
             for job in self.shop.queue()[:1]:
                 self.claim(job.id)
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from fastapi import APIRouter
 
+from sawplan.application.rush import rush
 from sawplan.cutting import Grain
 from sawplan.formats.order_line import Customer, Due, Name, Priority, Quantity, Size, instant
 from sawplan.store import Database, Transaction
@@ -69,7 +70,7 @@ def resume_line(who: Planner, database: Db, name: LineName) -> LineProgress:
 @router.post("/rush")
 def rush_line(who: Operator, database: Db, name: LineName) -> LineProgress:
     """Give the line the top priority and the soonest due time that it can meet."""
-    return _apply(database, editing.rush, name, who.name)
+    return _apply(database, rush, name, who.name)
 
 
 @router.post("/cancel")

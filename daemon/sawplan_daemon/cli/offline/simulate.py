@@ -13,7 +13,7 @@ from sawplan_daemon.cli.terminal import compile_planner, console, note, print_js
 
 if TYPE_CHECKING:
     from sawplan.planning import Method
-    from sawplan.planning.simulation import Replay
+    from sawplan.planning.simulation import Simulation
 
 _FIGURES = {
     "Sheets": "sheets",
@@ -93,7 +93,7 @@ def simulate(
     )
 
     compile_planner()
-    replays: dict[str, Replay] = {}
+    replays: dict[str, Simulation] = {}
     with console(stderr=True).status("") as status:
         for name in _methods(method, plant.saw.unloading):
 
@@ -124,6 +124,6 @@ def _methods(asked: list[str] | None, unloading: str) -> list["Method"]:
     return [m for m in known if (m in asked if asked else m != "textbook" or unloading != "pallets")]
 
 
-def _figures(replay: "Replay") -> dict[str, Any]:
+def _figures(replay: "Simulation") -> dict[str, Any]:
     change = {key: getattr(replay, key) for key in ("plans", "recut_percent", "moved_minutes")}
     return {key: value for key, value in asdict(replay.cut.summary).items() if key != "runs"} | change

@@ -29,7 +29,7 @@ def test_a_burst_of_events_is_one_task_and_one_plan(shop, redis):
 
     shop.erp.insert(rows([40]))
     for _ in range(2):  # A repeated message finds nothing to do.
-        shop.planner.replan(SAW)
+        shop.replan()
     loop.turn()
     assert shop.erp.run("SELECT events FROM plans") == [(41,)]
     assert redis.client.xlen(stream.key(SAW)) == len(shop.queue())

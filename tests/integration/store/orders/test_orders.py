@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from sawplan.application.rush import rush
 from sawplan.store import Conflict, Invalid, NotFound
 from sawplan.store.orders import editing
 from tests.support.shop import MONDAY, line
@@ -55,7 +56,7 @@ def test_a_rush_line_overtakes_the_rest_and_is_on_time(shop):
     shop.order(*older, line("R/1", 610, 330, 900, material="HB-2.5"))
     before = {outcome.line: outcome for outcome in shop.current().plan.outcomes}["R/1"]
 
-    rushed = shop.do(editing.rush, "R/1", "planner")
+    rushed = shop.do(rush, "R/1", "planner")
     shop.settle()
 
     after = {outcome.line: outcome for outcome in shop.current().plan.outcomes}["R/1"]
@@ -68,6 +69,6 @@ def test_a_rush_line_that_must_wait_for_a_station_is_given_the_time(shop):
     shop.order(line("A/1", quantity=50_000))
     shop.cut_next()
     shop.order(line("R/1", 610, 330, 900))
-    shop.do(editing.rush, "R/1", "planner")
+    shop.do(rush, "R/1", "planner")
     shop.settle()
     assert shop.current().plan.summary.late_lines == 0

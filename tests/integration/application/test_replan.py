@@ -7,7 +7,7 @@ from datetime import UTC
 import pytest
 
 from sawplan import planning
-from sawplan.application.planner import Planner
+from sawplan.application.replan import check
 from sawplan.bundled import bundled
 from sawplan.formats.order_line import OrderLine
 from sawplan.store.orders import editing
@@ -75,21 +75,21 @@ def test_a_plan_is_published_though_every_attempt_is_overtaken(shop, monkeypatch
     assert [plan.lines[0].quantity for plan in stored(shop)] == [3000]
 
 
-def test_a_release_makes_an_earlier_basis_stale(shop):
+def test_a_release_makes_an_earlier_starting_point_stale(shop):
     shop.order(line("A/1", quantity=9000))
-    basis = shop.ask(publishing.read_basis, SAW)
-    draft = publishing.draft(basis, planning.replan(basis.snapshot))
+    start = shop.ask(publishing.starting_point, SAW)
+    packed = check(start, planning.replan(start.snapshot))
     shop.cut_next()
     with pytest.raises(publishing.StalePlan):
-        shop.do(publishing.publish, draft)
+        shop.do(publishing.publish, packed)
 
 
 def test_a_worker_that_outlives_its_lease_cannot_publish(shop, monkeypatch):
     def oversleep(_):
-        Planner(shop.database, "eager").replan(SAW)
+        shop.replan(worker="eager")
         assert not stored(shop)
         shop.wait(minutes=1)
-        Planner(shop.database, "other").replan(SAW)
+        shop.replan(worker="other")
 
     meanwhile(monkeypatch, "replan", oversleep)
     shop.order(line("A/1"))
@@ -143,7 +143,7 @@ def test_improve_publishes_only_gains_and_a_new_order_keeps_them(shop):
         shop.order(*(OrderLine.model_validate(row).to_line(UTC) for row in csv.DictReader(file)))
     greedy = shop.current().record
     while shop.ask(tasks.get, SAW, "improve").wanted:
-        shop.planner.improve(SAW)
+        shop.improve()
     scores = [plan.score for plan in stored(shop)]
     best = shop.current().record
     assert (best.cause, best.method) == ("improved", "best")

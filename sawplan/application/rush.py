@@ -1,0 +1,42 @@
+"""Rushing a line: the soonest due time that it can meet is estimated, and given to it."""
+
+from datetime import timedelta
+
+from sawplan.cutting import Line
+from sawplan.planning.model.snapshot import Snapshot
+from sawplan.store import Conflict, Transaction
+from sawplan.store.orders import editing, lines
+from sawplan.store.orders.lines import LineState
+from sawplan.store.plans import backlog
+
+RUSH_PRIORITY = 10
+_RUSH_BOARD_USE = 0.5
+_RUSH_STRIPS = 6
+_RUSH_MARGIN_SECONDS = 1800
+
+
+def rush(tx: Transaction, name: str, actor: str) -> LineState:
+    """Give the line the top priority, and pull its due time forward to the soonest that is reachable."""
+    editing.existing_row(tx, name)
+    state = lines.get(tx, name)
+    if state.status != "open" or state.saw is None:
+        raise Conflict("line_not_open", f"{name} is {state.status}, so it cannot be rushed.")
+    snapshot, line = backlog.read(tx, state.saw).snapshot, state.line
+    seconds = _RUSH_MARGIN_SECONDS + _ample_seconds(snapshot, line)
+    saw, stacks = snapshot.saw, snapshot.stacks
+    if saw.unloading == "pallets" and name not in stacks and len(stacks) >= saw.stations:
+        # It gets a station only when one of the open stacks is finished.
+        waits = (_ample_seconds(snapshot, other) for other in snapshot.lines if other.name in stacks)
+        seconds += min(waits, default=0)
+    reachable = snapshot.calendar.after(snapshot.start, seconds)
+    due = reachable.replace(second=0, microsecond=0) + timedelta(minutes=1)
+    return editing.change(tx, name, {"priority": RUSH_PRIORITY, "due": min(due, line.due or due)}, actor)
+
+
+def _ample_seconds(snapshot: Snapshot, line: Line) -> float:
+    """The saw time to finish a line, even in patterns that suit it poorly."""
+    saw, material = snapshot.saw, snapshot.materials[line.material]
+    board = max(board.length * board.width for board in material.boards)
+    per_sheet = max(1, int(_RUSH_BOARD_USE * board / (line.length * line.width)))
+    cycle = saw.seconds_for(1, _RUSH_STRIPS)
+    return saw.books(material, -(-line.needed // per_sheet)) * cycle
