@@ -2,7 +2,6 @@
 
 import argparse
 import csv
-import os
 import statistics
 import tempfile
 import time
@@ -12,10 +11,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 from threading import Event, Thread
 
+from tests.support.paths import BOOKS
 from tests.support.plant import Plant
 from tests.support.servers import PostgresServer, RedisServer, eventually
 
-BOOKS = Path(os.environ.get("SAWPLAN_BOOKS", Path(__file__).parents[2] / "shared" / "books"))
 BOOKS_START = datetime(2027, 1, 4, 6, tzinfo=UTC)
 DATABASES = ("sqlite", "postgresql")
 
@@ -27,7 +26,7 @@ def parser(description: str) -> argparse.ArgumentParser:
 
 
 @contextmanager
-def plant(database: str, settings: str = "") -> Iterator[Plant]:
+def plant(database: str, settings: str = "", source: Path | None = None) -> Iterator[Plant]:
     """Not yet opened. Both databases write through to the disk, as they do in production."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -36,7 +35,7 @@ def plant(database: str, settings: str = "") -> Iterator[Plant]:
             stack.callback((postgres := PostgresServer(durable=True)).close)
             url = postgres.new_database()
         stack.callback((redis := RedisServer(folder / "redis")).kill)
-        yield stack.enter_context(Plant(folder, url, redis.url, settings))
+        yield stack.enter_context(Plant(folder, url, redis.url, settings, source))
 
 
 def book(name: str) -> list[tuple]:

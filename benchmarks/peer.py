@@ -10,10 +10,12 @@ from pathlib import Path
 
 from packingsolver import rectangleguillotine as peer
 
-from benchmarks.live import BOOKS, verdict
+from benchmarks.checking import checked_figures, say_what_is_skipped
+from benchmarks.live import verdict
 from sawplan import planning
 from sawplan.planning import Progress, Snapshot
-from tests.support.books import from_file, outside_check
+from tests.support.books import from_file
+from tests.support.paths import BOOKS
 
 SECONDS = 20
 
@@ -62,10 +64,11 @@ def own_result(snapshot: Snapshot, book: Path, sheets: int | None) -> tuple[int,
         (config := Path(folder, "plant.toml")).write_text(
             '[saws.holzma]\nmax_head_cuts = 0\nunloading = "manual"'
         )
-        return outside_check(plan, book, Path(folder), config)["sheets"], took
+        return checked_figures(plan, book, Path(folder), config)["sheets"], took
 
 
 def main() -> bool:
+    say_what_is_skipped()
     met = []
     planning.compile_kernels()
     for name in ("case-study", "plant-24", "plant-60"):

@@ -1,7 +1,7 @@
 """How good the plans are, as the median of five seeds: `python -m benchmarks.quality [NAME...]`.
 
 Two seeds run at a time, unless the book is so large that one takes both cores. Every plan must pass the
-outside checker.
+outside checker, where `../shared` has it.
 """
 
 import argparse
@@ -16,12 +16,14 @@ from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
 
-from benchmarks.live import BOOKS, verdict
+from benchmarks.checking import checked_figures, say_what_is_skipped
+from benchmarks.live import verdict
 from sawplan import Plan, load_orders, load_settings, planning
 from sawplan.planning import simulation
-from tests.support.books import from_file, outside_check
+from tests.support.books import from_file
+from tests.support.paths import BOOKS, SHARED
 
-PUBLIC = BOOKS.parent / "public"
+PUBLIC = SHARED / "public"
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ def cases() -> list[Case]:
         book = PUBLIC / f"{row['book']}.csv"
         return Case(row["book"], book, 3, row["figure"], at_most, book.with_suffix(".toml").read_text())
 
+    known = (PUBLIC / "known.csv").read_text().splitlines() if PUBLIC.is_dir() else []
     return [
         own("case-study", 10, "sheets", 5225),
         own("case-study-automatic", 1, "sheets", 5223, '[saws.holzma]\nunloading = "automatic"'),
@@ -54,7 +57,7 @@ def cases() -> list[Case]:
         own("dated-200", 45, "cost", 671_000),
         own("dated-2000", 120, "cost", None, "", 2),
         own("stream-200", 2, "cost", 678_204),
-        *map(public, csv.DictReader((PUBLIC / "known.csv").read_text().splitlines())),
+        *map(public, csv.DictReader(known)),
     ]
 
 
@@ -76,7 +79,7 @@ def run(case: Case, method: planning.Method, seed: int) -> dict[str, float]:
         began = time.perf_counter()
         plan = plan_for(case, config, method, seed)
         took = time.perf_counter() - began
-        figures = outside_check(plan, case.book, Path(folder), config)
+        figures = checked_figures(plan, case.book, Path(folder), config)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return figures | {
         "seconds": took,
@@ -106,6 +109,9 @@ def main() -> bool:
     parser.add_argument("names", nargs="*")
     parser.add_argument("--seeds", type=int, default=5)
     options = parser.parse_args()
+    say_what_is_skipped("the published instances")
+    if unknown := set(options.names) - {case.name for case in cases()}:
+        parser.error(f"there is no book {min(unknown)!r}")
     planning.compile_kernels()
     met = []
     for case in cases():

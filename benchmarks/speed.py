@@ -11,11 +11,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from benchmarks.live import BOOKS, verdict
+from benchmarks import release
+from benchmarks.live import verdict
 from sawplan import planning
 from sawplan.cutting import Line, Saw, tenths
 from sawplan.cutting.generator import Generator
 from tests.support.books import HARDBOARD, from_file
+from tests.support.paths import BOOKS
 
 
 def seconds(work: Callable[[], object], repeats: int) -> float:
@@ -35,6 +37,22 @@ def one_pattern(seed: int, lengths: tuple[float, float], widths: tuple[float, fl
     generator = Generator(Saw(), [HARDBOARD], lines)
     generator.price([a * b / (4846 * 2142) for a, b in sizes])
     return seconds(lambda: generator.pattern(generator.best(0, range(50))), 9)
+
+
+def greedy_seconds(book: str) -> float:
+    """The least processor time of three, by the public names that every release has."""
+    import time
+    from datetime import UTC, datetime
+
+    from sawplan import load_orders, load_settings, solve
+
+    settings, times = load_settings(), []
+    orders = load_orders(book, settings)
+    for _ in range(3):
+        began = time.process_time()
+        solve(orders, settings, method="greedy", start=datetime(2027, 1, 4, 6, tzinfo=UTC))
+        times.append(time.process_time() - began)
+    return min(times)
 
 
 def first_compile() -> float:
@@ -60,6 +78,11 @@ def main() -> bool:
         met.append(verdict(f"greedy, {book}", f"{took:.2f} s", f"<= {limit} s", took <= limit))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     met.append(verdict("Peak memory", f"{megabytes:.0f} MB", "< 500 MB", megabytes < 500))
+    now, then = release.beside(greedy_seconds, BOOKS / "dated-2000.csv")
+    measured = f"{now:.2f} s against {then:.2f} s, ratio {now / then:.2f}"
+    met.append(
+        verdict("greedy, dated-2000, beside the last release", measured, "<= 1.05", now <= 1.05 * then)
+    )
     took = first_compile()
     met.append(verdict("First compile", f"{took:.1f} s", "< 30 s", took < 30))
     return all(met)

@@ -13,6 +13,7 @@ import httpx
 from sawplan.store import Database
 from sawplan.store.database import schema
 from sawplan_daemon.supervise import ports
+from tests.support import releases
 from tests.support.erp import Erp
 from tests.support.servers import eventually
 
@@ -34,8 +35,11 @@ def log_entries(file: Path) -> list[dict]:
 
 
 class Plant:
-    def __init__(self, folder: Path, database_url: str, redis_url: str, settings: str = "") -> None:
-        """Nothing runs until it is started. `settings` is TOML."""
+    def __init__(
+        self, folder: Path, database_url: str, redis_url: str, settings: str = "", source: Path | None = None
+    ) -> None:
+        """Nothing runs until it is started. `settings` is TOML, and `source` another checkout to run."""
+        self._source = source
         self.folder = folder
         self.erp = Erp(database_url)
         self.token = secrets.token_urlsafe(24)
@@ -50,6 +54,7 @@ class Plant:
             SAWPLAN_ADMIN_TOKEN=self.token,
             SAWPLAN_TOKEN=self.token,
             SAWPLAN_URL=self.url,
+            **(releases.import_path(source) if source else {}),
         )
         self.processes: dict[str, subprocess.Popen] = {}
         self._commands: dict[str, tuple[str, ...]] = {}
@@ -65,8 +70,11 @@ class Plant:
 
     def open(self, *queues: str | None) -> "Plant":
         """Migrate, start the daemon and a worker for each queue (None takes both), and wait until ready."""
-        with Database(self.erp.url) as database:
-            schema.migrate(database)
+        if self._source:
+            self.command("migrate").check_returncode()
+        else:
+            with Database(self.erp.url) as database:
+                schema.migrate(database)
         self.start("daemon", "daemon", "--config", "plant.toml", "--port", str(self.port))
         for number, queue in enumerate(queues or [None], 1):
             self.start(f"worker{number}", "worker", *(("--queue", queue) if queue else ()))

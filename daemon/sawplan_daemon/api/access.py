@@ -80,7 +80,7 @@ def require_own_saw(who: Identity, saw: str | None) -> None:
 
 
 @dataclass(frozen=True)
-class Rule:
+class AccessRule:
     """Who may use a route. As a dependency it gives the caller."""
 
     least: Role
@@ -97,12 +97,12 @@ class Rule:
         return who
 
 
-Viewer = Annotated[Identity, Depends(Rule("viewer"))]
-Operator = Annotated[Identity, Depends(Rule("operator"))]
-Planner = Annotated[Identity, Depends(Rule("planner"))]
-Admin = Annotated[Identity, Depends(Rule("admin"))]
-ViewerOrSaw = Annotated[Identity, Depends(Rule("viewer", saws=True))]
-OperatorOrSaw = Annotated[Identity, Depends(Rule("operator", saws=True))]
+Viewer = Annotated[Identity, Depends(AccessRule("viewer"))]
+Operator = Annotated[Identity, Depends(AccessRule("operator"))]
+Planner = Annotated[Identity, Depends(AccessRule("planner"))]
+Admin = Annotated[Identity, Depends(AccessRule("admin"))]
+ViewerOrSaw = Annotated[Identity, Depends(AccessRule("viewer", saws=True))]
+OperatorOrSaw = Annotated[Identity, Depends(AccessRule("operator", saws=True))]
 
 
 class GuardedRoute(APIRoute):
@@ -125,8 +125,8 @@ class GuardedRoute(APIRoute):
 
         return guarded
 
-    def _rule(self) -> Rule | None:
-        return next((d.call for d in self.dependant.dependencies if isinstance(d.call, Rule)), None)
+    def _rule(self) -> AccessRule | None:
+        return next((d.call for d in self.dependant.dependencies if isinstance(d.call, AccessRule)), None)
 
 
 def _bearer(request: Request) -> str | None:

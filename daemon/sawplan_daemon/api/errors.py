@@ -1,4 +1,4 @@
-"""The one shape in which the API says no."""
+"""The one shape of the API's error answers."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -38,7 +38,7 @@ class ErrorBody:
 
 
 class Refusal(SawplanError):
-    """A no from the API itself, where the store has not been asked."""
+    """An error that the API raises itself, with its HTTP status."""
 
     def __init__(self, status: int, code: str, message: str, faults: Sequence[Fault] = ()) -> None:
         super().__init__(message)
@@ -54,10 +54,10 @@ RESPONSES: dict[int | str, dict[str, Any]] = {
 
 def install(app: FastAPI) -> None:
     for kind in (SawplanError, RequestValidationError, HTTPException, Exception):
-        app.add_exception_handler(kind, _answer)
+        app.add_exception_handler(kind, _error_response)
 
 
-def _answer(request: Request, error: Exception) -> Response:
+def _error_response(request: Request, error: Exception) -> Response:
     refusal = _as_refusal(request, error)
     headers = dict(error.headers or {}) if isinstance(error, HTTPException) else {}
     headers |= {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}.get(refusal.status, {})

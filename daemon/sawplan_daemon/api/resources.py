@@ -19,4 +19,4 @@ async def _redis(request: Request) -> Redis:
 
 
 Db = Annotated[Database, Depends(_database)]
-Broker = Annotated[Redis, Depends(_redis)]
+RedisClient = Annotated[Redis, Depends(_redis)]

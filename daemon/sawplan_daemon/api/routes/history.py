@@ -16,13 +16,13 @@ from sawplan_daemon.api.resources import Db
 router = APIRouter(prefix="/api", tags=["history"], route_class=GuardedRoute)
 
 
-def _of_our_era(day: date) -> date:
+def _within_known_years(day: date) -> date:
     if day.year not in YEARS:
         raise ValueError(f"the year must be from {YEARS[0]} to {YEARS[-1]}")
     return day
 
 
-Day = Annotated[date, AfterValidator(_of_our_era)]
+Day = Annotated[date, AfterValidator(_within_known_years)]
 
 
 @router.get("/events")

@@ -71,13 +71,13 @@ def list_jobs(
     require_own_saw(who, saw)
     with database.read() as tx:
         page = listings.job_page(tx, saw, set(state), line, cursor, limit)
-    return Page([_shown(job) for job in page.items], page.next)
+    return Page([_as_json(job) for job in page.items], page.next)
 
 
 @router.get("/{id}")
 def get_job(who: ViewerOrSaw, database: Db, id: Id) -> JobJson:
     with database.read() as tx:
-        return _shown(_own(tx, who, id))
+        return _as_json(_own(tx, who, id))
 
 
 @router.get("/{id}/ptx", response_class=Response, responses=downloads.described("ptx"))
@@ -90,7 +90,7 @@ def export_job(who: ViewerOrSaw, database: Db, id: Id) -> Response:
 def start_job(who: OperatorOrSaw, database: Db, id: Id, claim: Claim | None = None) -> JobJson:
     """Cut the job only if this answers 200. A repeated, recalled or out-of-turn job gets 409."""
     with database.write() as tx:
-        return _shown(reports.start(tx, _own(tx, who, id).id, who.name, claim.claim if claim else None))
+        return _as_json(reports.start(tx, _own(tx, who, id).id, who.name, claim.claim if claim else None))
 
 
 @router.post("/{id}/done")
@@ -98,7 +98,7 @@ def finish_job(who: OperatorOrSaw, database: Db, id: Id, report: JobReport | Non
     """Whole, short or with damaged parts; the shortfall is planned again. It can be repeated safely."""
     report = report or JobReport()
     with database.write() as tx:
-        return _shown(reports.done(tx, _own(tx, who, id).id, who.name, report.sheets, report.damaged))
+        return _as_json(reports.done(tx, _own(tx, who, id).id, who.name, report.sheets, report.damaged))
 
 
 @router.post("/{id}/fail")
@@ -107,7 +107,7 @@ def fail_job(who: OperatorOrSaw, database: Db, id: Id, report: JobReport | None 
     report = report or JobReport()
     with database.write() as tx:
         job = _own(tx, who, id)
-        return _shown(reports.fail(tx, job.id, who.name, report.reason, report.sheets, report.damaged))
+        return _as_json(reports.fail(tx, job.id, who.name, report.reason, report.sheets, report.damaged))
 
 
 def _own(tx: Transaction, who: Identity, job_id: int) -> jobs.Job:
@@ -116,6 +116,6 @@ def _own(tx: Transaction, who: Identity, job_id: int) -> jobs.Job:
     return job
 
 
-def _shown(job: jobs.Job) -> JobJson:
+def _as_json(job: jobs.Job) -> JobJson:
     # The shape takes only its own keys, so the saw's claim key is not among them.
     return _JOB_JSON.validate_python(vars(job) | job.body)

@@ -1,4 +1,4 @@
-"""Orders in the plural: finding lines, adding them from JSON or a file, and trying them first."""
+"""Many order lines at once: finding lines, adding them from JSON or a file, and trying them first."""
 
 from dataclasses import dataclass
 from typing import Annotated, get_args
@@ -53,7 +53,7 @@ class ImportOptions(Body):
                 raise ValueError(f"write {column!r} as HEADING=FIELD, where FIELD is one of {fields}")
         return columns
 
-    def over(self, settings: Settings) -> Settings:
+    def applied_to(self, settings: Settings) -> Settings:
         """The settings, with these options in place of their `[import]` table's."""
         changes = self.model_dump(include={"decimal_mark", "date_order", "unit"}, exclude_none=True)
         changes["columns"] = settings.imports.columns | dict(c.rsplit("=", 1) for c in self.column)
@@ -113,7 +113,7 @@ def import_file(
 ) -> ImportReceipt:
     """Add the lines of a CSV, TSV, JSON, xlsx, xls or ods file: all of them, or none if a row is bad."""
     with database.read() as tx:
-        settings = options.over(tx.settings)
+        settings = options.applied_to(tx.settings)
     with one_at_a_time():
         file = read_orders(content, options.name, settings, material=options.material, sheet=options.sheet)
     with database.read() if options.dry_run else database.write() as tx:

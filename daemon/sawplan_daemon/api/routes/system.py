@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fastapi import APIRouter, Request, Response
 
 from sawplan_daemon.api.access import GuardedRoute, Viewer
-from sawplan_daemon.api.resources import Broker, Db
+from sawplan_daemon.api.resources import Db, RedisClient
 from sawplan_daemon.observe import health, metrics, status
 
 router = APIRouter(tags=["system"], route_class=GuardedRoute)
@@ -30,7 +30,7 @@ async def get_liveness() -> Liveness:
 
 
 @router.get("/readyz", responses={503: {"model": Readiness, "description": "A part is down."}})
-def get_readiness(database: Db, redis: Broker, response: Response) -> Readiness:
+def get_readiness(database: Db, redis: RedisClient, response: Response) -> Readiness:
     """Whether an order would be planned now, and if not, which part is down."""
     found = health.examine(database, redis)
     response.status_code = 200 if found.ready else 503
@@ -38,7 +38,7 @@ def get_readiness(database: Db, redis: Broker, response: Response) -> Readiness:
 
 
 @router.get("/api/status")
-def get_status(_: Viewer, database: Db, redis: Broker) -> status.Status:
+def get_status(_: Viewer, database: Db, redis: RedisClient) -> status.Status:
     """The parts, what needs a person, and each saw at a glance."""
     return status.examine(database, redis)
 
