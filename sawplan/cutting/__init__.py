@@ -3,8 +3,9 @@
 from sawplan.cutting.model.fit import obstacle
 from sawplan.cutting.model.line import MAX_OPEN_LINES, MAX_QUANTITY, Grain, Line, Rejection
 from sawplan.cutting.model.material import Board, Material
+from sawplan.cutting.model.objective import Score
 from sawplan.cutting.model.pattern import Part, Pattern, Strip
-from sawplan.cutting.model.plan import Outcome, Plan, Run, Score, Summary
+from sawplan.cutting.model.plan import Outcome, Plan, Run, Summary
 from sawplan.cutting.model.saw import Saw, Unloading
 from sawplan.cutting.model.sizes import Tenths, dimensions, millimetres, tenths
 

@@ -1,4 +1,4 @@
-"""The `best` method: from a sound draft, prove a bound, search until told to stop, and tidy."""
+"""The `best` method: from a valid draft, prove a lower bound, then search until the budget ends."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,23 +8,17 @@ import numpy as np
 from sawplan.cutting import Plan
 from sawplan.planning.colgen.bound import lower_bound
 from sawplan.planning.colgen.mixing import search_mix
-from sawplan.planning.greedy.correction import is_cut_list, search_values
 from sawplan.planning.greedy.due_date import Greedy, greedy
+from sawplan.planning.greedy.value_correction import correct_values, is_cut_list
 from sawplan.planning.model.backlog import Backlog
-from sawplan.planning.model.budget import Budget
+from sawplan.planning.model.budget import Budget, Progress
 from sawplan.planning.model.draft import DraftRun
-from sawplan.planning.model.incumbent import Incumbent, Progress
+from sawplan.planning.model.incumbent import Incumbent
 from sawplan.planning.model.postprocessing import consolidate
 from sawplan.planning.model.timetable import timetable
+from sawplan.planning.parameters import SolveParams
 from sawplan.planning.sequencing.kernels.chain import MAX_STATIONS
 from sawplan.planning.sequencing.sequence import search_sequence
-
-_BOUND_SHARE = 0.12
-_FEW_STACKS = 6
-_GREEDY_WORK = 0.15
-"""The work of a greedy pass, for each line."""
-_FINISHING_WORK = 0.02
-"""Work kept back, for each run, to tidy, time and check the plan."""
 
 
 def best_plan(
@@ -32,6 +26,7 @@ def best_plan(
     draft: list[DraftRun],
     budget: Budget,
     seed: int,
+    params: SolveParams,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
     if not draft:
@@ -39,36 +34,42 @@ def best_plan(
     rng = np.random.default_rng(seed)
     best = Incumbent(backlog, draft, budget, on_progress)
     best.offer(draft)
-    until = 1 - (1 + _FINISHING_WORK * len(draft)) / max(1, budget.size)
-    bound = lower_bound(backlog, draft, budget, min(until, budget.used + _BOUND_SHARE))
+    until = 1 - (1 + params.best.finishing_work * len(draft)) / max(1, budget.size)
+    bound = lower_bound(backlog, draft, budget, min(until, budget.used + params.best.bound_share))
     best.bound = bound.cost
-    if is_cut_list(backlog):
-        search_values(best, rng, (budget.used + until) / 2)
-    elif best.should_continue(until - 2 * _GREEDY_WORK * len(backlog.lines) / max(1, budget.size)):
+    if is_cut_list(backlog, params.value_correction):
+        correct_values(best, rng, (budget.used + until) / 2, params.value_correction, params.greedy)
+    elif best.should_continue(until - 2 * params.best.greedy_work * len(backlog.lines) / max(1, budget.size)):
         # At the duals the greedy spreads the small parts over the whole plan, which no window could do.
-        best.offer(Greedy(backlog, backlog.snapshot.weighting, bound.values).draft())
+        best.offer(Greedy(backlog, params.greedy, bound.values).draft())
 
     if not backlog.limits_stacks:
-        _search_without_stacks(best, rng, until)
+        _search_without_stacks(best, rng, until, params)
     elif backlog.stations <= MAX_STATIONS:
         search_sequence(best, backlog, best.draft, rng, until)
     else:
-        _search_with_fewer_stacks(best, MAX_STATIONS, rng, until)
+        _search_with_fewer_stacks(best, MAX_STATIONS, rng, until, params)
 
-    best.offer(consolidate(backlog, best.draft))
+    best.offer(consolidate(backlog, best.draft, params.best.max_moved_sheets))
     plan = timetable(backlog, best.draft, "best")
-    return replace(plan, cost_bound=min(bound.cost, plan.summary.cost), prices=backlog.prices(bound.values))
+    return replace(
+        plan, cost_bound=min(bound.cost, plan.summary.cost), prices=backlog.duals_by_name(bound.values)
+    )
 
 
-def _search_without_stacks(best: Incumbent, rng: np.random.Generator, until: float) -> None:
+def _search_without_stacks(
+    best: Incumbent, rng: np.random.Generator, until: float, params: SolveParams
+) -> None:
     third = (until - best.budget.used) / 3
     search_mix(best, rng, until - 2 * third, strict=True)
     if best.score.late_hours:  # Only the sequence search weighs one late line against another.
-        _search_with_fewer_stacks(best, _FEW_STACKS, rng, until - third)
+        _search_with_fewer_stacks(best, params.best.stacks_when_late, rng, until - third, params)
     search_mix(best, rng, until)
 
 
-def _search_with_fewer_stacks(best: Incumbent, stacks: int, rng: np.random.Generator, until: float) -> None:
+def _search_with_fewer_stacks(
+    best: Incumbent, stacks: int, rng: np.random.Generator, until: float, params: SolveParams
+) -> None:
     fewer = best.backlog.with_stack_limit(min(best.backlog.stations, stacks))
     if len(fewer.open_stacks) <= fewer.stations and best.should_continue(until):
-        search_sequence(best, fewer, greedy(fewer), rng, until)
+        search_sequence(best, fewer, greedy(fewer, params.greedy), rng, until)

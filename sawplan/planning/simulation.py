@@ -11,7 +11,7 @@ from sawplan.cutting import Line, Pattern, Plan, Rejection, Run
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.release import release
-from sawplan.planning.solve import Method, improve, replan, solve, verify
+from sawplan.planning.solver import Method, improve, replan, solve, verify
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from sawplan.cutting.kernels.bench import BENCH
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.sequencing.kernels.chain import CHAIN
 from sawplan.planning.sequencing.kernels.search import search
-from sawplan.planning.solve import solve
+from sawplan.planning.solver import solve
 
 
 def is_compiled() -> bool:

@@ -1,13 +1,12 @@
 """A plan: runs in order on one saw's clock, and the figures that follow from them."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple
 
 from sawplan.cutting.model.line import Line, Rejection
+from sawplan.cutting.model.objective import Score, late_hours
 from sawplan.cutting.model.pattern import Pattern
 from sawplan.cutting.model.sizes import square_metres
 from sawplan.cutting.model.stacks import open_counts
@@ -44,20 +43,6 @@ class Summary:
     late_hours: int
 
 
-class Score(NamedTuple):
-    """The lower score is the better plan."""
-
-    late_hours: int
-    cost: float
-    runs: int
-
-
-def late_hours(line: Line, finish: datetime | None) -> int:
-    if line.due is None or finish is None:
-        return 0
-    return line.priority * max(0, math.ceil((finish.timestamp() - line.due.timestamp()) / 3600))
-
-
 @dataclass(frozen=True)
 class Plan:
     saw: str
@@ -68,7 +53,7 @@ class Plan:
     """The lines that the runs complete."""
     rejected: tuple[Rejection, ...] = ()
     cost_bound: float | None = None
-    """A proven floor under the cost of any plan for these lines."""
+    """A proven lower bound on the cost of any plan for these lines."""
     prices: Mapping[str, float] = field(default_factory=dict)
     """What one more part of each line would cost in board, where an LP has said."""
 

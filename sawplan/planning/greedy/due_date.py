@@ -1,42 +1,36 @@
 """The greedy: again and again, cut the pattern worth most, where a part's worth is its area times urgency."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from sawplan.cutting import Score
-from sawplan.cutting.generator import QUICK, Effort, Layout
+from sawplan.cutting.generator import Effort, Layout
+from sawplan.planning.greedy.parameters import GreedyParams
 from sawplan.planning.greedy.urgency import Urgency
 from sawplan.planning.model.backlog import Backlog, Floats, Ints
 from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.postprocessing import merge_neighbours
 from sawplan.planning.model.snapshot import Weighting
 
-_SHORTLIST = 32
-"""The waiting lines of a material that are offered at each step, most urgent first."""
-_SHORTEST_LOOK = 900
-"""Seconds that a run may last before values are looked at again, however little slack there is."""
-_SHARE = 0.7
-_STRANDING = 0.4
-_RETRY_LINES = 500
 
-
-def greedy(backlog: Backlog, rival: Score | None = None) -> list[DraftRun]:
+def greedy(backlog: Backlog, params: GreedyParams, rival: Score | None = None) -> list[DraftRun]:
     """A draft for the whole backlog. If it is late, a small backlog is tried again with more foresight.
 
     That doubles the time, so it is left out when a rival draft is on time and no dearer.
     """
     snapshot = backlog.snapshot
     weighting, values = snapshot.weighting, base_values(backlog)
-    best = Greedy(backlog, weighting, values).draft()
-    if not weighting.urgency or len(backlog.lines) > _RETRY_LINES:
+    best = Greedy(backlog, params, values).draft()
+    if not weighting.urgency or len(backlog.lines) > params.retry_lines:
         return best
     score = backlog.score(best)
     beaten = rival is not None and not rival.late_hours and rival.cost <= score.cost
     if score.late_hours and not beaten:
-        keener = replace(weighting, urgency=3 * weighting.urgency, slack_hours=2 * weighting.slack_hours)
-        best = min(best, Greedy(backlog, keener, values).draft(), key=backlog.score)
+        earlier = Weighting(
+            params.retry_urgency * weighting.urgency, params.retry_slack * weighting.slack_hours
+        )
+        best = min(best, Greedy(backlog, params, values, weighting=earlier).draft(), key=backlog.score)
     return best
 
 
@@ -51,28 +45,28 @@ def base_values(backlog: Backlog) -> Floats:
 
 
 class Greedy:
-    """One pass over the backlog, or over the piece that `made`, `opened`, `stations` and `clock` give."""
+    """One pass over the backlog, or over the part that `made`, `open_stacks`, `stations` and `clock` give."""
 
     def __init__(
         self,
         backlog: Backlog,
-        weighting: Weighting,
+        params: GreedyParams,
         values: Floats,
         *,
+        weighting: Weighting | None = None,
         made: Ints | None = None,
-        opened: list[int] | None = None,
+        open_stacks: list[int] | None = None,
         stations: int | None = None,
         clock: float = 0.0,
-        shortlist: int = _SHORTLIST,
-        effort: Effort = QUICK,
     ) -> None:
-        self._backlog, self._shortlist, self._effort = backlog, shortlist, effort
-        self._values = np.maximum(values, 0.3 * backlog.area_cost)  # A dual can be 0, but the line is needed.
-        self._urgency = Urgency(backlog, weighting)
+        weighting = weighting or backlog.snapshot.weighting
+        self._backlog, self._params, self._effort = backlog, params, Effort(beam=params.beam)
+        self._values = np.maximum(values, params.min_value_share * backlog.area_cost)
+        self._urgency = Urgency(backlog, weighting, params)
         self._weighted = weighting.urgency > 0
         self._needed = np.maximum(0, backlog.needed - (0 if made is None else made))
         self._spare = backlog.allowed - backlog.needed
-        self._open = list(backlog.open_stacks if opened is None else opened)
+        self._open = list(backlog.open_stacks if open_stacks is None else open_stacks)
         self._stations = backlog.stations if stations is None else stations
         self._clock = clock
         order = backlog.by_due if self._weighted else backlog.size_key.argsort()
@@ -97,7 +91,7 @@ class Greedy:
             # while there is slack to finish it in, or if that is the quickest way to any station.
             top, held = weights.argmax(), self._open
             work = self._needed[held] * self._backlog.part_seconds[held]
-            share = _SHARE * (work < slack[top] - _SHORTEST_LOOK)
+            share = self._params.open_stack_share * (work < slack[top] - self._params.min_review_seconds)
             if len(held) >= self._stations and top not in held:
                 share[work.argmin()] = 1
             weights[held] += share * (weights[top] - weights[held])
@@ -113,7 +107,7 @@ class Greedy:
             self._members[material] = members = members[self._needed[members] > 0]
             if len(members):
                 order = np.argsort(-weights[members].round(2), kind="stable")
-                ranked = members[order[: self._shortlist + len(self._open)]]
+                ranked = members[order[: self._params.shortlist + len(self._open)]]
                 offers.append((weights[ranked[0]], material, ranked.tolist()))
         best, best_rate = None, 0.0
         for top, material, ranked in sorted(offers, reverse=True):
@@ -121,9 +115,10 @@ class Greedy:
             waiting = [line for line in ranked if line not in free] if slots else []
             # Stacks of other materials would stand idle, and leave this one fewer lines to mix;
             # the more urgent it is, the less that counts.
-            stranding = 1 + max(_STRANDING / top**2, _STRANDING / 8) * (len(self._open) - len(free))
+            penalty = max(self._params.idle_stack_penalty / top**2, self._params.min_idle_stack_penalty)
+            markup = 1 + penalty * (len(self._open) - len(free))
             for board in backlog.boards_of[material] if free or waiting else ():
-                cost = backlog.board_cost[board] * stranding
+                cost = backlog.board_cost[board] * markup
                 floor = best_rate * cost
                 found = generator.best(
                     board, waiting, slots=slots, free=free, floor=floor, effort=self._effort
@@ -134,7 +129,7 @@ class Greedy:
         return best
 
     def _sheets(self, sheet: DraftRun, slack: Floats) -> int:
-        """Sheets until the first line is complete, or until a line due sooner needs a fresh look."""
+        """Sheets until the first line is complete, or until a line due sooner needs new values."""
         backlog, needed = self._backlog, self._needed
         sheets = min(
             int(min(-(-needed[line] // count), (needed[line] + self._spare[line]) // count))
@@ -143,8 +138,8 @@ class Greedy:
         sooner = (backlog.due < max(backlog.due[line] for line in sheet.counts)) & (needed > 0)
         if self._weighted and sooner.any():
             book = backlog.saw.book_sheets(backlog.snapshot.materials[sheet.pattern.material])
-            books = int(max(_SHORTEST_LOOK, slack[sooner].min() / 2) / sheet.seconds)
-            sheets = min(sheets, book * max(1, books, sheets // (8 * book)))
+            books = int(max(self._params.min_review_seconds, slack[sooner].min() / 2) / sheet.seconds)
+            sheets = min(sheets, book * max(1, books, sheets // (self._params.max_reviews * book)))
         return sheets
 
     def _advance(self, run: DraftRun) -> None:

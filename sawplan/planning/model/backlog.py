@@ -1,4 +1,4 @@
-"""The lines that a saw has to cut, numbered for the planners, and the measure of a draft for them."""
+"""A snapshot as the planners see it: lines and boards by number, in arrays."""
 
 from collections.abc import Iterable, Sequence
 from copy import copy
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sawplan.cutting import Pattern, Rejection, Score, obstacle
 from sawplan.cutting.generator import UNLIMITED, Generator, Layout
 from sawplan.cutting.kernels.bench import TIE
-from sawplan.cutting.model.plan import late_hours
+from sawplan.cutting.model.objective import late_hours
 from sawplan.cutting.model.sizes import square_metres
 from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.snapshot import Snapshot
@@ -20,7 +20,7 @@ Ints = NDArray[np.int64]
 
 NEVER = 1e15
 """The due time of a line that has none."""
-_GOLDEN = 0.618034
+_GOLDEN_RATIO = 0.618034
 
 
 class Backlog:
@@ -53,8 +53,8 @@ class Backlog:
         rates = [min(self.board_cost[i] / boards[i][1].area for i in own) for own in self.boards_of]
         self.area_cost: Floats = np.maximum(area * np.array(rates)[self.material], 10 * TIE)
         """What a part would cost if nothing were wasted."""
-        self.size_key: Floats = (-self.area_cost).argsort(kind="stable").argsort() * _GOLDEN % 1
-        """A key that sorts large and small parts evenly among each other, so any stretch has gap fillers."""
+        self.size_key: Floats = (-self.area_cost).argsort(kind="stable").argsort() * _GOLDEN_RATIO % 1
+        """Sorting by this mixes large and small parts, so there are always small ones to fill gaps."""
         self.by_due: Ints = np.lexsort((self.size_key, self.due))
 
         self.limits_stacks = saw.unloading == "pallets"
@@ -123,7 +123,7 @@ class Backlog:
         )
         return Score(late, round(sum(run.sheets * run.pattern.board.cost for run in draft), 2), len(draft))
 
-    def prices(self, values: Floats) -> dict[str, float]:
+    def duals_by_name(self, values: Floats) -> dict[str, float]:
         """Values as `Plan.prices`; four figures are plenty, and keep a stored plan small."""
         return {
             line.name: float(f"{value * self.unit:.4g}")

@@ -4,6 +4,17 @@ import itertools
 import threading
 import time
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Progress:
+    """How a search stands, for whoever is waiting on it."""
+
+    seconds: float
+    cost: float
+    late_hours: int
+    cost_bound: float | None
 
 
 class Budget:

@@ -1,20 +1,11 @@
 """The best draft so far, and what is proven about it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from sawplan.cutting import Score
 from sawplan.planning.model.backlog import Backlog
-from sawplan.planning.model.budget import Budget
+from sawplan.planning.model.budget import Budget, Progress
 from sawplan.planning.model.draft import DraftRun
-
-
-@dataclass(frozen=True)
-class Progress:
-    seconds: float
-    cost: float
-    late_hours: int
-    cost_bound: float | None
 
 
 class Incumbent:
@@ -31,13 +22,14 @@ class Incumbent:
 
     @property
     def optimal(self) -> bool:
-        return self.bound is not None and not self.score.late_hours and self.score.cost <= self.bound + 0.011
+        return self.score.is_optimal(self.bound)
 
     def should_continue(self, share: float = 1.0) -> bool:
         """Whether to go on searching, within this share of the budget."""
         return not self.optimal and self.budget.used < share
 
     def offer(self, draft: list[DraftRun]) -> Score:
+        """Keep the draft if it is better, and return its score."""
         score = self.backlog.score(draft)
         if score < self.score:
             self.draft, self.score = draft, score

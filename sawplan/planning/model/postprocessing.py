@@ -1,12 +1,10 @@
-"""Small mends to a draft that change no layout: overrun is cut back and needless runs go."""
+"""Post-processing of a draft: surplus parts and needless runs are removed, and no part is moved."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
 from sawplan.cutting import Part, Pattern, Strip
 from sawplan.planning.model.backlog import Backlog, Ints
 from sawplan.planning.model.draft import DraftRun
-
-_MOST_MOVED = 12
 
 
 def merge_neighbours(backlog: Backlog, draft: Iterable[DraftRun]) -> list[DraftRun]:
@@ -42,10 +40,10 @@ def trim_surplus(backlog: Backlog, draft: Sequence[DraftRun], elsewhere: Ints | 
         for line in run.counts:
             for index in reversed(range(len(pieces))):
                 if surplus[line] > spare[line] and line in pieces[index].counts:
-                    shed, pieces[index : index + 1] = _shed(
+                    removed, pieces[index : index + 1] = _remove_surplus(
                         backlog, pieces[index], line, surplus[line], spare[line]
                     )
-                    surplus[line] -= shed
+                    surplus[line] -= removed
                     if surplus[line] < 0:
                         pieces += homogeneous_runs(backlog, line, -surplus[line])
                         surplus[line] = 0
@@ -53,7 +51,7 @@ def trim_surplus(backlog: Backlog, draft: Sequence[DraftRun], elsewhere: Ints | 
     return merge_neighbours(backlog, reversed(runs))
 
 
-def consolidate(backlog: Backlog, draft: Sequence[DraftRun]) -> list[DraftRun]:
+def consolidate(backlog: Backlog, draft: Sequence[DraftRun], max_moved_sheets: int) -> list[DraftRun]:
     """The draft without the short runs and part books whose parts other runs can make at no more cost.
 
     The others take only sheets that fill a book they have begun, so no line finishes later.
@@ -72,7 +70,7 @@ def consolidate(backlog: Backlog, draft: Sequence[DraftRun]) -> list[DraftRun]:
         for line, count in draft[index].counts.items():
             made[line] += more * count
 
-    def help_given(index: int) -> float:
+    def shortage_covered(index: int) -> float:
         counts = draft[index].counts
         if not sheets[index] % books[index] or any(made[j] + n > allowed[j] for j, n in counts.items()):
             return 0.0
@@ -82,15 +80,15 @@ def consolidate(backlog: Backlog, draft: Sequence[DraftRun]) -> list[DraftRun]:
 
     for index in sorted(range(len(draft)), key=lambda i: (sheets[i] > books[i], sheets[i] % books[i])):
         run, moves = draft[index], [(index, -(sheets[index] % books[index]))]
-        if not 0 < -moves[0][1] <= _MOST_MOVED:
+        if not 0 < -moves[0][1] <= max_moved_sheets:
             continue
         shift(*moves[0])
         others = sorted({other for line in run.counts for other in holding[line]})
         saved = -moves[0][1] * run.pattern.board.cost
         while any(made[line] < needed[line] for line in run.counts):
-            other = max(others, key=help_given)
+            other = max(others, key=shortage_covered)
             saved -= draft[other].pattern.board.cost
-            if saved < -1e-9 or not help_given(other):
+            if saved < -1e-9 or not shortage_covered(other):
                 for moved, more in moves:
                     shift(moved, -more)
                 break
@@ -101,7 +99,9 @@ def consolidate(backlog: Backlog, draft: Sequence[DraftRun]) -> list[DraftRun]:
     )
 
 
-def _shed(backlog: Backlog, run: DraftRun, line: int, surplus: int, spare: int) -> tuple[int, list[DraftRun]]:
+def _remove_surplus(
+    backlog: Backlog, run: DraftRun, line: int, surplus: int, spare: int
+) -> tuple[int, list[DraftRun]]:
     """Take parts of the line off the run, splitting it if need be, until at most `spare` are surplus."""
     name, count = backlog.lines[line].name, run.counts[line]
     alike = min(count, surplus // run.sheets)
@@ -113,13 +113,13 @@ def _shed(backlog: Backlog, run: DraftRun, line: int, surplus: int, spare: int) 
         thinner = surplus - alike * run.sheets
         shares = [(alike, run.sheets - thinner), (alike + 1, thinner)]
     pieces = [
-        backlog.draft_run(_thinned(run.pattern, name, fewer), sheets) for fewer, sheets in shares if sheets
+        backlog.draft_run(_with_fewer(run.pattern, name, fewer), sheets) for fewer, sheets in shares if sheets
     ]
-    shed = count * run.sheets - sum(piece.counts.get(line, 0) * piece.sheets for piece in pieces)
-    return shed, [piece for piece in pieces if piece.counts]
+    removed = count * run.sheets - sum(piece.counts.get(line, 0) * piece.sheets for piece in pieces)
+    return removed, [piece for piece in pieces if piece.counts]
 
 
-def _thinned(pattern: Pattern, name: str, fewer: int) -> Pattern:
+def _with_fewer(pattern: Pattern, name: str, fewer: int) -> Pattern:
     """The pattern with this many fewer parts of the line, or more where a checkerboard loses a strip."""
 
     def thin(strips: Iterable[Strip], are_heads: bool) -> Iterator[Strip]:

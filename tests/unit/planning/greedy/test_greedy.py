@@ -7,6 +7,7 @@ import pytest
 from sawplan.cutting import Board, Material, Saw, Score
 from sawplan.planning import PlanningError, Weighting, solve
 from sawplan.planning.greedy.due_date import Greedy, greedy
+from sawplan.planning.greedy.parameters import GreedyParams
 from sawplan.planning.model.backlog import Backlog
 from tests.support.books import case_study, from_file, line, mill, outside_check
 from tests.support.paths import SHARED, needs_shared
@@ -120,5 +121,5 @@ def test_with_every_station_blocked_the_error_says_what_to_do():
 def test_a_late_draft_is_tried_again_unless_a_rival_is_on_time_and_no_dearer(monkeypatch, rival, passes):
     made, draft = [], Greedy.draft
     monkeypatch.setattr(Greedy, "draft", lambda self: made.append(self) or draft(self))
-    greedy(Backlog(mill(line("LATE", quantity=9000, hours=0.1))), rival)
+    greedy(Backlog(mill(line("LATE", quantity=9000, hours=0.1))), GreedyParams(), rival)
     assert len(made) == passes

@@ -1,4 +1,4 @@
-"""The ways in to planning: a snapshot goes in, and a plan that has passed the checker comes out."""
+"""Planning's entry points: a snapshot goes in, and a plan that has passed the checker comes out."""
 
 from collections.abc import Callable, Sequence
 from typing import Literal
@@ -11,15 +11,14 @@ from sawplan.planning.greedy.due_date import greedy
 from sawplan.planning.greedy.repair import repair_draft
 from sawplan.planning.greedy.textbook import textbook
 from sawplan.planning.model.backlog import Backlog
-from sawplan.planning.model.budget import Budget
-from sawplan.planning.model.incumbent import Progress
+from sawplan.planning.model.budget import Budget, Progress
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.model.timetable import timetable
+from sawplan.planning.parameters import DEFAULT_PARAMS, SolveParams
 
 Method = Literal["textbook", "greedy", "best"]
-_ONE_PASS = {"textbook": textbook, "greedy": greedy}
-_CORES = 2
-"""Whatever the machine has, so that a seed means one plan. `improve` takes one, so as not to slow replans."""
+_WORTH_ANOTHER_ROUND = 0.001
+"""The share of its cost that a round of `improve` must gain, and leave to gain, to be followed by another."""
 
 
 def solve(
@@ -31,31 +30,34 @@ def solve(
     seed: int = 0,
     on_progress: Callable[[Progress], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
+    params: SolveParams = DEFAULT_PARAMS,
 ) -> Plan:
     """Plan every line that can be cut, and list the others as rejected."""
-    budget, backlog = Budget(time_limit, work_limit, should_stop, _CORES), _backlog(snapshot)
+    budget, backlog = Budget(time_limit, work_limit, should_stop, params.best.cores), _backlog(snapshot)
     if method == "best":
-        plan = best_plan(backlog, greedy(backlog), budget, seed, on_progress)
-    elif method in _ONE_PASS:
-        plan = timetable(backlog, _ONE_PASS[method](backlog), method)
+        plan = best_plan(backlog, greedy(backlog, params.greedy), budget, seed, params, on_progress)
+    elif method == "greedy":
+        plan = timetable(backlog, greedy(backlog, params.greedy), method)
+    elif method == "textbook":
+        plan = timetable(backlog, textbook(backlog), method)
     else:
         raise PlanningError(f"There is no method {method!r}; choose textbook, greedy or best.")
     return _checked(plan, snapshot)
 
 
-def replan(snapshot: Snapshot, current: Sequence[Run] = ()) -> Plan:
+def replan(snapshot: Snapshot, current: Sequence[Run] = (), params: SolveParams = DEFAULT_PARAMS) -> Plan:
     """The better of a new greedy plan and the current runs, repaired. On a tie the runs stay."""
     backlog = _backlog(snapshot)
-    drafts = {"repair": repair_draft(backlog, current)} if current else {}
-    drafts["greedy"] = greedy(backlog, backlog.score(drafts["repair"]) if current else None)
+    drafts = {"repair": repair_draft(backlog, current, params)} if current else {}
+    drafts["greedy"] = greedy(backlog, params.greedy, backlog.score(drafts["repair"]) if current else None)
     method = min(drafts, key=lambda name: backlog.score(drafts[name]))
     return _checked(timetable(backlog, drafts[method], method), snapshot)
 
 
-def repair(snapshot: Snapshot, runs: Sequence[Run]) -> Plan:
-    """Mend runs of any age to fit the snapshot."""
+def repair(snapshot: Snapshot, runs: Sequence[Run], params: SolveParams = DEFAULT_PARAMS) -> Plan:
+    """Fit runs of any age to the snapshot."""
     backlog = _backlog(snapshot)
-    return _checked(timetable(backlog, repair_draft(backlog, runs), "repair"), snapshot)
+    return _checked(timetable(backlog, repair_draft(backlog, runs, params), "repair"), snapshot)
 
 
 def improve(
@@ -65,10 +67,20 @@ def improve(
     time_limit: float,
     seed: int = 0,
     should_stop: Callable[[], bool] | None = None,
+    params: SolveParams = DEFAULT_PARAMS,
 ) -> Plan:
     """Search on from the current runs. The plan is never worse than their repair."""
     budget, backlog = Budget(time_limit, should_stop=should_stop), _backlog(snapshot)
-    return _checked(best_plan(backlog, repair_draft(backlog, current), budget, seed), snapshot)
+    return _checked(
+        best_plan(backlog, repair_draft(backlog, current, params), budget, seed, params), snapshot
+    )
+
+
+def worth_another_round(before: Plan, after: Plan) -> bool:
+    """Whether a round of `improve` gained enough, and left enough to gain, to be followed by another."""
+    gain = after.score.gain_over(before.score)
+    gap = 1 if after.gap_percent is None or gain > 1 else after.gap_percent / 100
+    return min(gain, gap) > _WORTH_ANOTHER_ROUND
 
 
 def verify(plan: Plan, snapshot: Snapshot) -> list[str]:

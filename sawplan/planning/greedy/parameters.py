@@ -1,0 +1,64 @@
+"""The tuning constants of the greedy, of value correction and of repair."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class GreedyParams:
+    shortlist: int = 32
+    """The waiting lines of a material that the generator is offered at each step, most urgent first."""
+    beam: int = 16
+    """The width of the generator's beam search, where quantities bind."""
+    min_value_share: float = 0.3
+    """A part's least value, as a share of its area's cost: a dual can be 0, but the line is still needed."""
+    min_review_seconds: float = 900
+    """A run may always last this long before the values are worked out again."""
+    max_reviews: int = 8
+    """A run is interrupted for new values no sooner than after one in this many of its sheets."""
+    open_stack_share: float = 0.7
+    """The share of the most urgent line's weight that an open stack takes on, since it holds a station."""
+    idle_stack_penalty: float = 0.4
+    """What each open stack of another material adds to a pattern's cost, as a share of it."""
+    min_idle_stack_penalty: float = 0.05
+    """That penalty falls as the material gets more urgent, but no lower than this."""
+    max_tightness: float = 20
+    """The most that a lack of slack multiplies a line's urgency by."""
+    priority_steps: float = 200
+    """Each step of priority above 1 adds one in this many to a line's urgency, even with no due time."""
+    retry_lines: int = 500
+    """A late draft of at most this many lines is made again, with more foresight."""
+    retry_urgency: float = 3
+    """What the second pass multiplies `Weighting.urgency` by."""
+    retry_slack: float = 2
+    """What the second pass multiplies `Weighting.slack_hours` by."""
+
+
+@dataclass(frozen=True)
+class ValueCorrectionParams:
+    sheets_per_line: float = 3
+    """A backlog with fewer sheets than this to a line is a cut list, and gets value correction."""
+    shortlist: int = 96
+    """Takes the place of `GreedyParams.shortlist`."""
+    min_beam: int = 8
+    """The beam's width in the first pass."""
+    max_beam: int = 128
+    """The width doubles up to this, while there is time for `passes_per_beam` more passes."""
+    passes_per_beam: int = 16
+    beam_per_work: float = 50
+    """A pattern from a beam of this width counts as one unit of work."""
+    size_premium: float = 0.1
+    """The first values grow with area to the power of 1 plus this, since small parts are easier to place."""
+    step: tuple[float, float] = (0.1, 0.4)
+    """The range of the random share by which each pass moves the values."""
+    max_markup: float = 1.5
+    """The most that one sheet raises a part's value by: the last sheet is wasteful whatever is on it."""
+
+
+@dataclass(frozen=True)
+class RepairParams:
+    max_insertions: int = 6
+    """New lines are grouped by due time, and inserted at no more places than this."""
+    time_margin: float = 1.1
+    """Inserted lines are expected to take this many times as long as in their own best patterns."""
+    min_blend_sheets: int = 3
+    """The lines of a new run with at least this many sheets are annealed together with their neighbours."""

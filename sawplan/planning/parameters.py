@@ -1,0 +1,34 @@
+"""Every tuning constant of the planners, reachable from one `SolveParams`."""
+
+from dataclasses import dataclass, field
+
+from sawplan.planning.greedy.parameters import GreedyParams, RepairParams, ValueCorrectionParams
+
+
+@dataclass(frozen=True)
+class BestParams:
+    """How `best` shares out its budget. A unit of work takes about a hundredth of a second."""
+
+    cores: int = 2
+    """Fixed whatever the machine has, so that a seed means one plan. `improve` always takes one."""
+    bound_share: float = 0.12
+    """The most of the budget that goes to the lower bound."""
+    greedy_work: float = 0.15
+    """The work of a greedy pass, for each line."""
+    finishing_work: float = 0.02
+    """Work kept back, for each run, to consolidate, time and check the plan."""
+    stacks_when_late: int = 6
+    """A late plan for a saw with no stack limit is searched under this one, to put its lines in order."""
+    max_moved_sheets: int = 12
+    """The longest run, or part book, that the last step tries to spread over the other runs."""
+
+
+@dataclass(frozen=True)
+class SolveParams:
+    greedy: GreedyParams = field(default_factory=GreedyParams)
+    value_correction: ValueCorrectionParams = field(default_factory=ValueCorrectionParams)
+    repair: RepairParams = field(default_factory=RepairParams)
+    best: BestParams = field(default_factory=BestParams)
+
+
+DEFAULT_PARAMS = SolveParams()
