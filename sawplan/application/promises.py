@@ -10,7 +10,7 @@ from sawplan.cutting import Line, Plan, Rejection, Run
 from sawplan.store.database.connections import Transaction
 from sawplan.store.errors import Conflict, Invalid
 from sawplan.store.orders import admission, lines
-from sawplan.store.plans import backlog, schedule
+from sawplan.store.plans import schedule, workload
 
 
 @dataclass(frozen=True)
@@ -76,7 +76,7 @@ def prepare(tx: Transaction, new: Sequence[Line]) -> Trial:
             by_saw.setdefault(str(settings.saw_for(line.material)), []).append(line)
     additions = []
     for saw, added in by_saw.items():
-        work = backlog.read(tx, saw)
+        work = workload.read(tx, saw)
         additions.append(_Addition(work.snapshot, schedule.unreleased(tx, work.saw), tuple(added)))
     return Trial(tuple(additions), tuple(rejected))
 

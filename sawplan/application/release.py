@@ -7,7 +7,7 @@ from sawplan.store import Transaction
 from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.floor.saws import SawState
-from sawplan.store.plans import backlog, schedule
+from sawplan.store.plans import schedule, workload
 
 
 def saws_short_of_jobs(tx: Transaction) -> list[str]:
@@ -33,7 +33,7 @@ def top_up(tx: Transaction, saw: str) -> list[int]:
     seconds = _seconds_wanted(tx, state, jobs.outstanding(tx, saw))
     if seconds <= 0 or not (runs := schedule.unreleased(tx, state)):
         return []
-    front = release(backlog.read(tx, saw).snapshot, runs, seconds, 60 * tx.settings.daemon.job_minutes)
+    front = release(workload.read(tx, saw).snapshot, runs, seconds, 60 * tx.settings.daemon.job_minutes)
     return schedule.record_release(tx, state, front.jobs, front.rest, front.snapshot)
 
 

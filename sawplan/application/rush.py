@@ -7,7 +7,7 @@ from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store import Conflict, Transaction
 from sawplan.store.orders import editing, lines
 from sawplan.store.orders.lines import LineState
-from sawplan.store.plans import backlog
+from sawplan.store.plans import workload
 
 RUSH_PRIORITY = 10
 _RUSH_BOARD_USE = 0.5
@@ -21,7 +21,7 @@ def rush(tx: Transaction, name: str, actor: str) -> LineState:
     state = lines.get(tx, name)
     if state.status != "open" or state.saw is None:
         raise Conflict("line_not_open", f"{name} is {state.status}, so it cannot be rushed.")
-    snapshot, line = backlog.read(tx, state.saw).snapshot, state.line
+    snapshot, line = workload.read(tx, state.saw).snapshot, state.line
     seconds = _RUSH_MARGIN_SECONDS + _ample_seconds(snapshot, line)
     saw, stacks = snapshot.saw, snapshot.stacks
     if saw.unloading == "pallets" and name not in stacks and len(stacks) >= saw.stations:

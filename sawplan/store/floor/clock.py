@@ -7,7 +7,7 @@ from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.history import events
 from sawplan.store.orders import lines
-from sawplan.store.plans import backlog, tasks
+from sawplan.store.plans import tasks, workload
 
 
 def newly_overdue(tx: Transaction) -> list[Job]:
@@ -30,7 +30,7 @@ def drifted(tx: Transaction) -> dict[str, timedelta]:
         if state.free_at is None or state.name not in busy or state.name in replanning:
             continue
         calendar = tx.settings.calendar(state.name)
-        _, free_at = backlog.timetable(
+        _, free_at = workload.timetable(
             state, [j for j in everywhere if j.saw == state.name], calendar, tx.now
         )
         # In working time, so that a night off is no drift.

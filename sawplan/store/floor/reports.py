@@ -13,7 +13,7 @@ from sawplan.store.floor import jobs, operations, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.history import events
 from sawplan.store.orders import intake, lines
-from sawplan.store.plans import backlog
+from sawplan.store.plans import workload
 
 _Outcome = Literal["done", "failed"]
 
@@ -97,7 +97,7 @@ def _report(
     if sheets < job.run.sheets or any(damaged.values()):
         for saw in affected:
             saws.outdate(tx, saw)
-            backlog.recall_misfits(tx, saw)
+            workload.recall_misfits(tx, saw)
     return jobs.get(tx, job_id)
 
 

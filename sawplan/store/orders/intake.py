@@ -20,7 +20,7 @@ from sawplan.store.history import events
 from sawplan.store.orders import admission, lines, order_rows
 from sawplan.store.orders.lines import LineState, Status
 from sawplan.store.orders.order_rows import OrderRow, Unreadable
-from sawplan.store.plans import backlog
+from sawplan.store.plans import workload
 
 _part = attrgetter("material", "length", "width", "grain")
 _demand = attrgetter("saw", "material", "length", "width", "grain", "quantity")
@@ -195,7 +195,7 @@ def _recall(tx: Transaction, disturbed: set[str]) -> None:
             jobs.recall(tx, [job], f"line {names[0]} changed")
             touched.add(job.saw)
     for saw in touched:
-        backlog.recall_misfits(tx, saw)
+        workload.recall_misfits(tx, saw)
 
 
 def _all_mirrored(tx: Transaction) -> bool:

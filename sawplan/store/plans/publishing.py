@@ -15,7 +15,7 @@ from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import causes, events, forecasts, plan_spans, planned_runs
 from sawplan.store.floor import jobs, saws
 from sawplan.store.orders import lines
-from sawplan.store.plans import backlog, schedule, stored_plans
+from sawplan.store.plans import schedule, stored_plans, workload
 
 _VERSION = version("sawplan")
 
@@ -55,7 +55,7 @@ class Publication:
 
 
 def starting_point(tx: Transaction, saw: str) -> StartingPoint:
-    work = backlog.read(tx, saw)
+    work = workload.read(tx, saw)
     last_cause = tx.execute(select(func.max(causes.c.id))).scalar() or 0
     state = work.saw
     return StartingPoint(
@@ -108,7 +108,7 @@ def publish(tx: Transaction, packed: PackedPlan, *, seed: int = 0, seconds: floa
     tx.execute(update(causes).where(*answered).values(plan_id=plan_id))
     saws.amend(tx, plan.saw, plan_id=plan_id, planned_revision=start.revision, free_at=start.snapshot.start)
     _extend_spans(tx, plan, plan_id, start.plan_id)
-    _lay_out(tx, plan, schedule.ahead(backlog.read(tx, plan.saw), plan.runs))
+    _lay_out(tx, plan, schedule.ahead(workload.read(tx, plan.saw), plan.runs))
     return Publication(plan_id, tuple(r.id for r in reasons), frozenset(r.kind for r in reasons))
 
 

@@ -13,9 +13,9 @@ from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
-from sawplan.store.plans import backlog, stored_plans, tasks
-from sawplan.store.plans.backlog import Backlog
+from sawplan.store.plans import stored_plans, tasks, workload
 from sawplan.store.plans.stored_plans import PlanRecord
+from sawplan.store.plans.workload import Workload
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class Schedule:
 
 def current(tx: Transaction, saw: str) -> Schedule | None:
     """None until the saw has had a plan."""
-    work = backlog.read(tx, saw)
+    work = workload.read(tx, saw)
     if work.saw.plan_id is None:
         return None
     record = stored_plans.record(tx, work.saw.plan_id)
@@ -50,7 +50,7 @@ def current(tx: Transaction, saw: str) -> Schedule | None:
     return Schedule(record, plan, work.jobs, replanning(tx, saw))
 
 
-def ahead(work: Backlog, rest: Sequence[Run]) -> Plan:
+def ahead(work: Workload, rest: Sequence[Run]) -> Plan:
     """The saw's jobs and then these runs, as one plan."""
     start = work.jobs[0].run.start if work.jobs else work.snapshot.start
     return Plan(work.saw.name, "", start, (*(job.run for job in work.jobs), *rest), work.lines)

@@ -12,7 +12,7 @@ from sawplan.store.database.paging import Page
 from sawplan.store.floor import operations, overview
 from sawplan.store.floor.overview import SawOverview
 from sawplan.store.history import listings
-from sawplan.store.plans import backlog, schedule, stored_plans
+from sawplan.store.plans import schedule, stored_plans, workload
 from sawplan_daemon.api import downloads
 from sawplan_daemon.api.access import GuardedRoute, Operator, OperatorOrSaw, Viewer, ViewerOrSaw
 from sawplan_daemon.api.fields import Body, Id, Text, Time
@@ -65,7 +65,7 @@ def export_current_plan(
     _: ViewerOrSaw, database: Db, saw: Text, format: downloads.Format, language: Language = "en"
 ) -> Response:
     with database.read() as tx:
-        current, inputs, settings = _current(tx, saw), backlog.read(tx, saw).snapshot, tx.settings
+        current, inputs, settings = _current(tx, saw), workload.read(tx, saw).snapshot, tx.settings
     return downloads.export(current.record.id, current.plan, inputs, settings, format, language)
 
 

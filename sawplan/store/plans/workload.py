@@ -16,7 +16,7 @@ from sawplan.store.orders import lines
 
 
 @dataclass(frozen=True)
-class Backlog:
+class Workload:
     saw: SawState
     lines: tuple[Line, ...]
     """The open lines; `made` counts only what has been reported."""
@@ -28,7 +28,7 @@ class Backlog:
     """The saw behind its jobs, where planning starts."""
 
 
-def read(tx: Transaction, name: str) -> Backlog:
+def read(tx: Transaction, name: str) -> Workload:
     state = saws.get(tx, name)
     saw, calendar = saws.rules(tx, state), tx.settings.calendar(name)
     everywhere = jobs.outstanding(tx)
@@ -54,7 +54,7 @@ def read(tx: Transaction, name: str) -> Backlog:
     unfinished = [line for line in behind if line.needed]
     prices = {line.name: state.prices[line.name] for line in unfinished if line.name in state.prices}
     snapshot = replace(tx.settings.snapshot(name, unfinished, free_at, stacks, prices), saw=saw)
-    return Backlog(state, tuple(waiting), timed, tuple(misfits), snapshot)
+    return Workload(state, tuple(waiting), timed, tuple(misfits), snapshot)
 
 
 def recall_misfits(tx: Transaction, name: str) -> None:
