@@ -12,8 +12,6 @@ from sawplan.store import Database, Transaction
 from sawplan.store.plans import publishing, tasks
 from sawplan.store.plans.publishing import Publication, StartingPoint
 
-_WORTH_ANOTHER_ROUND = 0.001
-
 
 def improve(
     database: Database, saw: str, worker: str, should_stop: Callable[[], bool] = lambda: False
@@ -41,16 +39,7 @@ def improve(
 
         def search_on(tx: Transaction, published: Publication | None) -> None:
             publishing.keep_prices(tx, saw, best.prices)
-            if cut_short or (published and _promising(current, best)):
+            if cut_short or (published and planning.worth_another_round(current, best)):
                 tasks.ask(tx, saw, "improve")
 
         commit(database, lease, start, better, began, refit=refit, follow_up=search_on, seed=lease.round)
-
-
-def _promising(before: Plan, after: Plan) -> bool:
-    """Whether a round gained enough, and left enough to gain, to be followed by another."""
-    if after.score.late_hours < before.score.late_hours:
-        return True
-    gain = 1 - after.score.cost / (before.score.cost or 1)
-    gap = 1 if after.gap_percent is None else after.gap_percent / 100
-    return min(gain, gap) > _WORTH_ANOTHER_ROUND
