@@ -1,29 +1,35 @@
-"""The unbounded knapsack, as a frontier: the (size, value) points that no smaller size matches."""
+"""The unbounded knapsack, as a Pareto frontier: the (size, value) points that no smaller size matches."""
 
-from sawplan.cutting.kernels.bench import TIE
-from sawplan.cutting.kernels.jit import Record, kernel
-
-
-@kernel
-def start_frontier(b: Record) -> None:
-    b.side = 0
-    b.n_points = 1
-    b.point_size[0, 0] = 0
-    b.point_value[0, 0] = 0.0
-    b.point_tag[0, 0] = -1
+from sawplan.cutting.kernels.jit import kernel
+from sawplan.cutting.kernels.workspace import TIE, Frontier, KnapsackItems, Workspace
 
 
 @kernel
-def frontier_value(b: Record) -> float:
-    best: float = b.point_value[b.side, b.n_points - 1]
-    return best
+def add_item(items: KnapsackItems, size: int, value: float, tag: int) -> None:
+    n = items.n
+    items.size[n], items.value[n], items.tag[n] = size, value, tag
+    items.n = n + 1
 
 
 @kernel
-def extend_frontier(b: Record, size: int, value: float, tag: int, capacity: int, floor: float) -> None:
-    """f(s) = max(f(s), f(s - size) + value), from the points that could pass `floor` at this density."""
-    sizes, values, tags = b.point_size, b.point_value, b.point_tag
-    old, new, n_old = b.side, 1 - b.side, b.n_points
+def start_frontier(frontier: Frontier) -> None:
+    frontier.side, frontier.n = 0, 1
+    frontier.size[0, 0], frontier.value[0, 0], frontier.tag[0, 0] = 0, 0.0, -1
+
+
+@kernel
+def frontier_value(frontier: Frontier) -> float:
+    return float(frontier.value[frontier.side, frontier.n - 1])
+
+
+@kernel
+def extend_frontier(
+    w: Workspace, size: int, value: float, tag: int, capacity: int, lower_bound: float
+) -> None:
+    """f(s) = max(f(s), f(s - size) + value), from the points that could pass the bound at this density."""
+    frontier = w.frontier
+    sizes, values, tags = frontier.size, frontier.value, frontier.tag
+    old, new, n_old = frontier.side, 1 - frontier.side, frontier.n
     density = value / size
     sizes[new, 0], values[new, 0], tags[new, 0] = 0, 0.0, -1
     n, kept, source = 1, 1, 0
@@ -35,7 +41,7 @@ def extend_frontier(b: Record, size: int, value: float, tag: int, capacity: int,
         elif reach <= capacity:
             at, worth, last = reach, values[new, source] + value, tag
             source += 1
-            if worth + (capacity - at) * density <= floor:
+            if worth + (capacity - at) * density <= lower_bound:
                 continue
         else:
             break
@@ -43,50 +49,51 @@ def extend_frontier(b: Record, size: int, value: float, tag: int, capacity: int,
             if at > sizes[new, n - 1]:
                 n += 1
             sizes[new, n - 1], values[new, n - 1], tags[new, n - 1] = at, worth, last
-    b.side, b.n_points = new, n
-    b.fuel -= n
+    frontier.side, frontier.n = new, n
+    w.work_left -= n
 
 
 @kernel
-def knapsack(b: Record, shelf: int, n: int, capacity: int, floor: float) -> float:
-    """The most value from the shelf's first n pieces: exact if it is above `floor`."""
-    start_frontier(b)
+def knapsack(w: Workspace, items: KnapsackItems, capacity: int, lower_bound: float) -> float:
+    """The most value from the items: exact if it is above `lower_bound`."""
+    frontier = w.frontier
+    start_frontier(frontier)
     smallest, densest = capacity + 1, 0.0
-    for i in range(n):
-        size = b.piece_size[shelf, i]
-        b.density[i] = b.piece_value[shelf, i] / size if size <= capacity else 0.0
-        smallest, densest = min(smallest, size), max(densest, b.density[i])
-    while capacity * densest > floor:
-        # Densest first, so that this piece's density bounds all that is still to come.
-        piece, density = -1, 0.0
-        for i in range(n):
-            if b.density[i] > density:
-                piece, density = i, b.density[i]
-        floor = max(floor, frontier_value(b))
-        hopeful = False
-        for p in range(b.n_points):
-            room = capacity - b.point_size[b.side, p]
-            if room >= smallest and b.point_value[b.side, p] + room * density > floor + TIE:
-                hopeful = True
+    for i in range(items.n):
+        size = items.size[i]
+        items.density[i] = items.value[i] / size if size <= capacity else 0.0
+        smallest, densest = min(smallest, size), max(densest, items.density[i])
+    while capacity * densest > lower_bound:
+        # Densest first, so that this item's density bounds all that is still to come.
+        item, density = -1, 0.0
+        for i in range(items.n):
+            if items.density[i] > density:
+                item, density = i, items.density[i]
+        lower_bound = max(lower_bound, frontier_value(frontier))
+        can_gain = False
+        for p in range(frontier.n):
+            room = capacity - frontier.size[frontier.side, p]
+            if room >= smallest and frontier.value[frontier.side, p] + room * density > lower_bound + TIE:
+                can_gain = True
                 break
-        if piece < 0 or not hopeful:
+        if item < 0 or not can_gain:
             break
-        b.density[piece] = 0.0
-        size, value = b.piece_size[shelf, piece], b.piece_value[shelf, piece]
-        if value + (capacity - size) * densest > floor:
-            extend_frontier(b, size, value, piece, capacity, floor)
-    return frontier_value(b)
+        items.density[item] = 0.0
+        size, value = items.size[item], items.value[item]
+        if value + (capacity - size) * densest > lower_bound:
+            extend_frontier(w, size, value, item, capacity, lower_bound)
+    return frontier_value(frontier)
 
 
 @kernel
-def unpack(b: Record, shelf: int, n: int) -> None:
-    """Count, in `piece_taken`, the pieces of the knapsack just solved."""
-    for i in range(n):
-        b.piece_taken[shelf, i] = 0
-    point = b.n_points - 1
+def unpack(frontier: Frontier, items: KnapsackItems) -> None:
+    """Count, in `taken`, the items of the knapsack just solved."""
+    for i in range(items.n):
+        items.taken[i] = 0
+    point = frontier.n - 1
     while point > 0:
-        piece = b.point_tag[b.side, point]
-        b.piece_taken[shelf, piece] += 1
-        rest = b.point_size[b.side, point] - b.piece_size[shelf, piece]
-        while b.point_size[b.side, point] > rest:
+        item = frontier.tag[frontier.side, point]
+        items.taken[item] += 1
+        rest = frontier.size[frontier.side, point] - items.size[item]
+        while frontier.size[frontier.side, point] > rest:
             point -= 1

@@ -34,7 +34,7 @@ def fits(line: Line, saw: Saw, board: Board) -> bool:
     length, width = saw.trimmed(board)
     narrowest, widest = saw.strip_width
     widest_head = min(widest, saw.max_head_width, length - saw.kerf - saw.retrim - saw.min_main_length)
-    for along, across in line.layouts:
+    for along, across in line.orientations:
         strip = max(across, narrowest) if saw.recuts else across
         if along <= length and narrowest <= strip <= min(widest, width):
             return True

@@ -42,7 +42,7 @@ class Line:
         return max(0, self.quantity + int(self.quantity * overrun_percent // 100) - self.made)
 
     @property
-    def layouts(self) -> tuple[tuple[Tenths, Tenths], ...]:
+    def orientations(self) -> tuple[tuple[Tenths, Tenths], ...]:
         """Each way that a part may lie, as its size along the board and across it."""
         straight, turned = (self.length, self.width), (self.width, self.length)
         if self.grain == "width":

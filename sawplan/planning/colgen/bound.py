@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sawplan.cutting.generator import UNLIMITED, Effort, Layout
+from sawplan.cutting.generator import UNLIMITED, CompactPattern, Effort
 from sawplan.planning.colgen.master import Master
 from sawplan.planning.model.backlog import Backlog, Floats, Ints
 from sawplan.planning.model.budget import Budget
@@ -120,27 +120,27 @@ class _Relaxation:
         everyone[self._lines] = values
         self._backlog.generator.price(everyone)
 
-    def _scaled(self, values: Floats) -> tuple[Floats, list[Layout]]:
+    def _scaled(self, values: Floats) -> tuple[Floats, list[CompactPattern]]:
         backlog, lines = self._backlog, self._lines.tolist()
         self._price(values)
         slots = backlog.stations if len(lines) <= _EXACT_LINES else None
         ratio, layouts = 0.0, []
         for board in self._boards:
             layouts.append(backlog.generator.best(board, lines, slots=slots, effort=_PROOF))
-            ratio = max(ratio, (backlog.generator.ceiling + 1e-7) / backlog.board_cost[board])
+            ratio = max(ratio, (backlog.generator.upper_bound + 1e-7) / backlog.board_cost[board])
         return values / ratio, [layout for layout in layouts if layout]
 
-    def _samples(self) -> Iterator[Layout]:
+    def _samples(self) -> Iterator[CompactPattern]:
         """Patterns from small groups of lines at the LP's own duals: many columns for little time."""
         backlog, lines = self._backlog, self._rng.permutation(self._lines).tolist()
         self._price(self._master.duals)
         for first in range(0, len(lines) if len(lines) > _EXACT_LINES else 0, _SAMPLE_LINES // 4):
             for board in self._boards:
                 group = lines[first : first + _SAMPLE_LINES]
-                if layout := backlog.generator.best(board, group, floor=backlog.board_cost[board]):
+                if layout := backlog.generator.best(board, group, lower_bound=backlog.board_cost[board]):
                     yield layout
 
-    def _add_if_gaining(self, layout: Layout) -> bool:
+    def _add_if_gaining(self, layout: CompactPattern) -> bool:
         cost, counts = self._backlog.board_cost[layout.board], layout.counts
         gains = sum(self._master.duals[self._row[line]] * n for line, n in counts.items()) > cost + 1e-7
         if gains:

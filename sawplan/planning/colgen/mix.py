@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from sawplan.cutting import Pattern
-from sawplan.cutting.generator import Effort, Layout
+from sawplan.cutting.generator import CompactPattern, Effort
 from sawplan.planning.colgen.master import Master
 from sawplan.planning.model.backlog import NEVER, Floats, Ints
 from sawplan.planning.model.budget import Budget
@@ -143,7 +143,7 @@ class Mix:
             some = self._rng.permutation(lines[backlog.material[lines] == material])[:8].tolist()
             for board in backlog.boards_of[material]:
                 floor = backlog.board_cost[board] - min(gap, 0.2) / 4
-                if found := backlog.generator.best(board, some, slots=backlog.stations, floor=floor):
+                if found := backlog.generator.best(board, some, slots=backlog.stations, lower_bound=floor):
                     self._add(backlog.generator.pattern(found))
 
     def _set_values(self, caps: Ints) -> Ints:
@@ -154,14 +154,14 @@ class Mix:
         self._backlog.generator.limit(caps)
         return lines[(caps * values)[lines] > 1e-9]
 
-    def _layouts(self, lines: Ints, effort: Effort) -> Iterator[Layout]:
+    def _layouts(self, lines: Ints, effort: Effort) -> Iterator[CompactPattern]:
         backlog = self._backlog
         best = partial(backlog.generator.best, slots=backlog.stations, effort=effort)
         for material, boards in enumerate(backlog.boards_of):
             for board in boards:
                 offered = lines[backlog.material[lines] == material].tolist()
                 # Then the best of the other lines, and so on: such patterns enter the program together.
-                while offered and (found := best(board, offered, floor=backlog.board_cost[board])):
+                while offered and (found := best(board, offered, lower_bound=backlog.board_cost[board])):
                     yield found
                     offered = [line for line in offered if line not in found.counts]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sawplan.cutting import Score
-from sawplan.cutting.generator import Effort, Layout
+from sawplan.cutting.generator import CompactPattern, Effort
 from sawplan.planning.greedy.parameters import GreedyParams
 from sawplan.planning.greedy.urgency import Urgency
 from sawplan.planning.model.backlog import Backlog, Floats, Ints
@@ -97,7 +97,7 @@ class Greedy:
             weights[held] += share * (weights[top] - weights[held])
         return weights
 
-    def _best_layout(self, weights: Floats) -> Layout:
+    def _best_layout(self, weights: Floats) -> CompactPattern:
         backlog, generator = self._backlog, self._backlog.generator
         generator.price(self._values * weights)
         generator.limit(self._needed)
@@ -121,7 +121,7 @@ class Greedy:
                 cost = backlog.board_cost[board] * markup
                 floor = best_rate * cost
                 found = generator.best(
-                    board, waiting, slots=slots, free=free, floor=floor, effort=self._effort
+                    board, waiting, slots=slots, free=free, lower_bound=floor, effort=self._effort
                 )
                 if found:
                     best, best_rate = found, found.value / cost

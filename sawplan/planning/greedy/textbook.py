@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sawplan.cutting.generator import Layout
+from sawplan.cutting.generator import CompactPattern
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.model.backlog import Backlog, Ints
 from sawplan.planning.model.draft import DraftRun
@@ -27,7 +27,7 @@ def textbook(backlog: Backlog) -> list[DraftRun]:
     return trim_surplus(backlog, draft)
 
 
-def _within_stations(backlog: Backlog, material: int, lines: list[int], needed: Ints) -> Layout:
+def _within_stations(backlog: Backlog, material: int, lines: list[int], needed: Ints) -> CompactPattern:
     """The best pattern, after barring the line with least left for as long as it holds too many."""
     while True:
         layout = backlog.best_layout(material, lines)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sawplan.cutting import Pattern, Rejection, Score, obstacle
-from sawplan.cutting.generator import UNLIMITED, Generator, Layout
-from sawplan.cutting.kernels.bench import TIE
+from sawplan.cutting.generator import UNLIMITED, CompactPattern, Generator
+from sawplan.cutting.kernels.workspace import TIE
 from sawplan.cutting.model.objective import late_hours
 from sawplan.cutting.model.sizes import square_metres
 from sawplan.planning.model.draft import DraftRun
@@ -78,7 +78,7 @@ class Backlog:
             seconds.append(cycle / saw.book_sheets(self.materials[material]) / layout.counts[line])
         return np.array(seconds)
 
-    def best_layout(self, material: int, lines: list[int]) -> Layout:
+    def best_layout(self, material: int, lines: list[int]) -> CompactPattern:
         """The pattern of these lines, on any board, with most value for its cost."""
         found = (self.generator.best(board, lines) for board in self.boards_of[material])
         return max(filter(None, found), key=lambda layout: layout.value / self.board_cost[layout.board])

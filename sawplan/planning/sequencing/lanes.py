@@ -9,12 +9,11 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from sawplan.cutting.kernels.jit import new_record
 from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.sweep import spliced
 from sawplan.planning.model.window import Window
 from sawplan.planning.sequencing.chain_search import ChainSearch
-from sawplan.planning.sequencing.kernels.chain import CHAIN
+from sawplan.planning.sequencing.kernels.chain import Chain
 
 S = TypeVar("S")
 T = TypeVar("T")
@@ -22,7 +21,7 @@ T = TypeVar("T")
 
 class Lanes:
     def __init__(self, count: int, rng: np.random.Generator) -> None:
-        self._chains = [new_record(CHAIN) for _ in range(count)]
+        self._chains = [Chain.new() for _ in range(count)]
         self._rngs = [rng, *rng.spawn(count - 1)]
         self._threads = ThreadPoolExecutor(count)
         self._windows: Sequence[Window] = ()

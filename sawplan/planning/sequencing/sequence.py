@@ -5,14 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from sawplan.cutting.kernels.jit import new_record
 from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.incumbent import Incumbent
 from sawplan.planning.model.sweep import Sweep
 from sawplan.planning.model.window import Window, window_end
 from sawplan.planning.sequencing.chain_search import ChainSearch
-from sawplan.planning.sequencing.kernels.chain import CHAIN
+from sawplan.planning.sequencing.kernels.chain import Chain
 from sawplan.planning.sequencing.lanes import Lanes
 
 _WINDOW_LINES = 250
@@ -88,7 +87,7 @@ def _round_peak(best: Incumbent, search: ChainSearch, until: float) -> None:
 
 def blend_in(backlog: Backlog, draft: list[DraftRun], lines: set[int]) -> list[DraftRun]:
     """Anneal briefly around lines that were planned apart from the rest. The work is fixed, and small."""
-    chain, rng, waiting = new_record(CHAIN), np.random.default_rng(0), set(lines)
+    chain, rng, waiting = Chain.new(), np.random.default_rng(0), set(lines)
     for _ in range(_MENDING_WINDOWS):
         index = next((index for index, run in enumerate(draft) if waiting & run.counts.keys()), None)
         if index is None:

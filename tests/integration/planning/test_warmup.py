@@ -8,7 +8,7 @@ from sawplan import planning
 IN_A_NEW_PROCESS = """
 from sawplan import planning
 from sawplan.cutting.kernels import bounded, unbounded
-from sawplan.planning.kernels import search
+from sawplan.planning.sequencing.kernels import search
 
 print(planning.is_compiled())
 planning.compile_kernels()

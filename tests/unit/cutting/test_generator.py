@@ -142,7 +142,7 @@ def test_equals_brute_force(rule, limit):
         found = generator.best(0, range(len(free), 4), free=free, slots=slots, effort=EXACT)
 
         assert (found.value if found else 0) == pytest.approx(expected), seed
-        assert generator.ceiling == pytest.approx(expected), seed
+        assert generator.upper_bound == pytest.approx(expected), seed
         if found:
             pattern = generator.pattern(found)
             assert not list(
@@ -182,7 +182,7 @@ def test_a_quick_search_owns_up_to_what_it_has_not_proved():
         generator.limit(2)
         best = generator.best(0, range(4), slots=2, effort=EXACT).value
 
-        assert generator.best(0, range(4), slots=2).value <= best + 1e-9 <= generator.ceiling + 2e-9
+        assert generator.best(0, range(4), slots=2).value <= best + 1e-9 <= generator.upper_bound + 2e-9
 
 
 def test_a_board_too_large_for_the_kernels_is_refused():

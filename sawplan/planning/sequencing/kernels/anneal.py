@@ -2,8 +2,9 @@
 
 import math
 
-from sawplan.cutting.kernels.jit import Record, inlined, kernel
-from sawplan.planning.sequencing.kernels.chain import BEST, CLOSING, CURRENT, OPENING, TRIAL, uniform
+from sawplan.cutting.kernels.jit import inlined, kernel
+from sawplan.cutting.kernels.workspace import Workspace
+from sawplan.planning.sequencing.kernels.chain import BEST, CLOSING, CURRENT, OPENING, TRIAL, Chain, uniform
 from sawplan.planning.sequencing.kernels.moves import copy_chain, propose
 from sawplan.planning.sequencing.kernels.pool import (
     begin_change,
@@ -28,7 +29,7 @@ _BEST_GAIN = 0.3
 
 
 @kernel
-def late_charge(c: Record, priority: float, seconds: float) -> float:
+def late_charge(c: Chain, priority: float, seconds: float) -> float:
     """Started hours count, as in a plan's score; the slope shows the way to the next one down."""
     if seconds <= 0:
         return 0.0
@@ -36,7 +37,7 @@ def late_charge(c: Record, priority: float, seconds: float) -> float:
 
 
 @kernel
-def _lateness(c: Record) -> float:
+def _lateness(c: Chain) -> float:
     for i in range(c.n):
         c.slot_end[i], c.last_slot[i] = 0.0, 0
     for row in range(c.n):
@@ -55,7 +56,7 @@ def _lateness(c: Record) -> float:
 
 
 @kernel
-def _surely_late(c: Record) -> bool:
+def _surely_late(c: Chain) -> bool:
     """Whether the lines that close before some line need more time than it has, at their present pace."""
     clock = 0.0
     for slot in range(c.n):
@@ -67,7 +68,7 @@ def _surely_late(c: Record) -> bool:
 
 
 @kernel
-def _mark_fresh(c: Record, every: bool) -> None:
+def _mark_fresh(c: Chain, every: bool) -> None:
     """Mark the slots whose lines were never all open together in the current chain, or `every` one."""
     first, last = (0, c.n - 1) if every else (c.n, -1)
     for i in range(c.n):
@@ -85,7 +86,7 @@ def _mark_fresh(c: Record, every: bool) -> None:
 
 
 @kernel
-def _mark_repriced(c: Record) -> None:
+def _mark_repriced(c: Chain) -> None:
     """Mark the slots in which some line's dual has moved since the current chain was solved."""
     for slot in range(c.n):
         c.fresh[slot] = 0
@@ -98,7 +99,7 @@ def _mark_repriced(c: Record) -> None:
 
 
 @kernel
-def generate(c: Record, b: Record, rounds: int, limit: float) -> bool:
+def generate(c: Chain, w: Workspace, rounds: int, limit: float) -> bool:
     """Column generation on the fresh slots. False, early, if the cost looks set to stay above `limit`."""
     if not optimise(c):
         return False
@@ -106,25 +107,25 @@ def generate(c: Record, b: Record, rounds: int, limit: float) -> bool:
     if cost - c.line_cost > limit:  # Pricing all but never wins back a whole line's cost.
         return False
     for _ in range(rounds):
-        if not price_fresh(c, b, 0.0):
+        if not price_fresh(c, w, 0.0):
             break
         if not optimise(c):
             return False
         cost, gain = total_cost(c), cost - total_cost(c)
         if cost - _HOPE * gain > limit:
             return False
-    return bool(cost <= limit and b.fuel > 0)
+    return bool(cost <= limit and w.work_left > 0)
 
 
 @kernel
-def _weigh_trial(c: Record) -> float:
+def _weigh_trial(c: Chain) -> float:
     c.lateness[TRIAL] = _lateness(c)
     c.objective[TRIAL] = total_cost(c) + c.lateness[TRIAL]
     return float(c.objective[TRIAL])
 
 
 @kernel
-def _keep_trial(c: Record) -> None:
+def _keep_trial(c: Chain) -> None:
     for line in range(c.n):
         c.work[line] = 0.0
     for row in range(c.n):
@@ -142,7 +143,7 @@ def _keep_trial(c: Record) -> None:
 
 
 @inlined
-def _first_columns(c: Record, b: Record) -> None:
+def _first_columns(c: Chain, w: Workspace) -> None:
     """A sheet with one part for each line, then each line's surplus, then its best pattern alone."""
     c.tidy_at = 0
     for line in range(c.n):
@@ -156,15 +157,15 @@ def _first_columns(c: Record, b: Record) -> None:
                 c.size[column], c.member[column, 0], c.count[column, 0], c.cost[column] = 1, line, -1.0, 0.0
                 keep_column(c)
             else:
-                price_lines(c, b, 1, 0.0)
+                price_lines(c, w, 1, 0.0)
                 forget_columns(c, min(c.n_columns, column + 1) if stage == 0 else c.n_columns)
 
 
 @inlined
-def solve_chain(c: Record, b: Record, which: int) -> bool:
+def solve_chain(c: Chain, w: Workspace, which: int) -> bool:
     copy_chain(c, which, TRIAL)
     if c.n_columns == 0:
-        _first_columns(c, b)
+        _first_columns(c, w)
     for line in range(c.n):
         c.left[line] = c.demand[line]
     start_basis(c)
@@ -172,7 +173,7 @@ def solve_chain(c: Record, b: Record, which: int) -> bool:
     for line in range(c.n):
         disturb(c, line)
     _mark_fresh(c, True)
-    solved = generate(c, b, _MANY, math.inf)
+    solved = generate(c, w, _MANY, math.inf)
     if solved:
         _weigh_trial(c)
         _keep_trial(c)
@@ -180,7 +181,7 @@ def solve_chain(c: Record, b: Record, which: int) -> bool:
 
 
 @inlined
-def _try_move(c: Record, b: Record, room: float) -> bool:
+def _try_move(c: Chain, w: Workspace, room: float) -> bool:
     """Solve the trial chain, unless it shows early that it will be worse by more than `room`."""
     on_time, limit = c.lateness[CURRENT] == 0, c.objective[CURRENT] + room
     if on_time and _surely_late(c):
@@ -191,30 +192,30 @@ def _try_move(c: Record, b: Record, room: float) -> bool:
     if needed > _BEST_GAIN * c.line_cost:
         return False
     _mark_fresh(c, False)
-    if not price_fresh(c, b, c.promising) and lost and on_time:
+    if not price_fresh(c, w, c.promising) and lost and on_time:
         return False
     if promised_gain(c, n_columns) < needed:
         return False
     evict(c)
     dearest = limit - max(0.0, c.lateness[CURRENT] - c.stake)
-    if generate(c, b, _MANY, dearest) and _weigh_trial(c) <= limit:
+    if generate(c, w, _MANY, dearest) and _weigh_trial(c) <= limit:
         n_columns = c.n_columns
         _mark_repriced(c)
-        if generate(c, b, _MANY, math.inf) and (c.n_columns == n_columns or _weigh_trial(c) <= limit):
+        if generate(c, w, _MANY, math.inf) and (c.n_columns == n_columns or _weigh_trial(c) <= limit):
             return True
     copy_basis(c, CURRENT, TRIAL)
     return False
 
 
 @inlined
-def anneal(c: Record, b: Record, moves: int, temperature: float) -> None:
+def anneal(c: Chain, w: Workspace, moves: int, temperature: float) -> None:
     for _ in range(moves):
-        if b.fuel <= 0 or not propose(c):
+        if w.work_left <= 0 or not propose(c):
             continue
         if c.lateness[CURRENT]:
             c.stake *= 2 ** (1 / c.n)
         n_columns = c.n_columns
-        if _try_move(c, b, 1e-6 - temperature * math.log(1 - uniform(c))):
+        if _try_move(c, w, 1e-6 - temperature * math.log(1 - uniform(c))):
             _keep_trial(c)
         else:
             forget_columns(c, n_columns)

@@ -3,33 +3,34 @@
 A pattern's worth rises no faster than the value that has risen most, so many sets need no pricing again.
 """
 
-from sawplan.cutting.kernels.jit import Record, kernel
-from sawplan.planning.sequencing.kernels.chain import CEILINGS
+from sawplan.cutting.kernels.jit import kernel
+from sawplan.cutting.kernels.workspace import Workspace
+from sawplan.planning.sequencing.kernels.chain import CEILINGS, Chain
 
 
 @kernel
-def question_key(b: Record) -> int:
-    """A hash of the bench's board and chosen lines."""
-    key: int = b.board + 1
-    for i in range(b.n_chosen):
-        key = key * 6364136223846793005 + (key >> 29) + b.chosen[i]
+def question_key(w: Workspace) -> int:
+    """A hash of the workspace's board and chosen lines."""
+    key: int = w.problem.board + 1
+    for i in range(w.problem.n_lines):
+        key = key * 6364136223846793005 + (key >> 29) + w.problem.lines[i]
     return key * 6364136223846793005
 
 
 @kernel
-def surely_below(c: Record, b: Record, key: int, floor: float) -> bool:
+def surely_below(c: Chain, w: Workspace, key: int, floor: float) -> bool:
     at = (key >> 32) % CEILINGS
     if c.ceiling_key[at] != key:
         return False
-    for i in range(b.n_chosen):
-        if b.value[b.chosen[i]] * c.ceiling[at] > c.ceiling_values[at, i] * floor * (1 + 1e-6):
+    for i in range(w.problem.n_lines):
+        if w.lines.value[w.problem.lines[i]] * c.ceiling[at] > c.ceiling_values[at, i] * floor * (1 + 1e-6):
             return False
     return True
 
 
 @kernel
-def note_ceiling(c: Record, b: Record, key: int, ceiling: float) -> None:
+def note_ceiling(c: Chain, w: Workspace, key: int, ceiling: float) -> None:
     at = (key >> 32) % CEILINGS
     c.ceiling_key[at], c.ceiling[at] = key, ceiling
-    for i in range(b.n_chosen):
-        c.ceiling_values[at, i] = b.value[b.chosen[i]]
+    for i in range(w.problem.n_lines):
+        c.ceiling_values[at, i] = w.lines.value[w.problem.lines[i]]

@@ -1,14 +1,14 @@
 """Changes to a chain. Each edits the trial's two orders freely; `_settle` then makes them a chain again."""
 
-from sawplan.cutting.kernels.jit import Record, kernel
-from sawplan.planning.sequencing.kernels.chain import CLOSING, CURRENT, OPENING, TRIAL, below, uniform
+from sawplan.cutting.kernels.jit import kernel
+from sawplan.planning.sequencing.kernels.chain import CLOSING, CURRENT, OPENING, TRIAL, Chain, below, uniform
 
 _SWAP, _MOVE, _NUDGE = 0.2, 0.3, 0.35
 """Shares of the moves: swap two lines, move one, open or close one at another time. The rest move blocks."""
 
 
 @kernel
-def copy_chain(c: Record, source: int, target: int) -> None:
+def copy_chain(c: Chain, source: int, target: int) -> None:
     c.objective[target], c.lateness[target] = c.objective[source], c.lateness[source]
     for side in range(2):
         for i in range(c.n):
@@ -17,7 +17,7 @@ def copy_chain(c: Record, source: int, target: int) -> None:
 
 
 @kernel
-def _settle(c: Record) -> bool:
+def _settle(c: Chain) -> bool:
     """Open each line by the time it must close. False if that cuts off a stack at the window's edge."""
     opening, closing, n = c.order[TRIAL, OPENING], c.order[TRIAL, CLOSING], c.n
     place = c.place[TRIAL, OPENING]
@@ -40,7 +40,7 @@ def _settle(c: Record) -> bool:
 
 
 @kernel
-def _lift(c: Record, side: int) -> int:
+def _lift(c: Chain, side: int) -> int:
     """Take the marked lines out of an order, into `lifted`, and count them."""
     order, n_lifted = c.order[TRIAL, side], 0
     for i in range(c.n):
@@ -53,7 +53,7 @@ def _lift(c: Record, side: int) -> int:
 
 
 @kernel
-def _drop(c: Record, side: int, n_lifted: int, at: int, mirrored: bool) -> None:
+def _drop(c: Chain, side: int, n_lifted: int, at: int, mirrored: bool) -> None:
     """Put the lifted lines back at a place. Mirrored, they open in the reverse of how they closed."""
     order, at = c.order[TRIAL, side], max(0, min(at, c.n - n_lifted))
     for i in range(c.n - 1, at + n_lifted - 1, -1):
@@ -63,7 +63,7 @@ def _drop(c: Record, side: int, n_lifted: int, at: int, mirrored: bool) -> None:
 
 
 @kernel
-def _partner(c: Record, line: int) -> int:
+def _partner(c: Chain, line: int) -> int:
     """Another line, of the same material if one turns up."""
     other = line
     for _ in range(8):
@@ -74,14 +74,14 @@ def _partner(c: Record, line: int) -> int:
 
 
 @kernel
-def _unlikeness(c: Record, line: int, other: int) -> float:
+def _unlikeness(c: Chain, line: int, other: int) -> float:
     traits = c.traits
     sides = abs(traits[line, 1] - traits[other, 1]) + abs(traits[line, 2] - traits[other, 2])
     return float(sides + abs(traits[line, 0] - traits[other, 0]) / 2)
 
 
 @kernel
-def _spell_edge(c: Record, place: int, step: int) -> int:
+def _spell_edge(c: Chain, place: int, step: int) -> int:
     """The furthest closing in this direction with no change of material on the way."""
     closing = c.order[CURRENT, CLOSING]
     while 0 <= place + step < c.n and c.first_board[closing[place + step]] == c.first_board[closing[place]]:
@@ -90,7 +90,7 @@ def _spell_edge(c: Record, place: int, step: int) -> int:
 
 
 @kernel
-def _move_block(c: Record, line: int) -> None:
+def _move_block(c: Chain, line: int) -> None:
     """Move, mirror or both, lines that close in a row: often a whole spell of one material."""
     first = c.place[CURRENT, CLOSING, line]
     last = min(c.n - 1, first + 1 + int(uniform(c) ** 2 * c.n / 2))
@@ -110,7 +110,7 @@ def _move_block(c: Record, line: int) -> None:
 
 
 @kernel
-def propose(c: Record) -> bool:
+def propose(c: Chain) -> bool:
     """Make the trial a random neighbour of the current chain; False if the draw gave none."""
     copy_chain(c, CURRENT, TRIAL)
     for i in range(c.n):

@@ -6,14 +6,14 @@ the simplex reads no others, so a wide window adds little to the cost of choosin
 
 import math
 
-from sawplan.cutting.kernels.jit import Record, kernel
-from sawplan.planning.sequencing.kernels.chain import CLOSING, MAX_STATIONS, OPENING, TRIAL
+from sawplan.cutting.kernels.jit import kernel
+from sawplan.planning.sequencing.kernels.chain import CLOSING, MAX_STATIONS, OPENING, TRIAL, Chain
 
 _WORTH_KEEPING = 0.04
 
 
 @kernel
-def reduced_cost(c: Record, column: int) -> float:
+def reduced_cost(c: Chain, column: int) -> float:
     cost: float = c.cost[column]
     for i in range(c.size[column]):
         cost -= c.count[column, i] * c.dual[TRIAL, c.member[column, i]]
@@ -21,7 +21,7 @@ def reduced_cost(c: Record, column: int) -> float:
 
 
 @kernel
-def promised_gain(c: Record, first: int) -> float:
+def promised_gain(c: Chain, first: int) -> float:
     """What the columns from this one on would save at the present duals, each run as long as it can be."""
     gain = 0.0
     for column in range(first, c.n_columns):
@@ -33,7 +33,7 @@ def promised_gain(c: Record, first: int) -> float:
 
 
 @kernel
-def place(c: Record, column: int) -> bool:
+def place(c: Chain, column: int) -> bool:
     """Give the column its slot in the trial chain; or -1, and False, if it has none or makes too much."""
     opened, closes, fits = 0, c.n, True
     for i in range(c.size[column]):
@@ -49,7 +49,7 @@ def place(c: Record, column: int) -> bool:
 
 
 @kernel
-def begin_change(c: Record) -> float:
+def begin_change(c: Chain) -> float:
     """Start with no candidates, after the chain or the demand has changed. Return the lost runs' cost."""
     c.change += 1
     c.n_candidates = 0
@@ -62,7 +62,7 @@ def begin_change(c: Record) -> float:
 
 
 @kernel
-def nominate(c: Record, column: int) -> None:
+def nominate(c: Chain, column: int) -> None:
     if c.column_seen[column] != c.change:
         c.column_seen[column] = c.change
         if place(c, column):
@@ -71,7 +71,7 @@ def nominate(c: Record, column: int) -> None:
 
 
 @kernel
-def disturb(c: Record, line: int) -> None:
+def disturb(c: Chain, line: int) -> None:
     """Make candidates of the line's columns."""
     if c.line_seen[line] != c.change:
         c.line_seen[line] = c.change
@@ -82,7 +82,7 @@ def disturb(c: Record, line: int) -> None:
 
 
 @kernel
-def keep_column(c: Record) -> None:
+def keep_column(c: Chain) -> None:
     """List the column that has been written behind the last."""
     column = c.n_columns
     for i in range(c.size[column]):
@@ -93,7 +93,7 @@ def keep_column(c: Record) -> None:
 
 
 @kernel
-def forget_columns(c: Record, n_kept: int) -> None:
+def forget_columns(c: Chain, n_kept: int) -> None:
     """Take the newest columns off the lists. They stay readable until others are written."""
     for column in range(c.n_columns - 1, n_kept - 1, -1):
         for i in range(c.size[column]):
@@ -102,7 +102,7 @@ def forget_columns(c: Record, n_kept: int) -> None:
 
 
 @kernel
-def _copy_column(c: Record, source: int, target: int) -> None:
+def _copy_column(c: Chain, source: int, target: int) -> None:
     c.size[target], c.cost[target], c.cycle[target] = c.size[source], c.cost[source], c.cycle[source]
     c.slot[target], c.board[target] = c.slot[source], c.board[source]
     c.heads[target], c.n_rows[target] = c.heads[source], c.n_rows[source]
@@ -114,7 +114,7 @@ def _copy_column(c: Record, source: int, target: int) -> None:
 
 
 @kernel
-def drop_columns(c: Record) -> None:
+def drop_columns(c: Chain) -> None:
     """Forget the invalid columns and those far from gaining."""
     n_columns = c.n_columns
     forget_columns(c, 2 * c.n)

@@ -2,9 +2,10 @@
 
 import math
 
-from sawplan.cutting.kernels.jit import Record, inlined, kernel
+from sawplan.cutting.kernels.jit import inlined, kernel
+from sawplan.cutting.kernels.workspace import Workspace
 from sawplan.planning.sequencing.kernels.anneal import generate, late_charge
-from sawplan.planning.sequencing.kernels.chain import CLOSING, CURRENT, MAX_RUNS, TRIAL, uniform
+from sawplan.planning.sequencing.kernels.chain import CLOSING, CURRENT, MAX_RUNS, TRIAL, Chain, uniform
 from sawplan.planning.sequencing.kernels.moves import copy_chain
 from sawplan.planning.sequencing.kernels.pool import begin_change, forget_columns
 from sawplan.planning.sequencing.kernels.simplex import copy_basis, evict
@@ -13,7 +14,7 @@ _ROUNDS = 8
 
 
 @kernel
-def _busiest_row(c: Record, slot: int) -> int:
+def _busiest_row(c: Chain, slot: int) -> int:
     """The basic column of this slot with, give or take, the most sheets."""
     busiest, most = -1, 0.0
     for row in range(c.n):
@@ -26,7 +27,7 @@ def _busiest_row(c: Record, slot: int) -> int:
 
 
 @kernel
-def _fix(c: Record, column: int, sheets: int, clock: float, run_cost: float) -> float:
+def _fix(c: Chain, column: int, sheets: int, clock: float, run_cost: float) -> float:
     """Cut these sheets, and return what they add to the objective."""
     charge = sheets * c.board_cost[c.board[column]] + run_cost
     for i in range(c.size[column]):
@@ -45,7 +46,7 @@ def _fix(c: Record, column: int, sheets: int, clock: float, run_cost: float) -> 
 
 
 @inlined
-def dive(c: Record, b: Record, caution: float, run_cost: float) -> float:
+def dive(c: Chain, w: Workspace, caution: float, run_cost: float) -> float:
     """Round the current chain's solution into runs, and return their objective; infinity if it failed.
 
     A fraction of a sheet below about `caution` is rounded down, which saves board and makes short runs.
@@ -68,7 +69,7 @@ def dive(c: Record, b: Record, caution: float, run_cost: float) -> float:
             objective += _fix(c, column, sheets, clock, run_cost)
             begin_change(c)
             evict(c)
-            if not generate(c, b, _ROUNDS, math.inf):
+            if not generate(c, w, _ROUNDS, math.inf):
                 objective = math.inf
     forget_columns(c, n_columns)
     for line in range(c.n):

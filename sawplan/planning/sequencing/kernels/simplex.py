@@ -3,8 +3,8 @@
 HiGHS takes longer to be called than these programs take to solve again after a move.
 """
 
-from sawplan.cutting.kernels.jit import Record, kernel
-from sawplan.planning.sequencing.kernels.chain import CURRENT, TRIAL
+from sawplan.cutting.kernels.jit import kernel
+from sawplan.planning.sequencing.kernels.chain import CURRENT, TRIAL, Chain
 from sawplan.planning.sequencing.kernels.pool import disturb, reduced_cost
 
 GAIN = 1e-7
@@ -13,7 +13,7 @@ _NOTICEABLE = 1e-4
 
 
 @kernel
-def start_basis(c: Record) -> None:
+def start_basis(c: Chain) -> None:
     """Each part on a sheet of its own."""
     for row in range(c.n):
         for line in range(c.n):
@@ -23,7 +23,7 @@ def start_basis(c: Record) -> None:
 
 
 @kernel
-def copy_basis(c: Record, source: int, target: int) -> None:
+def copy_basis(c: Chain, source: int, target: int) -> None:
     for line in range(c.n):
         c.basis[target, line], c.sheets[target, line] = c.basis[source, line], c.sheets[source, line]
         c.dual[target, line] = c.dual[source, line]
@@ -35,7 +35,7 @@ def copy_basis(c: Record, source: int, target: int) -> None:
 
 
 @kernel
-def _shift_dual(c: Record, line: int, change: float) -> None:
+def _shift_dual(c: Chain, line: int, change: float) -> None:
     c.differs[line] = 1
     c.dual[TRIAL, line] += change
     if abs(c.dual[TRIAL, line] - c.dual[CURRENT, line]) > _NOTICEABLE * c.dual[CURRENT, line]:
@@ -43,7 +43,7 @@ def _shift_dual(c: Record, line: int, change: float) -> None:
 
 
 @kernel
-def evict(c: Record) -> None:
+def evict(c: Chain) -> None:
     """Make each basic column that is invalid or below zero so dear that the simplex will drive it out."""
     for row in range(c.n):
         column = c.basis[TRIAL, row]
@@ -63,7 +63,7 @@ def evict(c: Record) -> None:
 
 
 @kernel
-def _pivot(c: Record, column: int, gain: float) -> bool:
+def _pivot(c: Chain, column: int, gain: float) -> bool:
     n, direction, inverse, sheets = c.n, c.direction, c.inverse[TRIAL], c.sheets[TRIAL]
     for row in range(n):
         direction[row] = 0.0
@@ -97,7 +97,7 @@ def _pivot(c: Record, column: int, gain: float) -> bool:
 
 
 @kernel
-def optimise(c: Record) -> bool:
+def optimise(c: Chain) -> bool:
     """Pivot to the optimum over the candidates; False if rounding errors got in the way."""
     for _ in range(50 * c.n):
         entering, gain = -1, -GAIN
@@ -116,7 +116,7 @@ def optimise(c: Record) -> bool:
 
 
 @kernel
-def total_cost(c: Record) -> float:
+def total_cost(c: Chain) -> float:
     cost = 0.0
     for line in range(c.n):
         cost += c.dual[TRIAL, line] * c.left[line]

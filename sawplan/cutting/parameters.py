@@ -1,0 +1,32 @@
+"""The pattern generator's tuning constants."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How long one call may search where the dynamic program alone breaks a limit."""
+
+    branches: int = 0
+    """Dynamic programs in the branch and bound over which lines to bar."""
+    beam: int = 16
+    """Partial patterns kept at each step when quantities bind."""
+
+
+QUICK = Effort()
+
+
+@dataclass(frozen=True)
+class GeneratorParams:
+    """How the generator searches when quantities bind."""
+
+    beam_parts: int = 60
+    """Past this many parts on a sheet the beam narrows, since each choice matters less and there are more."""
+    beam_lines: int = 96
+    """The most candidates offered to the beam search. Each costs time, and those far down gain little."""
+    fill_rate: float = 0.85
+    """The beam first expects free room to earn this share of what it does in the unbounded pattern."""
+    beam_passes: int = 2
+    """Too high a rate hoards room and too low a one spends it badly, so later passes use the best found."""
+    plentiful_share: float = 0.5
+    """A line whose parts could cover this share of a sheet is also tried as if it had no limit."""
