@@ -12,7 +12,7 @@ from hatchling.builders.wheel import WheelBuilder
 
 from tests.support.paths import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 PLACES_IN_THE_WHEEL = {
     "sawplan": "sawplan",
     "daemon/sawplan_daemon": "sawplan_daemon",

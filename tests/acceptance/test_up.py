@@ -2,7 +2,7 @@
 
 import signal
 import subprocess
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import httpx
 import psutil
@@ -12,27 +12,7 @@ from sawplan_daemon.supervise import ports
 from tests.support.erp import Erp
 from tests.support.plant import SAWPLAN, environment, log_entries
 from tests.support.servers import eventually, running
-
-
-@contextmanager
-def up(folder, *options, **variables):
-    with (folder / "out").open("w") as out, (folder / "err").open("w") as err:
-        command = [*SAWPLAN, "up", "--port", "0", *options]
-        process = subprocess.Popen(command, cwd=folder, env=environment(**variables), stdout=out, stderr=err)
-    try:
-        said(folder, process, "Sawplan is ready", timeout=180)
-        yield process
-    finally:
-        process.terminate()
-        process.wait(30)
-
-
-def said(folder, process, words, timeout=60):
-    def found():
-        assert process.poll() is None, (folder / "err").read_text()
-        return words in (folder / "out").read_text()
-
-    eventually(found, f"`up` to say {words!r}", timeout)
+from tests.support.up import said, up
 
 
 def refusal(folder, *arguments, **variables):
