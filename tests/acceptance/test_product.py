@@ -5,6 +5,7 @@ import shlex
 import subprocess
 import sys
 import zipfile
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -46,6 +47,32 @@ def test_every_link_leads_somewhere(page):
         if not target.exists() or (anchor and anchor not in anchors(target)):
             broken.append(link)
     assert broken == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_file_that_a_page_names_exists(page):
+    source = "sawplan|daemon|workers|tests|benchmarks|config|docs|examples|migrations"
+    named = re.findall(rf"`((?:{source})/[\w./-]*)`", page.read_text())
+    assert [path for path in named if not (ROOT / path).exists()] == []
+
+
+def test_the_map_of_the_code_starts_at_files_that_exist():
+    starts = re.findall(r"^\| `(\S+/)` \|.*\| `(\S+)` \|$", PAGES[1].read_text(), re.MULTILINE)
+    assert starts
+    assert [folder + file for folder, file in starts if not (ROOT / folder / file).exists()] == []
+
+
+def test_no_folder_has_too_many_modules_to_take_in():
+    folders = Counter(file.parent for source in PLACES_IN_THE_WHEEL for file in (ROOT / source).rglob("*.py"))
+    assert {folder: count for folder, count in folders.items() if count > 16} == {}
+
+
+def test_no_class_name_is_used_for_two_things():
+    code = "\n".join(
+        file.read_text() for source in PLACES_IN_THE_WHEEL for file in (ROOT / source).rglob("*.py")
+    )
+    names = Counter(re.findall(r"^class (\w+)", code, re.MULTILINE))
+    assert [name for name, count in names.items() if count > 1] == []
 
 
 def test_the_wheel_holds_all_that_the_program_reads_and_only_its_own_packages(tmp_path):
