@@ -15,7 +15,7 @@ _NOTHING = frozenset({"-", "--", "\u2013", "\u2014", "n/a", "#n/a", "null", "\\n
 
 
 @dataclass(frozen=True, slots=True)
-class Record:
+class CellRow:
     number: int
     cells: list[Cell]
 
@@ -24,7 +24,7 @@ class Record:
 class Grid:
     """One way to see a file as a table: a sheet of a workbook, or text split at one separator."""
 
-    records: Iterator[Record]
+    records: Iterator[CellRow]
     """The rows that are not empty."""
     sheet: str = ""
 

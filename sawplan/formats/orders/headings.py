@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from sawplan.formats.orders import vocabulary
-from sawplan.formats.orders.cells import Record, words, written
+from sawplan.formats.orders.cells import CellRow, words, written
 from sawplan.formats.orders.order_file import OrderFileError
 from sawplan.formats.orders.vocabulary import key
 from sawplan.settings import Column, Unit
@@ -28,12 +28,12 @@ class Heading:
 
 @dataclass(frozen=True)
 class Header:
-    record: Record
+    record: CellRow
     headings: tuple[Heading, ...]
     columns: Mapping[Column, Heading]
 
     @classmethod
-    def of(cls, record: Record, asked: Mapping[str, Column]) -> "Header":
+    def of(cls, record: CellRow, asked: Mapping[str, Column]) -> "Header":
         """The row read as headings. `asked` holds the user's own, by their `key`."""
         filled = ((index, written(cell)) for index, cell in enumerate(record.cells) if cell != "")
         headings = tuple(_read(index, text, asked) for index, text in islice(filled, _MOST_HEADINGS))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from sawplan.formats.orders import vocabulary
-from sawplan.formats.orders.cells import Cell, CellError, Record, written
+from sawplan.formats.orders.cells import Cell, CellError, CellRow, written
 from sawplan.formats.orders.dates import judge_date_order, read_moment
 from sawplan.formats.orders.numbers import Number, judge_decimal_mark, read_number
 from sawplan.formats.orders.table import PartsTable
@@ -39,7 +39,7 @@ def judge_notation(table: PartsTable, settings: ImportSettings) -> FileNotation:
     )
 
 
-def stated_unit(table: PartsTable, record: Record, column: Column, size: Number) -> Unit | None:
+def stated_unit(table: PartsTable, record: CellRow, column: Column, size: Number) -> Unit | None:
     """The nearest statement wins: the cell's, its heading's, its row's, the other size's heading's."""
     columns = table.header.columns
     return (
@@ -53,7 +53,7 @@ def stated_unit(table: PartsTable, record: Record, column: Column, size: Number)
 
 def _readable(
     table: PartsTable, read: Callable[[Cell], T], *columns: Column
-) -> Iterator[tuple[Record, Column, T]]:
+) -> Iterator[tuple[CellRow, Column, T]]:
     for column in columns:
         for record in table.records if column in table.header.columns else ():
             try:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from sawplan.cutting import MAX_QUANTITY, Grain, Line, Tenths, tenths
 from sawplan.formats.order_line import CONTROL_CHARACTER, MAX_CUSTOMER, MAX_NAME, MAX_SIZE, instant
 from sawplan.formats.orders import vocabulary
-from sawplan.formats.orders.cells import AmbiguousError, Cell, CellError, Record, is_blank, written
+from sawplan.formats.orders.cells import AmbiguousError, Cell, CellError, CellRow, is_blank, written
 from sawplan.formats.orders.dates import read_moment
 from sawplan.formats.orders.notation import FileNotation, stated_unit
 from sawplan.formats.orders.numbers import MILLIMETRES, read_number
@@ -39,7 +39,7 @@ class RowReader:
         self._record = table.header.record
         self._complaints: list[tuple[str, Cell, str]] = []
 
-    def read(self, record: Record) -> None:
+    def read(self, record: CellRow) -> None:
         self._record, self._complaints = record, []
         order, number = self._names()
         if not self._optional("enabled", _flag, True):

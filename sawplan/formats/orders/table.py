@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from sawplan.formats.orders import vocabulary
-from sawplan.formats.orders.cells import Cell, CellError, Grid, Record, is_blank, words, written
+from sawplan.formats.orders.cells import Cell, CellError, CellRow, Grid, is_blank, words, written
 from sawplan.formats.orders.headings import REQUIRED, Header
 from sawplan.formats.orders.limits import MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.numbers import read_number
@@ -23,10 +23,10 @@ _RULE = re.compile(r"[-=_*+|: ]*")
 @dataclass
 class PartsTable:
     header: Header
-    records: list[Record]
+    records: list[CellRow]
     notes: list[str] = field(default_factory=list)
 
-    def cell(self, record: Record, column: Column) -> Cell:
+    def cell(self, record: CellRow, column: Column) -> Cell:
         heading = self.header.columns.get(column)
         return record.cells[heading.index] if heading and heading.index < len(record.cells) else ""
 
@@ -109,31 +109,31 @@ def _drop_what_is_no_line(table: PartsTable) -> None:
         )
 
 
-def _filled(record: Record) -> Iterator[Cell]:
+def _filled(record: CellRow) -> Iterator[Cell]:
     return (cell for cell in record.cells if cell != "")
 
 
-def _is_rule(record: Record) -> bool:
+def _is_rule(record: CellRow) -> bool:
     return all(isinstance(cell, str) and _RULE.fullmatch(cell) for cell in record.cells)
 
 
-def _is_comment(record: Record) -> bool:
+def _is_comment(record: CellRow) -> bool:
     return written(record.cells[0]).startswith("#") and len(list(_filled(record))) == 1
 
 
-def _says_total(record: Record) -> bool:
+def _says_total(record: CellRow) -> bool:
     first = next(_filled(record))
     return isinstance(first, str) and (
         vocabulary.key(first) in vocabulary.TOTALS or not vocabulary.TOTALS.isdisjoint(words(first[:20])[:1])
     )
 
 
-def _is_total(table: PartsTable, record: Record) -> bool:
+def _is_total(table: PartsTable, record: CellRow) -> bool:
     """A part or a customer may be called Total too, but then the row has its sizes."""
     return not (_amount(table, record, "length") or _amount(table, record, "width")) and _says_total(record)
 
 
-def _is_footer(table: PartsTable, records: list[Record]) -> bool:
+def _is_footer(table: PartsTable, records: list[CellRow]) -> bool:
     """Whether the last row is a remark, or sums the rows above it."""
     last = records[-1]
     filled = list(_filled(last))
@@ -150,12 +150,12 @@ def _is_footer(table: PartsTable, records: list[Record]) -> bool:
     return unnamed and _is_sum(table, records, "quantity")
 
 
-def _is_sum(table: PartsTable, records: list[Record], column: Column) -> bool:
+def _is_sum(table: PartsTable, records: list[CellRow], column: Column) -> bool:
     *above, last = (_amount(table, record, column) for record in records)
     return bool(above) and abs(sum(above) - last) < 0.1
 
 
-def _amount(table: PartsTable, record: Record, column: Column) -> float:
+def _amount(table: PartsTable, record: CellRow, column: Column) -> float:
     """Roughly, since the decimal mark is not judged yet; 0 where there is no number."""
     with suppress(CellError):
         return max(read_number(table.cell(record, column)).readings.values())

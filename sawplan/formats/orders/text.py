@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from sawplan.formats.orders.cells import Cell, Grid, Record, tidy
+from sawplan.formats.orders.cells import Cell, CellRow, Grid, tidy
 from sawplan.formats.orders.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.order_file import OrderFileError
 
@@ -81,7 +81,7 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return None
 
 
-def _separated_records(text: str, separator: str) -> Iterator[Record]:
+def _separated_records(text: str, separator: str) -> Iterator[CellRow]:
     # A quote that never closes swallows the rest of the file in silence; then it swallows `_END` too.
     lines = chain(io.StringIO(text, newline=""), [_END])
     number = 1
@@ -95,13 +95,13 @@ def _separated_records(text: str, separator: str) -> Iterator[Record]:
             if len(fields) > MAX_COLUMNS:
                 raise OrderFileError(f"row {number} has more than {MAX_COLUMNS:,} columns.")
             if any(fields) and any(cells := [tidy(field) for field in fields]):
-                yield Record(number, cells)
+                yield CellRow(number, cells)
             number = reader.line_num + 1
     except (csv.Error, ValueError) as error:
         raise OrderFileError(f'row {number} cannot be split ({error}); look for a stray quote (").') from None
 
 
-def _json_records(text: str) -> Iterator[Record]:
+def _json_records(text: str) -> Iterator[CellRow]:
     if text.count("{") > MAX_CELLS // 10:
         raise OrderFileError(TOO_MANY_ROWS)
     objects: list[dict[str, Any]] = []
@@ -116,11 +116,11 @@ def _json_records(text: str) -> Iterator[Record]:
     if len(keys) * len(objects) > MAX_CELLS:
         raise OrderFileError(f"its objects have {len(keys):,} different keys; give each line the same ones.")
     if objects:
-        yield Record(0, [tidy(key) for key in keys])
+        yield CellRow(0, [tidy(key) for key in keys])
     for number, entry in enumerate(objects, 1):
         cells: list[Cell] = [tidy(entry.get(key)) for key in keys]
         if any(cell != "" for cell in cells):
-            yield Record(number, cells)
+            yield CellRow(number, cells)
 
 
 def _documents(text: str) -> Iterator[Any]:

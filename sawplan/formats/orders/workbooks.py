@@ -9,7 +9,7 @@ from xml.parsers import expat
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from sawplan.formats.orders.cells import Grid, Record, tidy
+from sawplan.formats.orders.cells import CellRow, Grid, tidy
 from sawplan.formats.orders.limits import MAX_CELLS, MAX_UNPACKED_BYTES
 from sawplan.formats.orders.order_file import OrderFileError
 
@@ -35,7 +35,7 @@ def workbook_grids(data: bytes) -> list[Grid]:
     ]
 
 
-def _records(workbook: CalamineWorkbook, name: str) -> Iterator[Record]:
+def _records(workbook: CalamineWorkbook, name: str) -> Iterator[CellRow]:
     with _reading():
         sheet = workbook.get_sheet_by_name(name)
     _check_extent(sheet.height, sheet.width)
@@ -44,7 +44,7 @@ def _records(workbook: CalamineWorkbook, name: str) -> Iterator[Record]:
     for number, row in enumerate(rows, first_row):
         cells = [tidy(value) for value in row]
         if cells.count("") < len(cells):
-            yield Record(number, cells)
+            yield CellRow(number, cells)
 
 
 @contextmanager
