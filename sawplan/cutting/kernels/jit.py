@@ -71,7 +71,14 @@ class Record(_Struct):
         """A zeroed record. Pages that no kernel touches take no memory, so its limits can be generous."""
         # np.zeros would ask for huge pages, and clearing those takes milliseconds.
         memory = mmap.mmap(-1, cls.record_type.itemsize, access=mmap.ACCESS_COPY)
-        return cast(Self, np.frombuffer(memory, cls.record_type)[0])
+        record = cast(Self, np.frombuffer(memory, cls.record_type)[0])
+        record.data = memoryview(memory)
+        return record
+
+    @functools.cached_property
+    def data(self) -> memoryview:
+        """Numba asks for this at every call, and NumPy would take longer over it than most kernels run."""
+        return memoryview(cast(Any, self))
 
 
 def _field(name: str) -> property:
