@@ -1,16 +1,12 @@
 """The real HTTP server on a thread, in front of a shop whose planner the test runs by hand."""
 
 import ssl
-from threading import Thread
 
 import httpx
 import pytest
-import uvicorn
 
 from sawplan.store.access import tokens
-from sawplan_daemon.api import create_app
-from sawplan_daemon.supervise import ports
-from tests.support.servers import eventually
+from tests.support.http import serving
 
 _NO_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # Each client would otherwise load every root certificate.
 
@@ -53,14 +49,7 @@ class Api:
 
 @pytest.fixture
 def api(shop, redis):
-    config = uvicorn.Config(create_app(shop.database, redis.client), log_config=None, access_log=False)
-    server = uvicorn.Server(config)
-    with ports.listen(ports.LOOPBACK, 0) as listener:
-        thread = Thread(target=server.run, args=([listener],), daemon=True)
-        thread.start()
-        eventually(lambda: server.started, "the server to start")
-        api = Api(shop, ports.url(ports.LOOPBACK, listener.getsockname()[1]))
+    with serving(shop.database, redis.client) as url:
+        api = Api(shop, url)
         yield api
         api.close()
-        server.should_exit = True
-        thread.join()

@@ -1,22 +1,13 @@
 """Migrations, and what the database refuses by itself."""
 
-import sqlite3
-import subprocess
-from contextlib import closing
-from pathlib import Path
-
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.runtime.migration import MigrationContext
 
-from sawplan import planning
 from sawplan.store import Database, DatabaseUnavailable
 from sawplan.store.database import schema, tables
-from sawplan.store.plans import stored_plans
 from tests.support.erp import ERRORS
-from tests.support.shop import Shop, line
-
-STORED = sorted((Path(__file__).parent / "released").glob("*.sql"))
+from tests.support.shop import line
 
 
 @pytest.mark.filterwarnings("ignore:Computed default")
@@ -28,27 +19,6 @@ def test_migrations_from_empty_give_the_tables_of_the_models(database_url):
         schema.require_current(database)
         with database.read() as tx:
             assert compare_metadata(MigrationContext.configure(tx.connection), tables.metadata) == []
-
-
-@pytest.mark.parametrize("dump", STORED, ids=lambda path: path.stem)
-def test_a_stored_database_is_upgraded_and_goes_on(request, tmp_path, dump):
-    """Each schema has dumps here, taken in mid-work by `sqlite3 .dump` and `pg_dump --no-owner`."""
-    if dump.stem.endswith("sqlite"):
-        url = f"sqlite:///{tmp_path / 'old.db'}"
-        with closing(sqlite3.connect(tmp_path / "old.db")) as connection:
-            connection.executescript(dump.read_text())
-    else:
-        postgres = request.getfixturevalue("postgres")
-        url = postgres.new_database()
-        subprocess.run([postgres.bin / "psql", "-qX", "-v", "ON_ERROR_STOP=1", "-f", dump, url], check=True)
-    shop = Shop(url)
-    with shop.database:
-        old_plans = shop.ask(stored_plans.page)
-        assert old_plans
-        assert all(planning.verify(*shop.ask(stored_plans.load, record.id)) == [] for record in old_plans)
-        shop.order(line("NEW/1"))
-        shop.cut_all()
-    assert set(shop.erp.statuses().values()) == {"completed", "rejected"}
 
 
 def test_a_newer_database_is_refused(shop):

@@ -1,0 +1,28 @@
+"""The daemon's HTTP server alone, on a thread of this process."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Thread
+
+import uvicorn
+from redis import Redis
+
+from sawplan.store import Database
+from sawplan_daemon.api import create_app
+from sawplan_daemon.supervise import ports
+from tests.support.servers import eventually
+
+
+@contextmanager
+def serving(database: Database, redis: Redis) -> Iterator[str]:
+    """Gives its address."""
+    server = uvicorn.Server(uvicorn.Config(create_app(database, redis), log_config=None, access_log=False))
+    with ports.listen(ports.LOOPBACK, 0) as listener:
+        thread = Thread(target=server.run, args=([listener],), daemon=True)
+        thread.start()
+        eventually(lambda: server.started, "the server to start")
+        try:
+            yield ports.url(ports.LOOPBACK, listener.getsockname()[1])
+        finally:
+            server.should_exit = True
+            thread.join()
