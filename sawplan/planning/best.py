@@ -7,7 +7,8 @@ import numpy as np
 
 from sawplan.cutting import Plan
 from sawplan.planning.colgen.bound import lower_bound
-from sawplan.planning.colgen.mixing import search_mix
+from sawplan.planning.colgen.search import search_columns
+from sawplan.planning.errors import PlanningError
 from sawplan.planning.greedy.due_date import Greedy, greedy
 from sawplan.planning.greedy.value_correction import correct_values, is_cut_list
 from sawplan.planning.model.backlog import Backlog
@@ -17,8 +18,8 @@ from sawplan.planning.model.incumbent import Incumbent
 from sawplan.planning.model.postprocessing import consolidate
 from sawplan.planning.model.timetable import timetable
 from sawplan.planning.parameters import SolveParams
-from sawplan.planning.sequencing.kernels.chain import MAX_STATIONS
-from sawplan.planning.sequencing.sequence import search_sequence
+from sawplan.planning.sequencing.parameters import MAX_STATIONS
+from sawplan.planning.sequencing.search import search_sequence
 
 
 def best_plan(
@@ -35,7 +36,9 @@ def best_plan(
     best = Incumbent(backlog, draft, budget, on_progress)
     best.offer(draft)
     until = 1 - (1 + params.best.finishing_work * len(draft)) / max(1, budget.size)
-    bound = lower_bound(backlog, draft, budget, min(until, budget.used + params.best.bound_share))
+    bound = lower_bound(
+        backlog, draft, budget, min(until, budget.used + params.best.bound_share), params.bound
+    )
     best.bound = bound.cost
     if is_cut_list(backlog, params.value_correction):
         correct_values(best, rng, (budget.used + until) / 2, params.value_correction, params.greedy)
@@ -46,25 +49,28 @@ def best_plan(
     if not backlog.limits_stacks:
         _search_without_stacks(best, rng, until, params)
     elif backlog.stations <= MAX_STATIONS:
-        search_sequence(best, backlog, best.draft, rng, until)
+        search_sequence(best, backlog, best.draft, rng, until, params.sequencing)
     else:
         _search_with_fewer_stacks(best, MAX_STATIONS, rng, until, params)
 
     best.offer(consolidate(backlog, best.draft, params.best.max_moved_sheets))
     plan = timetable(backlog, best.draft, "best")
-    return replace(
-        plan, cost_bound=min(bound.cost, plan.summary.cost), prices=backlog.duals_by_name(bound.values)
-    )
+    if bound.cost > plan.summary.cost:
+        raise PlanningError(
+            f"The best plan costs {plan.summary.cost}, below its lower bound of {bound.cost}, "
+            "and is not used. This is a bug in Sawplan. The greedy method is not affected."
+        )
+    return replace(plan, cost_bound=bound.cost, prices=backlog.duals_by_name(bound.values))
 
 
 def _search_without_stacks(
     best: Incumbent, rng: np.random.Generator, until: float, params: SolveParams
 ) -> None:
     third = (until - best.budget.used) / 3
-    search_mix(best, rng, until - 2 * third, strict=True)
+    search_columns(best, rng, until - 2 * third, params.column_generation, strict=True)
     if best.score.late_hours:  # Only the sequence search weighs one late line against another.
         _search_with_fewer_stacks(best, params.best.stacks_when_late, rng, until - third, params)
-    search_mix(best, rng, until)
+    search_columns(best, rng, until, params.column_generation)
 
 
 def _search_with_fewer_stacks(
@@ -72,4 +78,4 @@ def _search_with_fewer_stacks(
 ) -> None:
     fewer = best.backlog.with_stack_limit(min(best.backlog.stations, stacks))
     if len(fewer.open_stacks) <= fewer.stations and best.should_continue(until):
-        search_sequence(best, fewer, greedy(fewer, params.greedy), rng, until)
+        search_sequence(best, fewer, greedy(fewer, params.greedy), rng, until, params.sequencing)

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from sawplan.planning.colgen.parameters import BoundParams, ColumnGenerationParams
 from sawplan.planning.greedy.parameters import GreedyParams, RepairParams, ValueCorrectionParams
+from sawplan.planning.sequencing.parameters import SequencingParams
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,9 @@ class SolveParams:
     value_correction: ValueCorrectionParams = field(default_factory=ValueCorrectionParams)
     repair: RepairParams = field(default_factory=RepairParams)
     best: BestParams = field(default_factory=BestParams)
+    bound: BoundParams = field(default_factory=BoundParams)
+    column_generation: ColumnGenerationParams = field(default_factory=ColumnGenerationParams)
+    sequencing: SequencingParams = field(default_factory=SequencingParams)
 
 
 DEFAULT_PARAMS = SolveParams()

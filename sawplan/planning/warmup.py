@@ -11,8 +11,8 @@ from sawplan.cutting import Board, Line, Material, Saw
 from sawplan.cutting.kernels.jit import cache_folder
 from sawplan.cutting.kernels.workspace import Workspace
 from sawplan.planning.model.snapshot import Snapshot
-from sawplan.planning.sequencing.kernels.chain import Chain
-from sawplan.planning.sequencing.kernels.search import search
+from sawplan.planning.sequencing.kernels.dispatch import run_step
+from sawplan.planning.sequencing.kernels.state import SearchState
 from sawplan.planning.solver import solve
 
 
@@ -40,6 +40,6 @@ def compile_kernels() -> None:
 def _stamp() -> Path | None:
     """The file that says these kernels are compiled; None where they run as plain Python."""
     # The records' fields hold a digest of the kernels' source, and Numba too goes by content, not by date.
-    key = f"{Workspace.record_type.names}{Chain.record_type.names}{version('numba')}{sys.version}"
-    folder = cache_folder(search)
+    key = f"{Workspace.record_type.names}{SearchState.record_type.names}{version('numba')}{sys.version}"
+    folder = cache_folder(run_step)
     return folder / f"compiled-{sha256(key.encode()).hexdigest()[:12]}" if folder else None

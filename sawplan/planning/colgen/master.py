@@ -1,4 +1,4 @@
-"""The master problem of column generation: how many sheets of each known pattern. HiGHS keeps it warm."""
+"""The restricted master problem: how many sheets to cut of each known pattern. HiGHS keeps its basis."""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,7 +12,7 @@ _PRIMAL_SIMPLEX = 4
 
 
 class Master:
-    """Least cost, such that each row's total reaches its target."""
+    """Minimise the columns' cost, such that each row's total is at least its target."""
 
     def __init__(self, targets: Floats) -> None:
         self._highs = highs = _quiet_highs()
@@ -26,21 +26,22 @@ class Master:
         self.duals: Floats = np.zeros(len(targets))
         self.cost = np.inf
 
-    def add(self, cost: float, entries: Mapping[int, float]) -> None:
+    def add_column(self, cost: float, entries: Mapping[int, float]) -> None:
         rows, values = np.fromiter(entries, np.int32), np.fromiter(entries.values(), float)
         self._highs.addCol(cost, 0, _INFINITY, len(rows), rows, values)
 
-    def retarget(self, targets: Floats) -> None:
+    def set_targets(self, targets: Floats) -> None:
         for row, target in enumerate(targets.tolist()):
             self._highs.changeRowBounds(row, target, _INFINITY)
 
-    def allow(self, allowed: Sequence[bool]) -> None:
-        n = len(allowed)
+    def enable_columns(self, enabled: Sequence[bool]) -> None:
+        n = len(enabled)
         self._highs.changeColsBounds(
-            n, np.arange(n, dtype=np.int32), np.zeros(n), np.where(allowed, _INFINITY, 0)
+            n, np.arange(n, dtype=np.int32), np.zeros(n), np.where(enabled, _INFINITY, 0)
         )
 
     def solve(self) -> bool:
+        """Solve the linear program, and say whether it has an optimum."""
         self._highs.run()
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False
@@ -52,8 +53,8 @@ class Master:
     def reduced_costs(self) -> Floats:
         return np.array(self._highs.getSolution().col_dual)
 
-    def whole(self, columns: Ints, below: float, seconds: float, nodes: int) -> Ints | None:
-        """Whole amounts, of these columns alone, that cost less than `below` if any such are found."""
+    def solve_integer(self, columns: Ints, cutoff: float, seconds: float, nodes: int) -> Ints | None:
+        """Whole amounts, of these columns alone, that cost less than `cutoff`, if any such are found."""
         model = self._highs.getLp()
         n = model.num_col_
         model.col_upper_ = np.where(np.isin(np.arange(n), columns), _INFINITY, 0)
@@ -63,7 +64,7 @@ class Master:
             "time_limit": min(seconds, 1e9),
             "mip_max_nodes": nodes,
             "mip_rel_gap": 0.0,
-            "objective_bound": below,
+            "objective_bound": cutoff,
         }.items():
             mip.setOptionValue(option, value)
         mip.passModel(model)

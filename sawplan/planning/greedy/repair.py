@@ -13,8 +13,8 @@ from sawplan.planning.model.backlog import Backlog, Ints
 from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.postprocessing import homogeneous_runs, trim_surplus
 from sawplan.planning.parameters import SolveParams
-from sawplan.planning.sequencing.kernels.chain import MAX_STATIONS
-from sawplan.planning.sequencing.sequence import blend_in
+from sawplan.planning.sequencing.parameters import MAX_STATIONS
+from sawplan.planning.sequencing.search import anneal_around
 
 
 def repair_draft(backlog: Backlog, runs: Sequence[Run], params: SolveParams) -> list[DraftRun]:
@@ -34,7 +34,7 @@ def repair_draft(backlog: Backlog, runs: Sequence[Run], params: SolveParams) -> 
             if id(run.pattern) not in kept and run.sheets >= params.repair.min_blend_sheets
             for line in run.counts
         }
-        draft = blend_in(backlog, draft, touched)
+        draft = anneal_around(backlog, draft, touched, params.sequencing)
     return draft
 
 

@@ -1,4 +1,4 @@
-"""A stretch of a draft, cut loose so that its lines can be put in a better order and cut a better way."""
+"""A stretch of a draft that is searched by itself, while the runs before and after it stay fixed."""
 
 from collections.abc import Sequence
 
@@ -31,16 +31,16 @@ class Window:
         self.tail_due = self.seconds + np.where(slack < 0, slack % 3600, slack).min(initial=NEVER)
         self.tail_late = float(late)
 
-    def around(self, runs: Sequence[DraftRun]) -> list[DraftRun]:
+    def draft_with(self, runs: Sequence[DraftRun]) -> list[DraftRun]:
         """The whole draft, with these runs in place of the window's."""
         return [*self.before, *trim_surplus(self.backlog, runs, self.elsewhere), *self.after]
 
 
-def window_end(draft: Sequence[DraftRun], first: int, most_lines: int) -> int:
+def window_end(draft: Sequence[DraftRun], first: int, max_lines: int) -> int:
     """Where a window from this run must end, to hold no more lines than this; one run at least."""
     lines: set[int] = set()
     for index in range(first, len(draft)):
         lines.update(draft[index].counts)
-        if len(lines) > most_lines and index > first:
+        if len(lines) > max_lines and index > first:
             return index
     return len(draft)

@@ -1,141 +1,141 @@
-"""Changes to a chain. Each edits the trial's two orders freely; `_settle` then makes them a chain again."""
+"""The neighbourhood of a chain. A move edits the trial's two orders freely, and they are then repaired."""
 
 from sawplan.cutting.kernels.jit import kernel
-from sawplan.planning.sequencing.kernels.chain import CLOSING, CURRENT, OPENING, TRIAL, Chain, below, uniform
-
-_SWAP, _MOVE, _NUDGE = 0.2, 0.3, 0.35
-"""Shares of the moves: swap two lines, move one, open or close one at another time. The rest move blocks."""
-
-
-@kernel
-def copy_chain(c: Chain, source: int, target: int) -> None:
-    c.objective[target], c.lateness[target] = c.objective[source], c.lateness[source]
-    for side in range(2):
-        for i in range(c.n):
-            c.order[target, side, i] = c.order[source, side, i]
-            c.place[target, side, i] = c.place[source, side, i]
+from sawplan.planning.sequencing.kernels.chain import copy_chain, repair_trial
+from sawplan.planning.sequencing.kernels.rng import below, uniform
+from sawplan.planning.sequencing.kernels.state import CLOSING, OPENING, SearchState, WindowLines
 
 
 @kernel
-def _settle(c: Chain) -> bool:
-    """Open each line by the time it must close. False if that cuts off a stack at the window's edge."""
-    opening, closing, n = c.order[TRIAL, OPENING], c.order[TRIAL, CLOSING], c.n
-    place = c.place[TRIAL, OPENING]
-    for i in range(n):
-        c.place[TRIAL, CLOSING, closing[i]] = i
-        c.lifted[0, i], place[i] = opening[i], -1
-    wish = 0
-    for i in range(n):
-        line = closing[max(0, i - c.stations + 1)]
-        if i < c.stations - 1 or place[line] >= 0:
-            while place[c.lifted[0, wish]] >= 0:
-                wish += 1
-            line = c.lifted[0, wish]
-        opening[i], place[line] = line, i
-        if c.open_before[line] and i >= c.stations:
-            return False
-        if c.open_after[line] and c.place[TRIAL, CLOSING, line] < n - c.stations:
-            return False
-    return True
+def start_move(state: SearchState) -> None:
+    copy_chain(state.current, state.trial, state.lines.n)
+    for line in range(state.lines.n):
+        state.move.selected[line] = 0
 
 
 @kernel
-def _lift(c: Chain, side: int) -> int:
-    """Take the marked lines out of an order, into `lifted`, and count them."""
-    order, n_lifted = c.order[TRIAL, side], 0
-    for i in range(c.n):
-        if c.marked[order[i]]:
-            c.lifted[side, n_lifted] = order[i]
-            n_lifted += 1
+def _remove_selected(state: SearchState, side: int) -> int:
+    """Take the selected lines out of an order, and count them."""
+    order, move, n_removed = state.trial.order[side], state.move, 0
+    for i in range(state.lines.n):
+        if move.selected[order[i]]:
+            move.removed[side, n_removed] = order[i]
+            n_removed += 1
         else:
-            order[i - n_lifted] = order[i]
-    return n_lifted
+            order[i - n_removed] = order[i]
+    return n_removed
 
 
 @kernel
-def _drop(c: Chain, side: int, n_lifted: int, at: int, mirrored: bool) -> None:
-    """Put the lifted lines back at a place. Mirrored, they open in the reverse of how they closed."""
-    order, at = c.order[TRIAL, side], max(0, min(at, c.n - n_lifted))
-    for i in range(c.n - 1, at + n_lifted - 1, -1):
-        order[i] = order[i - n_lifted]
-    for i in range(n_lifted):
-        order[at + i] = c.lifted[1 - side, n_lifted - 1 - i] if mirrored else c.lifted[side, i]
+def _reinsert(state: SearchState, side: int, n_removed: int, at: int, reverse: bool) -> None:
+    """Put the removed lines back at a position. Reversed, they open in the reverse of how they closed."""
+    order, removed, n = state.trial.order[side], state.move.removed, state.lines.n
+    at = max(0, min(at, n - n_removed))
+    for i in range(n - 1, at + n_removed - 1, -1):
+        order[i] = order[i - n_removed]
+    for i in range(n_removed):
+        order[at + i] = removed[1 - side, n_removed - 1 - i] if reverse else removed[side, i]
 
 
 @kernel
-def _partner(c: Chain, line: int) -> int:
+def _draw_partner(state: SearchState, line: int) -> int:
     """Another line, of the same material if one turns up."""
     other = line
-    for _ in range(8):
-        other = below(c, c.n)
-        if other != line and c.first_board[other] == c.first_board[line]:
+    for _ in range(state.params.partner_draws):
+        other = below(state.rng, state.lines.n)
+        if other != line and state.lines.first_board[other] == state.lines.first_board[line]:
             break
     return other
 
 
 @kernel
-def _unlikeness(c: Chain, line: int, other: int) -> float:
-    traits = c.traits
-    sides = abs(traits[line, 1] - traits[other, 1]) + abs(traits[line, 2] - traits[other, 2])
-    return float(sides + abs(traits[line, 0] - traits[other, 0]) / 2)
+def _distance(lines: WindowLines, line: int, other: int) -> float:
+    """How unlike two lines are, in their parts' sides and in their total cost."""
+    sides = lines.log_sides
+    in_sides = abs(sides[line, 0] - sides[other, 0]) + abs(sides[line, 1] - sides[other, 1])
+    return float(in_sides + abs(lines.log_cost[line] - lines.log_cost[other]) / 2)
 
 
 @kernel
-def _spell_edge(c: Chain, place: int, step: int) -> int:
+def _material_edge(state: SearchState, position: int, step: int) -> int:
     """The furthest closing in this direction with no change of material on the way."""
-    closing = c.order[CURRENT, CLOSING]
-    while 0 <= place + step < c.n and c.first_board[closing[place + step]] == c.first_board[closing[place]]:
-        place += step
-    return place
+    closing, material = state.current.order[CLOSING], state.lines.first_board
+    while (
+        0 <= position + step < state.lines.n
+        and material[closing[position + step]] == material[closing[position]]
+    ):
+        position += step
+    return position
 
 
 @kernel
-def _move_block(c: Chain, line: int) -> None:
-    """Move, mirror or both, lines that close in a row: often a whole spell of one material."""
-    first = c.place[CURRENT, CLOSING, line]
-    last = min(c.n - 1, first + 1 + int(uniform(c) ** 2 * c.n / 2))
-    at, lead = below(c, c.n), below(c, c.stations)
-    if uniform(c) < 0.5:
-        first, last = _spell_edge(c, first, -1), _spell_edge(c, first, 1)
-        at, lead = _spell_edge(c, at, -1), 0
+def swap(state: SearchState, line: int, other: int) -> None:
+    """Exchange the line with the more similar of two others, since like lines swap well."""
+    rival = _draw_partner(state, line)
+    if _distance(state.lines, line, rival) < _distance(state.lines, line, other):
+        other = rival
+    for side in range(2):
+        state.trial.order[side, state.current.position[side, line]] = other
+        state.trial.order[side, state.current.position[side, other]] = line
+
+
+@kernel
+def relocate(state: SearchState, line: int, other: int) -> None:
+    """Put the smaller of two lines beside the larger, since small lines move well."""
+    if state.lines.log_cost[other] < state.lines.log_cost[line]:
+        line, other = other, line
+    stations = state.lines.stations
+    state.move.selected[line] = 1
+    closes = state.current.position[CLOSING, other] - below(state.rng, 2)
+    opens = closes + stations - 1 - int(uniform(state.rng) ** 2 * (stations + 1))
+    _reinsert(state, CLOSING, _remove_selected(state, CLOSING), closes, False)
+    _reinsert(state, OPENING, _remove_selected(state, OPENING), opens, False)
+
+
+@kernel
+def shift(state: SearchState, line: int) -> None:
+    """Open the line, or close it, a few places sooner or later."""
+    rng = state.rng
+    state.move.selected[line] = 1
+    side, step = below(rng, 2), 1 + int(uniform(rng) ** 2 * (state.lines.stations + 2))
+    at = state.current.position[side, line] + (step if uniform(rng) < 0.5 else -step)
+    _reinsert(state, side, _remove_selected(state, side), at, False)
+
+
+@kernel
+def move_block(state: SearchState, line: int) -> None:
+    """Move lines that close in a row, or reverse them, or both. Half the time they are a material's block."""
+    rng, n = state.rng, state.lines.n
+    first = state.current.position[CLOSING, line]
+    last = min(n - 1, first + 1 + int(uniform(rng) ** 2 * n / 2))
+    at, lead = below(rng, n), below(rng, state.lines.stations)
+    if uniform(rng) < 0.5:
+        first, last = _material_edge(state, first, -1), _material_edge(state, first, 1)
+        at, lead = _material_edge(state, at, -1), 0
         at -= last - first + 1 if at > last else 0
-    for place in range(first, last + 1):
-        c.marked[c.order[CURRENT, CLOSING, place]] = 1
-    mirrored = uniform(c) < 0.5
-    at = first if mirrored and uniform(c) < 0.5 else at
-    n_lifted = _lift(c, OPENING)
-    _lift(c, CLOSING)
-    _drop(c, OPENING, n_lifted, at + lead, mirrored)
-    _drop(c, CLOSING, n_lifted, at, mirrored)
+    for position in range(first, last + 1):
+        state.move.selected[state.current.order[CLOSING, position]] = 1
+    reverse = uniform(rng) < 0.5
+    at = first if reverse and uniform(rng) < 0.5 else at
+    n_removed = _remove_selected(state, OPENING)
+    _remove_selected(state, CLOSING)
+    _reinsert(state, OPENING, n_removed, at + lead, reverse)
+    _reinsert(state, CLOSING, n_removed, at, reverse)
 
 
 @kernel
-def propose(c: Chain) -> bool:
+def propose(state: SearchState) -> bool:
     """Make the trial a random neighbour of the current chain; False if the draw gave none."""
-    copy_chain(c, CURRENT, TRIAL)
-    for i in range(c.n):
-        c.marked[i] = 0
-    line, kind = below(c, c.n), uniform(c)
-    other, place = _partner(c, line), c.place[CURRENT]
-    # Each choice is the likelier to gain of two draws: like lines swap well, and small ones move well.
-    if kind < _SWAP:
-        rival = _partner(c, line)
-        other = rival if _unlikeness(c, line, rival) < _unlikeness(c, line, other) else other
-        for side in range(2):
-            c.order[TRIAL, side, place[side, line]] = other
-            c.order[TRIAL, side, place[side, other]] = line
-    elif kind < _SWAP + _MOVE:
-        if c.traits[other, 0] < c.traits[line, 0]:
-            line, other = other, line
-        c.marked[line] = 1
-        closes = place[CLOSING, other] - below(c, 2)
-        opens = closes + c.stations - 1 - int(uniform(c) ** 2 * (c.stations + 1))
-        _drop(c, CLOSING, _lift(c, CLOSING), closes, False)
-        _drop(c, OPENING, _lift(c, OPENING), opens, False)
-    elif kind < _SWAP + _MOVE + _NUDGE:
-        c.marked[line] = 1
-        side, step = below(c, 2), 1 + int(uniform(c) ** 2 * (c.stations + 2))
-        _drop(c, side, _lift(c, side), place[side, line] + (step if uniform(c) < 0.5 else -step), False)
+    start_move(state)
+    params = state.params
+    line, kind = below(state.rng, state.lines.n), uniform(state.rng)
+    other = _draw_partner(state, line)
+    if kind < params.swap_share:
+        swap(state, line, other)
+    elif kind < params.swap_share + params.relocate_share:
+        relocate(state, line, other)
+    elif kind < params.swap_share + params.relocate_share + params.shift_share:
+        shift(state, line)
     else:
-        _move_block(c, line)
-    return _settle(c)
+        move_block(state, line)
+    return repair_trial(state)

@@ -1,130 +1,136 @@
-"""The columns found so far, listed by line.
+"""The column pool, and the candidate list for partial pricing.
 
-A move disturbs few lines, and only their columns can have come to gain. Those are the *candidates*, and
-the simplex reads no others, so a wide window adds little to the cost of choosing a pivot.
+A move changes the duals of few lines, and only those lines' columns can have got a negative reduced cost.
+The simplex scans just these *candidates*, so a wide window adds little to the cost of choosing a pivot.
 """
 
 import math
 
 from sawplan.cutting.kernels.jit import kernel
-from sawplan.planning.sequencing.kernels.chain import CLOSING, MAX_STATIONS, OPENING, TRIAL, Chain
+from sawplan.planning.sequencing.kernels.state import CLOSING, OPENING, ColumnPool, SearchState
+from sawplan.planning.sequencing.parameters import MAX_STATIONS
 
-_WORTH_KEEPING = 0.04
+ZERO_SHEETS = 1e-6
+"""A basic column with no more sheets than this is not cut."""
 
 
 @kernel
-def reduced_cost(c: Chain, column: int) -> float:
-    cost: float = c.cost[column]
-    for i in range(c.size[column]):
-        cost -= c.count[column, i] * c.dual[TRIAL, c.member[column, i]]
+def reduced_cost(state: SearchState, column: int) -> float:
+    pool, dual = state.pool, state.simplex.trial.dual
+    cost: float = pool.cost[column]
+    for i in range(pool.n_entries[column]):
+        cost -= pool.count[column, i] * dual[pool.line[column, i]]
     return cost
 
 
 @kernel
-def promised_gain(c: Chain, first: int) -> float:
+def estimated_gain(state: SearchState, first: int) -> float:
     """What the columns from this one on would save at the present duals, each run as long as it can be."""
-    gain = 0.0
-    for column in range(first, c.n_columns):
+    pool, gain = state.pool, 0.0
+    for column in range(first, pool.n):
         sheets = math.inf
-        for i in range(c.size[column]):
-            sheets = min(sheets, c.left[c.member[column, i]] / c.count[column, i])
-        gain -= sheets * reduced_cost(c, column)
+        for i in range(pool.n_entries[column]):
+            sheets = min(sheets, state.simplex.demand[pool.line[column, i]] / pool.count[column, i])
+        gain -= sheets * reduced_cost(state, column)
     return gain
 
 
 @kernel
-def place(c: Chain, column: int) -> bool:
-    """Give the column its slot in the trial chain; or -1, and False, if it has none or makes too much."""
-    opened, closes, fits = 0, c.n, True
-    for i in range(c.size[column]):
-        line = c.member[column, i]
-        opened, closes = (
-            max(opened, c.place[TRIAL, OPENING, line]),
-            min(closes, c.place[TRIAL, CLOSING, line]),
-        )
-        fits &= c.count[column, i] <= c.left[line]
-    valid: bool = (fits and opened < closes + c.stations) or column < 2 * c.n
-    c.slot[column] = closes if valid else -1
+def assign_slot(state: SearchState, column: int) -> bool:
+    """Give the column its slot in the trial chain. False if it has none, or makes more than is demanded."""
+    pool, position, n = state.pool, state.trial.position, state.lines.n
+    last_opening, first_closing, proper = 0, n, True
+    for i in range(pool.n_entries[column]):
+        line = pool.line[column, i]
+        last_opening = max(last_opening, position[OPENING, line])
+        first_closing = min(first_closing, position[CLOSING, line])
+        proper &= pool.count[column, i] <= state.simplex.demand[line]
+    valid: bool = (proper and last_opening < first_closing + state.lines.stations) or column < 2 * n
+    pool.slot[column] = first_closing if valid else -1
     return valid
 
 
 @kernel
-def begin_change(c: Chain) -> float:
+def reset_candidates(state: SearchState) -> float:
     """Start with no candidates, after the chain or the demand has changed. Return the lost runs' cost."""
-    c.change += 1
-    c.n_candidates = 0
-    lost = 0.0
-    for row in range(c.n):
-        column = c.basis[TRIAL, row]
-        if not place(c, column) and c.sheets[TRIAL, row] > 1e-6:
-            lost += c.sheets[TRIAL, row] * c.cost[column]
+    state.candidates.version += 1
+    state.candidates.n = 0
+    basis, lost = state.simplex.trial, 0.0
+    for row in range(state.lines.n):
+        column = basis.column[row]
+        if not assign_slot(state, column) and basis.sheets[row] > ZERO_SHEETS:
+            lost += basis.sheets[row] * state.pool.cost[column]
     return lost
 
 
 @kernel
-def nominate(c: Chain, column: int) -> None:
-    if c.column_seen[column] != c.change:
-        c.column_seen[column] = c.change
-        if place(c, column):
-            c.candidates[c.n_candidates] = column
-            c.n_candidates += 1
+def add_candidate(state: SearchState, column: int) -> None:
+    candidates = state.candidates
+    if candidates.column_seen[column] != candidates.version:
+        candidates.column_seen[column] = candidates.version
+        if assign_slot(state, column):
+            candidates.column[candidates.n] = column
+            candidates.n += 1
 
 
 @kernel
-def disturb(c: Chain, line: int) -> None:
-    """Make candidates of the line's columns."""
-    if c.line_seen[line] != c.change:
-        c.line_seen[line] = c.change
-        link = c.newest[line]
-        while link >= 0:
-            nominate(c, link // MAX_STATIONS)
-            link = c.older[link]
+def add_candidates_of(state: SearchState, line: int) -> None:
+    candidates = state.candidates
+    if candidates.line_seen[line] != candidates.version:
+        candidates.line_seen[line] = candidates.version
+        entry = state.pool.newest[line]
+        while entry >= 0:
+            add_candidate(state, entry // MAX_STATIONS)
+            entry = state.pool.older[entry]
 
 
 @kernel
-def keep_column(c: Chain) -> None:
-    """List the column that has been written behind the last."""
-    column = c.n_columns
-    for i in range(c.size[column]):
-        link, line = column * MAX_STATIONS + i, c.member[column, i]
-        c.older[link], c.newest[line] = c.newest[line], link
-    c.column_seen[column] = 0
-    c.n_columns += 1
+def append_column(state: SearchState) -> None:
+    """Add to the pool the column that has been written behind its last."""
+    pool, column = state.pool, state.pool.n
+    for i in range(pool.n_entries[column]):
+        entry, line = column * MAX_STATIONS + i, pool.line[column, i]
+        pool.older[entry], pool.newest[line] = pool.newest[line], entry
+    state.candidates.column_seen[column] = 0
+    pool.n += 1
 
 
 @kernel
-def forget_columns(c: Chain, n_kept: int) -> None:
-    """Take the newest columns off the lists. They stay readable until others are written."""
-    for column in range(c.n_columns - 1, n_kept - 1, -1):
-        for i in range(c.size[column]):
-            c.newest[c.member[column, i]] = c.older[column * MAX_STATIONS + i]
-    c.n_columns = n_kept
+def truncate_pool(pool: ColumnPool, n_kept: int) -> None:
+    """Remove the newest columns. They stay readable until others are written."""
+    for column in range(pool.n - 1, n_kept - 1, -1):
+        for i in range(pool.n_entries[column]):
+            pool.newest[pool.line[column, i]] = pool.older[column * MAX_STATIONS + i]
+    pool.n = n_kept
 
 
 @kernel
-def _copy_column(c: Chain, source: int, target: int) -> None:
-    c.size[target], c.cost[target], c.cycle[target] = c.size[source], c.cost[source], c.cycle[source]
-    c.slot[target], c.board[target] = c.slot[source], c.board[source]
-    c.heads[target], c.n_rows[target] = c.heads[source], c.n_rows[source]
-    for i in range(c.size[source]):
-        c.member[target, i], c.count[target, i] = c.member[source, i], c.count[source, i]
-    for row in range(c.n_rows[source]):
+def _copy_column(state: SearchState, source: int, target: int) -> None:
+    pool, patterns = state.pool, state.patterns
+    pool.n_entries[target], pool.cost[target] = pool.n_entries[source], pool.cost[source]
+    pool.cycle_seconds[target], pool.slot[target] = pool.cycle_seconds[source], pool.slot[source]
+    for i in range(pool.n_entries[source]):
+        pool.line[target, i], pool.count[target, i] = pool.line[source, i], pool.count[source, i]
+    patterns.board[target], patterns.heads[target] = patterns.board[source], patterns.heads[source]
+    patterns.n_rows[target] = patterns.n_rows[source]
+    for row in range(patterns.n_rows[source]):
         for field in range(4):
-            c.rows[target, row, field] = c.rows[source, row, field]
+            patterns.rows[target, row, field] = patterns.rows[source, row, field]
 
 
 @kernel
-def drop_columns(c: Chain) -> None:
-    """Forget the invalid columns and those far from gaining."""
-    n_columns = c.n_columns
-    forget_columns(c, 2 * c.n)
-    for column in range(2 * c.n, n_columns):
-        near = reduced_cost(c, column) < _WORTH_KEEPING * c.cost[column]
-        if place(c, column) and (near or c.size[column] == 1):
-            c.renumbered[column] = c.n_columns
-            _copy_column(c, column, c.n_columns)
-            keep_column(c)
-    for row in range(c.n):
-        if c.basis[TRIAL, row] >= 2 * c.n:
-            c.basis[TRIAL, row] = c.renumbered[c.basis[TRIAL, row]]
-    c.tidy_at = c.n_columns + 3 * c.n
+def purge_pool(state: SearchState) -> None:
+    """Remove the invalid columns and those of high reduced cost. Patterns of one line always stay."""
+    pool, basis, n = state.pool, state.simplex.trial, state.lines.n
+    n_columns = pool.n
+    truncate_pool(pool, 2 * n)
+    for column in range(2 * n, n_columns):
+        useful = reduced_cost(state, column) < state.params.keep_reduced_cost * pool.cost[column]
+        if assign_slot(state, column) and (useful or pool.n_entries[column] == 1):
+            pool.renumbered[column] = pool.n
+            _copy_column(state, column, pool.n)
+            append_column(state)
+    for row in range(n):
+        if basis.column[row] >= 2 * n:
+            basis.column[row] = pool.renumbered[basis.column[row]]
+    pool.purge_at = pool.n + state.params.purge_interval * n

@@ -4,114 +4,131 @@ from sawplan.cutting.kernels.bounded import best_bounded
 from sawplan.cutting.kernels.jit import inlined, kernel
 from sawplan.cutting.kernels.unbounded import best_unbounded
 from sawplan.cutting.kernels.workspace import Workspace
-from sawplan.planning.sequencing.kernels.ceilings import note_ceiling, question_key, surely_below
-from sawplan.planning.sequencing.kernels.chain import (
+from sawplan.planning.sequencing.kernels.chain import is_maximal, select_slot
+from sawplan.planning.sequencing.kernels.pool import add_candidate, append_column, reduced_cost
+from sawplan.planning.sequencing.kernels.pricing_cache import proved_below, store_bound, subproblem_key
+from sawplan.planning.sequencing.kernels.state import (
     CLOSING,
-    MAX_COLUMN_ROWS,
     MAX_COLUMNS,
+    MAX_PATTERN_ROWS,
     OPENING,
-    TRIAL,
-    Chain,
+    SearchState,
 )
-from sawplan.planning.sequencing.kernels.pool import keep_column, nominate, reduced_cost
-
-_BEAM = 6
-_WORTH_ADDING = 1e-5
 
 
 @kernel
-def _write_column(c: Chain, w: Workspace, n_members: int) -> bool:
-    """Write the workspace's solution, whose lines are among those lifted, behind the last column."""
-    column = c.n_columns
-    if column == MAX_COLUMNS or w.solution.n_rows > MAX_COLUMN_ROWS:
+def _write_column(state: SearchState, workspace: Workspace) -> bool:
+    """Write the generator's solution behind the pool's last column; False if there is no room."""
+    pool, patterns, pricing, costs = state.pool, state.patterns, state.pricing, state.costs
+    solution, board, column = workspace.solution, workspace.problem.board, state.pool.n
+    if column == MAX_COLUMNS or solution.n_rows > MAX_PATTERN_ROWS:
         return False
-    size = 0
-    for i in range(n_members):
-        line = c.lifted[0, i]
-        if w.solution.made[c.line[line]]:
-            c.member[column, size], c.count[column, size] = line, w.solution.made[c.line[line]]
-            size += 1
-    cycle = c.book_seconds + c.head_seconds * w.solution.heads + c.strip_seconds * w.solution.strips
-    c.cost[column] = c.board_cost[w.problem.board] + c.second_cost * cycle / c.book[c.lifted[0, 0]]
-    c.size[column], c.cycle[column] = size, cycle
-    c.board[column], c.heads[column], c.n_rows[column] = w.problem.board, w.solution.heads, w.solution.n_rows
-    for row in range(w.solution.n_rows):
+    n_entries = 0
+    for i in range(pricing.n_lines):
+        line = pricing.lines[i]
+        count = solution.made[state.lines.number[line]]
+        if count:
+            pool.line[column, n_entries], pool.count[column, n_entries] = line, count
+            n_entries += 1
+    cycle = costs.book_seconds + costs.head_seconds * solution.heads + costs.strip_seconds * solution.strips
+    pool.cost[column] = costs.board[board] + costs.second * cycle / state.lines.book_sheets[pricing.lines[0]]
+    pool.n_entries[column], pool.cycle_seconds[column] = n_entries, cycle
+    patterns.board[column], patterns.heads[column] = board, solution.heads
+    patterns.n_rows[column] = solution.n_rows
+    for row in range(solution.n_rows):
         for field in range(4):
-            c.rows[column, row, field] = w.solution.rows[row, field]
+            patterns.rows[column, row, field] = solution.rows[row, field]
     return True
 
 
 @kernel
-def price_lines(c: Chain, w: Workspace, n_members: int, gain: float) -> int:
-    """Add each board's best pattern of the lifted lines if it saves `gain` of its cost. Count those added."""
-    first = c.lifted[0, 0]
-    w.problem.n_lines = n_members
-    for i in range(n_members):
-        line = c.lifted[0, i]
-        w.problem.lines[i] = c.line[line]
-        w.lines.value[c.line[line]] = c.dual[TRIAL, line] if c.left[line] else 0.0
-        w.lines.cap[c.line[line]] = int(c.left[line])
-    toll = c.second_cost / c.book[first]
-    w.problem.head_cost, w.problem.strip_cost = toll * c.head_seconds, toll * c.strip_seconds
+def price_selected(state: SearchState, workspace: Workspace, saving: float) -> int:
+    """Add each board's best pattern of the selected lines, if it saves this share of its cost.
+
+    Return how many were added.
+    """
+    lines, pricing, costs, params = state.lines, state.pricing, state.costs, state.params
+    problem, demand, first = workspace.problem, state.simplex.demand, state.pricing.lines[0]
+    problem.n_lines = pricing.n_lines
+    for i in range(pricing.n_lines):
+        line = pricing.lines[i]
+        problem.lines[i] = number = lines.number[line]
+        workspace.lines.value[number] = state.simplex.trial.dual[line] if demand[line] else 0.0
+        workspace.lines.cap[number] = int(demand[line])
+    second_cost = costs.second / lines.book_sheets[first]
+    problem.head_cost, problem.strip_cost = (
+        second_cost * costs.head_seconds,
+        second_cost * costs.strip_seconds,
+    )
     added = 0
-    for board in range(c.first_board[first], c.end_board[first]):
-        w.problem.board = board
-        floor = (c.board_cost[board] + toll * c.book_seconds) * (1 + _WORTH_ADDING + gain)
-        key = question_key(w)
-        if surely_below(c, w, key, floor):
+    for board in range(lines.first_board[first], lines.end_board[first]):
+        problem.board = board
+        threshold = (costs.board[board] + second_cost * costs.book_seconds) * (1 + params.min_saving + saving)
+        key = subproblem_key(workspace)
+        if proved_below(state.cache, workspace, key, threshold):
             continue
-        value = best_unbounded(w, floor)
-        note_ceiling(c, w, key, max(value, floor))
-        for i in range(n_members if value else 0):
-            if w.solution.made[w.problem.lines[i]] > w.lines.cap[w.problem.lines[i]]:
-                value = best_bounded(w, floor, n_members, _BEAM, 0.9 * value)
+        value = best_unbounded(workspace, threshold)
+        store_bound(state.cache, workspace, key, max(value, threshold))
+        for i in range(problem.n_lines if value else 0):
+            if workspace.solution.made[problem.lines[i]] > workspace.lines.cap[problem.lines[i]]:
+                value = best_bounded(
+                    workspace, threshold, problem.n_lines, params.beam, params.beam_estimate * value
+                )
                 break
-        # The beam search knows nothing of tolls, so its pattern may not gain after all.
+        # The beam search knows nothing of saw time, so its pattern may not gain after all.
         if (
             value
-            and _write_column(c, w, n_members)
-            and reduced_cost(c, c.n_columns) < -_WORTH_ADDING * floor / 2
+            and _write_column(state, workspace)
+            and reduced_cost(state, state.pool.n) < -params.min_saving * threshold / 2
         ):
-            keep_column(c)
-            nominate(c, c.n_columns - 1)
+            append_column(state)
+            add_candidate(state, state.pool.n - 1)
             added += 1
-    w.problem.head_cost = w.problem.strip_cost = 0.0
+    problem.head_cost = problem.strip_cost = 0.0
     return added
-
-
-@kernel
-def lift_slot(c: Chain, slot: int) -> int:
-    """Put in `lifted` the slot's open lines of the material that closes it, and count them."""
-    closer = c.order[TRIAL, CLOSING, slot]
-    n_members, waiting = 0, min(c.stations, c.n - slot)
-    for place in range(slot, c.n):
-        line = c.order[TRIAL, CLOSING, place]
-        if c.place[TRIAL, OPENING, line] < slot + c.stations:
-            if c.first_board[line] == c.first_board[closer]:
-                c.lifted[0, n_members] = line
-                n_members += 1
-            waiting -= 1
-            if not waiting:
-                break
-    return n_members
-
-
-@kernel
-def is_widest(c: Chain, slot: int, n_members: int) -> bool:
-    """False if the slot before holds all the lifted lines as well, and so all their patterns."""
-    if slot == 0 or c.first_board[c.order[TRIAL, CLOSING, slot - 1]] != c.first_board[c.lifted[0, 0]]:
-        return True
-    newest = 0
-    for i in range(n_members):
-        newest = max(newest, c.place[TRIAL, OPENING, c.lifted[0, i]])
-    return bool(newest == slot + c.stations - 1)
 
 
 @inlined
-def price_fresh(c: Chain, w: Workspace, gain: float) -> int:
-    """Price the slots marked `fresh`, and count the columns added."""
+def price_marked(state: SearchState, workspace: Workspace, saving: float) -> int:
+    """Price the marked slots, and count the columns added."""
     added = 0
-    for slot in range(c.n):
-        if c.fresh[slot] and w.work_left > 0:
-            added += price_lines(c, w, lift_slot(c, slot), gain)
+    for slot in range(state.lines.n):
+        if state.pricing.marked[slot] and workspace.work_left > 0:
+            select_slot(state, slot)
+            added += price_selected(state, workspace, saving)
     return added
+
+
+@kernel
+def mark_new_slots(state: SearchState, every: bool) -> None:
+    """Mark the trial's slots whose lines are never open together in the current chain, or `every` one."""
+    current, pricing, n, stations = state.current, state.pricing, state.lines.n, state.lines.stations
+    first, last = (0, n - 1) if every else (n, -1)
+    for i in range(n):
+        pricing.marked[i] = 0
+        for side in range(2):
+            if state.trial.order[side, i] != current.order[side, i]:
+                first, last = min(first, i), max(last, i)
+    for slot in range(max(0, first - stations + 1), last + 1):
+        select_slot(state, slot)
+        last_opening, first_closing = 0, n
+        for i in range(pricing.n_lines):
+            last_opening = max(last_opening, current.position[OPENING, pricing.lines[i]])
+            first_closing = min(first_closing, current.position[CLOSING, pricing.lines[i]])
+        pricing.marked[slot] = (every or last_opening >= first_closing + stations) and is_maximal(state, slot)
+
+
+@kernel
+def mark_changed_duals(state: SearchState) -> None:
+    """Mark the slots in which some line's dual has moved since the current chain was solved."""
+    lines, trial, marked = state.lines, state.trial, state.pricing.marked
+    for slot in range(lines.n):
+        marked[slot] = 0
+    for line in range(lines.n):
+        before = state.simplex.current.dual[line]
+        if abs(state.simplex.trial.dual[line] - before) > state.params.dual_change_to_price * before:
+            opens, closes = trial.position[OPENING, line], trial.position[CLOSING, line]
+            for slot in range(max(0, opens - lines.stations + 1), closes + 1):
+                if lines.first_board[trial.order[CLOSING, slot]] == lines.first_board[line]:
+                    select_slot(state, slot)
+                    marked[slot] = is_maximal(state, slot)

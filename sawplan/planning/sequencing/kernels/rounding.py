@@ -1,78 +1,82 @@
-"""From a chain's linear program to whole sheets: fix a run, solve again for the rest, and go on."""
+"""From a chain's linear program to whole sheets, by diving: fix a run, solve again for the rest, go on."""
 
 import math
 
 from sawplan.cutting.kernels.jit import inlined, kernel
 from sawplan.cutting.kernels.workspace import Workspace
-from sawplan.planning.sequencing.kernels.anneal import generate, late_charge
-from sawplan.planning.sequencing.kernels.chain import CLOSING, CURRENT, MAX_RUNS, TRIAL, Chain, uniform
-from sawplan.planning.sequencing.kernels.moves import copy_chain
-from sawplan.planning.sequencing.kernels.pool import begin_change, forget_columns
-from sawplan.planning.sequencing.kernels.simplex import copy_basis, evict
-
-_ROUNDS = 8
+from sawplan.planning.sequencing.kernels.chain import copy_chain
+from sawplan.planning.sequencing.kernels.generation import generate_columns
+from sawplan.planning.sequencing.kernels.lateness import lateness_penalty
+from sawplan.planning.sequencing.kernels.pool import ZERO_SHEETS, reset_candidates, truncate_pool
+from sawplan.planning.sequencing.kernels.rng import uniform
+from sawplan.planning.sequencing.kernels.simplex import copy_basis, penalise_infeasible
+from sawplan.planning.sequencing.kernels.state import CLOSING, MAX_RUNS, SearchState
 
 
 @kernel
-def _busiest_row(c: Chain, slot: int) -> int:
-    """The basic column of this slot with, give or take, the most sheets."""
-    busiest, most = -1, 0.0
-    for row in range(c.n):
-        column = c.basis[TRIAL, row]
-        if c.slot[column] == slot and c.cost[column] > 0 and c.sheets[TRIAL, row] > 1e-6:
-            sheets = c.sheets[TRIAL, row] * (0.5 + uniform(c))
+def _row_to_fix(state: SearchState, slot: int) -> int:
+    """The row whose basic column has the most sheets in this slot, give or take half; -1 if there is none."""
+    pool, basis = state.pool, state.simplex.trial
+    chosen, most = -1, 0.0
+    for row in range(state.lines.n):
+        column = basis.column[row]
+        if pool.slot[column] == slot and pool.cost[column] > 0 and basis.sheets[row] > ZERO_SHEETS:
+            sheets = basis.sheets[row] * (0.5 + uniform(state.rng))
             if sheets > most:
-                busiest, most = row, sheets
-    return busiest
+                chosen, most = row, sheets
+    return chosen
 
 
 @kernel
-def _fix(c: Chain, column: int, sheets: int, clock: float, run_cost: float) -> float:
-    """Cut these sheets, and return what they add to the objective."""
-    charge = sheets * c.board_cost[c.board[column]] + run_cost
-    for i in range(c.size[column]):
-        line, parts = c.member[column, i], sheets * c.count[column, i]
-        if parts >= c.left[line]:
-            charge += late_charge(c, c.priority[line], clock - c.due[line])
+def _fix_run(state: SearchState, column: int, sheets: int, end: float, run_cost: float) -> float:
+    """Take a run that ends at this time off the demand, and return what it adds to the objective."""
+    lines, pool, runs, basis = state.lines, state.pool, state.runs, state.simplex.trial
+    demand = state.simplex.demand
+    cost = sheets * state.costs.board[state.patterns.board[column]] + run_cost
+    for i in range(pool.n_entries[column]):
+        line, parts = pool.line[column, i], sheets * float(pool.count[column, i])
+        if parts >= demand[line]:
+            cost += lateness_penalty(state, lines.priority[line], end - lines.due[line])
             # Parts past the overrun must come off again, and that splits the run.
-            charge += run_cost if parts > c.left[line] + c.spare[line] else 0.0
-        parts = min(parts, c.left[line])
-        c.left[line] -= parts
-        for row in range(c.n):
-            c.sheets[TRIAL, row] -= parts * c.inverse[TRIAL, line, row]
-    c.run_column[c.n_runs], c.run_sheets[c.n_runs] = column, sheets
-    c.n_runs += 1
-    return float(charge)
+            cost += run_cost if parts > demand[line] + lines.overrun[line] else 0.0
+        parts = min(parts, demand[line])
+        demand[line] -= parts
+        for row in range(lines.n):
+            basis.sheets[row] -= parts * basis.inverse[line, row]
+    runs.column[runs.n], runs.sheets[runs.n] = column, sheets
+    runs.n += 1
+    return float(cost)
 
 
 @inlined
-def dive(c: Chain, w: Workspace, caution: float, run_cost: float) -> float:
-    """Round the current chain's solution into runs, and return their objective; infinity if it failed.
+def dive(state: SearchState, workspace: Workspace, round_down: float, run_cost: float) -> float:
+    """Round the current chain's solution into `runs`, and return their objective; infinity if it failed.
 
-    A fraction of a sheet below about `caution` is rounded down, which saves board and makes short runs.
+    A fraction of a sheet below about `round_down` is rounded down, which saves board and makes short runs.
     """
-    copy_chain(c, CURRENT, TRIAL)
-    begin_change(c)
-    n_columns, c.n_runs = c.n_columns, 0
+    lines, pool, simplex = state.lines, state.pool, state.simplex
+    copy_chain(state.current, state.trial, lines.n)
+    reset_candidates(state)
+    n_columns, state.runs.n = pool.n, 0
     objective = clock = 0.0
-    for slot in range(c.n):
-        for other in range(c.n):
-            c.fresh[other] = slot <= other <= slot + c.stations
-        while c.left[c.order[TRIAL, CLOSING, slot]] and objective < math.inf:
-            row = _busiest_row(c, slot)
-            if row < 0 or c.n_runs == MAX_RUNS:
+    for slot in range(lines.n):
+        for other in range(lines.n):
+            state.pricing.marked[other] = slot <= other <= slot + lines.stations
+        while simplex.demand[state.trial.order[CLOSING, slot]] and objective < math.inf:
+            row = _row_to_fix(state, slot)
+            if row < 0 or state.runs.n == MAX_RUNS:
                 objective = math.inf
                 break
-            column = c.basis[TRIAL, row]
-            sheets = max(1, math.ceil(c.sheets[TRIAL, row] - 1e-6 - min(0.99, 2 * caution * uniform(c))))
-            clock += math.ceil(sheets / c.book[c.member[column, 0]]) * c.cycle[column]
-            objective += _fix(c, column, sheets, clock, run_cost)
-            begin_change(c)
-            evict(c)
-            if not generate(c, w, _ROUNDS, math.inf):
+            column, dropped = simplex.trial.column[row], min(0.99, 2 * round_down * uniform(state.rng))
+            sheets = max(1, math.ceil(simplex.trial.sheets[row] - ZERO_SHEETS - dropped))
+            clock += math.ceil(sheets / lines.book_sheets[pool.line[column, 0]]) * pool.cycle_seconds[column]
+            objective += _fix_run(state, column, sheets, clock, run_cost)
+            reset_candidates(state)
+            penalise_infeasible(state)
+            if not generate_columns(state, workspace, state.params.dive_rounds, math.inf):
                 objective = math.inf
-    forget_columns(c, n_columns)
-    for line in range(c.n):
-        c.left[line] = c.demand[line]
-    copy_basis(c, CURRENT, TRIAL)
-    return objective + late_charge(c, c.tail_priority, clock - c.tail_due)
+    truncate_pool(pool, n_columns)
+    for line in range(lines.n):
+        simplex.demand[line] = lines.demand[line]
+    copy_basis(state, simplex.current, simplex.trial)
+    return objective + lateness_penalty(state, state.costs.tail_priority, clock - state.costs.tail_due)

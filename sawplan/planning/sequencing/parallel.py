@@ -1,0 +1,71 @@
+"""Anneal several windows side by side. The kernels release the GIL, so threads are enough.
+
+The threads share nothing that they write, so a seed still repeats a search.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import Self, TypeVar
+
+import numpy as np
+
+from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.window import Window
+from sawplan.planning.model.window_schedule import splice
+from sawplan.planning.sequencing.annealer import Annealer
+from sawplan.planning.sequencing.kernels.state import SearchState
+from sawplan.planning.sequencing.parameters import AnnealerParams
+
+S = TypeVar("S")
+T = TypeVar("T")
+
+
+class ParallelAnnealer:
+    def __init__(self, threads: int, rng: np.random.Generator, params: AnnealerParams) -> None:
+        self._states = [SearchState.new() for _ in range(threads)]
+        self._rngs, self._params = [rng, *rng.spawn(threads - 1)], params
+        self._executor = ThreadPoolExecutor(threads)
+        self._closing = False
+        self.annealers: list[Annealer] = []
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing = True  # After an exception, the other threads must not finish their schedules.
+        self._executor.shutdown()
+
+    def load(self, windows: Sequence[Window]) -> None:
+        inputs = list(zip(windows, self._states, self._rngs, strict=False))
+        self.annealers = self._map(lambda one: Annealer(*one, self._params), inputs)
+
+    def anneal(self, moves: int, temperatures: Callable[[], Iterable[float]]) -> int:
+        """Make this many moves at each temperature, and count the steps of the thread that took most."""
+
+        def steps(annealer: Annealer) -> int:
+            taken = 0
+            for temperature in temperatures():
+                if self._closing:
+                    break
+                annealer.anneal(moves, temperature)
+                taken += 1
+            return taken
+
+        # The caller's thread takes a solved window, because only that thread hears when to stop.
+        return max(self._map(steps, [annealer for annealer in self.annealers if annealer.solved]), default=0)
+
+    def round(self, draft: list[DraftRun], late_hours: int) -> list[DraftRun] | None:
+        """The draft as the search stands, if it is no later than this."""
+        drafts = self._map(lambda annealer: annealer.round_within(late_hours), self.annealers)
+        changes = [(one.window, own) for one, own in zip(self.annealers, drafts, strict=True) if own]
+        if not changes:
+            return None
+        together, backlog = splice(draft, changes), self.annealers[0].window.backlog
+        if backlog.score(together).late_hours > late_hours:
+            return min(filter(None, drafts), key=backlog.score)
+        return together
+
+    def _map(self, work: Callable[[S], T], inputs: Sequence[S]) -> list[T]:
+        """The first input is worked in the caller's thread."""
+        others = [self._executor.submit(work, one) for one in inputs[1:]]
+        return [*map(work, inputs[:1]), *(other.result() for other in others)]
