@@ -1,13 +1,13 @@
 """The daemon process: the event loop on the main thread, and the HTTP server beside it."""
 
 import gc
+from pathlib import Path
 from threading import Thread
 
 import structlog
 import uvicorn
 
 from sawplan.errors import SawplanError
-from sawplan.settings import Settings
 from sawplan.store import Database
 from sawplan.store.access import tokens
 from sawplan_daemon import stopping
@@ -20,13 +20,13 @@ from sawplan_workers import broker
 log = structlog.get_logger()
 
 
-def serve(folder: DataFolder, from_file: Settings | None, host: str, port: int) -> None:
+def serve(folder: DataFolder, config: Path | None, host: str, port: int) -> None:
     """Until SIGTERM or SIGINT, or until the HTTP server dies."""
     stop = stopping.on_signal()
     with folder.open_database() as database, ports.listen(host, port) as listener:
         redis_url = folder.redis_url()
         _install_admin_token(database, folder)
-        loop = Loop(database, redis_url, from_file)
+        loop = Loop(database, redis_url, config)
         loop.elect()  # So that the first request is judged by the file's settings.
         app = create_app(database, broker.connect(redis_url))
         gc.freeze()  # Else each full collection walks every module, and holds up a request for 0.1 s.

@@ -90,6 +90,19 @@ class Settings(Table):
         holidays = self.holidays if own.holidays is None else own.holidays
         return Calendar(self.timezone, tuple(shift.shift() for shift in shifts), frozenset(holidays))
 
+    def warnings(self) -> list[str]:
+        """What can be used as it stands, but is probably not meant."""
+        boards = [(code, board) for code, entry in self.materials.items() for board in entry.boards]
+        unpriced = [
+            f"{code} {board.length:g} x {board.width:g}" for code, board in boards if board.cost is None
+        ]
+        if not 0 < len(unpriced) < len(boards):
+            return []
+        return [
+            f"Some boards have a cost, but not {', '.join(unpriced)}. Those count as their square metres, "
+            "which plans then compare with money; give a cost to all boards or to none."
+        ]
+
     def snapshot(
         self,
         saw_name: str,

@@ -1,58 +1,34 @@
-"""Changing the settings. Every version is kept, and every process reads the last from the database."""
+"""The stored settings. Every version is kept, and every process reads the last from the database."""
 
 from typing import Literal
 
-from sqlalchemy import insert, select
+from sqlalchemy import delete, insert, select
 
 from sawplan.settings import Settings
-from sawplan.store.database import tables
 from sawplan.store.database.connections import Transaction
-from sawplan.store.database.tables import settings_versions
-from sawplan.store.errors import Conflict
-from sawplan.store.floor import jobs, operations, saws
-from sawplan.store.history import events
-from sawplan.store.orders import intake, lines
+from sawplan.store.database.tables import settings_file, settings_versions
+from sawplan.store.floor import saws
 
 Source = Literal["file", "api", "default"]
 
 
-def change(tx: Transaction, new: Settings, actor: str, source: Source = "api") -> bool:
-    """Put settings in force, judge the lines by them and replan. Says whether they differed."""
-    old, first = tx.settings, tx.settings_id is None
-    if not first and new == old:
-        return False
-    for job in jobs.outstanding(tx):
-        if job.state == "started" and job.saw not in new.saws:
-            raise Conflict(
-                "saw_busy", f"Saw {job.saw} is cutting job {job.id}; report it before removing the saw."
-            )
-    tx.execute(
-        insert(settings_versions).values(at=tx.now, actor=actor, source=source, document=new.to_json())
-    )
+def add_version(tx: Transaction, settings: Settings, actor: str, source: Source) -> None:
+    row = {"at": tx.now, "actor": actor, "source": source, "document": settings.to_json()}
+    tx.execute(insert(settings_versions), row)
     tx.reread_settings()
     saws.register(tx)
-    for name in old.saws:
-        if name not in new.saws or new.saw(name).unloading != old.saw(name).unloading:
-            saws.amend(tx, name, unloading=None)
-        saws.amend(tx, name, prices={})
-    for name in old.saws.keys() | new.saws.keys():
-        operations.start_over(tx, name, "the settings changed")
-    intake.review(tx, lines.where(tx, tables.lines.c.status.in_(("open", "held", "rejected"))))
-    busy = lines.count(tx, "open")
-    before, after = old.to_json(), new.to_json()
-    detail = {"settings": tx.settings_id, "changed": [key for key in after if after[key] != before.get(key)]}
-    replans = [state.name for state in saws.every(tx) if state.plan_id or state.name in busy]
-    events.record(tx, "settings_changed", actor, detail=detail, replans=replans)
-    return True
 
 
-def adopt(tx: Transaction, from_file: Settings | None, actor: str) -> bool:
-    """At a daemon's start. A file that is as it was last time does not undo changes made since."""
-    if from_file is None:
-        return tx.settings_id is None and change(tx, Settings(), actor, "default")
-    versions = settings_versions.c
-    last = select(versions.document).filter_by(source="file").order_by(versions.id.desc()).limit(1)
-    document = tx.execute(last).scalar()
-    if document is not None and Settings.from_json(document) == from_file:
-        return False
-    return change(tx, from_file, actor, "file")
+def last_file(tx: Transaction) -> Settings | None:
+    """The daemon's file as it was when it last counted. What differs from that is an edit."""
+    document = tx.execute(select(settings_file.c.document)).scalar()
+    return None if document is None else Settings.from_json(document)
+
+
+def file_warning(tx: Transaction) -> str | None:
+    return tx.execute(select(settings_file.c.warning)).scalar()
+
+
+def note_file(tx: Transaction, counted: Settings | None, warning: str | None) -> None:
+    tx.execute(delete(settings_file))
+    tx.execute(insert(settings_file).values(id=1, document=counted and counted.to_json(), warning=warning))

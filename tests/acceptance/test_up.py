@@ -99,3 +99,20 @@ def test_a_bad_environment_is_explained_without_its_secret(tmp_path, command, va
     message = refusal(tmp_path, *command.split(), **variables)
     assert cause in message
     assert "hunter2" not in message
+
+
+def test_a_half_edited_file_does_not_keep_a_plant_down(tmp_path):
+    file = tmp_path / "plant.toml"
+
+    def asked(*arguments):
+        command = [*SAWPLAN, *arguments]
+        return subprocess.run(command, cwd=tmp_path, env=environment(), capture_output=True, text=True).stdout
+
+    file.write_text("saws.holzma.kerf = 5")
+    with up(tmp_path, "--config", "plant.toml"):
+        file.write_text("saws.holzma.kerf = ")
+        eventually(lambda: "not valid TOML" in asked("status"), "the edit to be noticed")
+    with up(tmp_path, "--config", "plant.toml"):
+        assert "last good settings stay in force" in (tmp_path / "err").read_text()
+        assert "not valid TOML" in asked("status")
+        assert "kerf = 5" in asked("settings", "show")

@@ -2,12 +2,12 @@
 
 from datetime import UTC, datetime, timedelta
 
-from sawplan.application import release
+from sawplan.application import release, settings_change
 from sawplan.application.improve import improve
 from sawplan.application.replan import replan
 from sawplan.cutting import Line, tenths
 from sawplan.settings import Settings
-from sawplan.store import Database, settings_history
+from sawplan.store import Database
 from sawplan.store.database import schema
 from sawplan.store.floor import jobs, reports
 from sawplan.store.orders import editing, lines
@@ -43,7 +43,7 @@ class Shop:
             return question(tx, *arguments, **options)
 
     def configure(self, toml: str) -> None:
-        self.do(settings_history.change, Settings.from_toml(toml), "admin")
+        self.do(settings_change.change, Settings.from_toml(toml), "admin")
 
     def wait(self, **span: float) -> None:
         self.now += timedelta(**span)

@@ -6,6 +6,7 @@ import time
 import uuid
 from collections.abc import Callable
 from contextlib import closing, suppress
+from pathlib import Path
 
 import structlog
 from kombu.exceptions import OperationalError as BrokerError
@@ -13,14 +14,13 @@ from redis import RedisError
 
 from sawplan.application import release
 from sawplan.errors import SawplanError
-from sawplan.settings import Settings
-from sawplan.store import Database, DatabaseUnavailable, settings_history
+from sawplan.store import Database, DatabaseUnavailable
 from sawplan.store.access import leadership
 from sawplan.store.database.changes import Changes
 from sawplan.store.floor import clock, jobs
-from sawplan.store.history import events
 from sawplan.store.orders import intake
 from sawplan_daemon.loop.dispatch import Dispatcher
+from sawplan_daemon.loop.settings_watch import SettingsWatch
 from sawplan_daemon.loop.stream import Stream
 from sawplan_workers import broker
 
@@ -33,21 +33,20 @@ _GATHER_SECONDS = 0.03
 class Loop:
     """Every step looks before it writes, so an idle loop takes no lock that an ERP could meet."""
 
-    def __init__(self, database: Database, redis_url: str, from_file: Settings | None) -> None:
+    def __init__(self, database: Database, redis_url: str, config: Path | None) -> None:
         self._name = f"{socket.gethostname()}:{os.getpid()}:{uuid.uuid4().hex[:6]}"
         self._database = database
         self._redis = broker.connect(redis_url)
         self._dispatcher = Dispatcher(database, redis_url)
-        self._from_file = from_file
+        self._settings = SettingsWatch(database, config)
         self._streams: dict[str, Stream] = {}
         self._troubles: dict[str, str] = {}
         self._leading: bool | None = None
-        self._adopted = False
         self._next_election = self._next_clock = 0.0
 
     def run(self, running: Callable[[], bool]) -> None:
         with self._database.read() as tx:
-            poll_seconds = (self._from_file or tx.settings).daemon.poll_seconds
+            poll_seconds = tx.settings.daemon.poll_seconds
         with closing(Changes(self._database, poll_seconds)) as changes:
             while running():
                 self.turn()
@@ -77,12 +76,8 @@ class Loop:
         if leading != self._leading:
             log.info("leading" if leading else "standing_by", daemon=self._name)
         self._leading = leading
-        # Only the leader's file counts, so a standby can be started without changing anything.
-        if leading and not self._adopted:
-            with self._database.write() as tx:
-                if settings_history.adopt(tx, self._from_file, events.SYSTEM):
-                    log.info("settings_recorded", settings=tx.settings_id)
-            self._adopted = True
+        if leading:  # Only the leader's file counts, so a standby can be started without changing anything.
+            self._settings.follow_settings()
 
     def _take_in(self) -> None:
         with self._database.read() as tx:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from redis import Redis, RedisError
 
-from sawplan.store import Database, DatabaseUnavailable
+from sawplan.store import Database, DatabaseUnavailable, settings_history
 from sawplan.store.access import leadership
 from sawplan.store.floor import jobs, saws
 from sawplan.store.plans import tasks
@@ -50,6 +50,7 @@ def _in_sql(database: Database, warnings: list[str]) -> Iterator[Check]:
                 for job in jobs.outstanding(tx)
                 if job.overdue_at
             ]
+            warnings += [*tx.settings.warnings(), *filter(None, [settings_history.file_warning(tx)])]
     except DatabaseUnavailable:
         yield Check("database", False, "does not answer")
         yield Check("daemon", False, "cannot work without the database")

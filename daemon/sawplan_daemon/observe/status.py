@@ -7,7 +7,7 @@ from importlib.metadata import version
 from redis import Redis
 
 from sawplan.store import Database, DatabaseUnavailable
-from sawplan.store.floor import overview
+from sawplan.store.floor import overview, pace
 from sawplan.store.orders import progress
 from sawplan.store.orders.lines import Status as LineStatus
 from sawplan_daemon.observe import health
@@ -32,6 +32,7 @@ def examine(database: Database, redis: Redis) -> Status:
     try:
         with database.read() as tx:
             lines, saws = progress.counts(tx), overview.of_plant(tx)
+            paces = [warning for saw in tx.settings.saws if (warning := pace.warning(tx, saw))]
     except DatabaseUnavailable:
-        lines, saws = {}, []
-    return Status(found.ready, VERSION, found.checks, found.warnings, lines, saws)
+        lines, saws, paces = {}, [], []
+    return Status(found.ready, VERSION, found.checks, [*found.warnings, *paces], lines, saws)

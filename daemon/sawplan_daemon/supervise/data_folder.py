@@ -63,6 +63,18 @@ class DataFolder:
         schema.require_current(database)
         return database
 
+    def has_settings(self) -> bool:
+        """Whether a daemon has run on this database before, at any schema."""
+        from sqlalchemy import inspect
+
+        from sawplan.store import Database
+        from sawplan.store.database.tables import settings_versions
+
+        if self.database_url() == self.sqlite_url and not self.database_file.exists():
+            return False
+        with Database(self.database_url()) as database, database.read() as tx:
+            return inspect(tx.connection).has_table(settings_versions.name) and tx.settings_id is not None
+
     def redis_url(self) -> str:
         from sawplan.settings import Servers
 

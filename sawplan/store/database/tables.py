@@ -142,6 +142,15 @@ settings_versions = Table(
     _required("document", JSON),
 )
 
+# One row: the daemon's settings file as it last counted, and what a person should know about it now.
+settings_file = Table(
+    "settings_file",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    Column("document", JSON),
+    Column("warning", Text),
+)
+
 plans = Table(
     "plans",
     metadata,

@@ -92,6 +92,10 @@ def open_on(tx: Transaction, saw: str) -> list[LineState]:
     return sorted(found, key=lambda state: state.order_id or 0)
 
 
+def unfinished(tx: Transaction) -> list[LineState]:
+    return where(tx, lines.c.status.in_(("open", "held", "rejected")))
+
+
 def at_stations(tx: Transaction, saw: str) -> list[LineState]:
     return where(tx, lines.c.station.is_not(None), lines.c.saw == saw)
 

@@ -3,18 +3,20 @@
 from fastapi import APIRouter, Response
 from fastapi.responses import JSONResponse
 
+from sawplan.application import calibration
 from sawplan.cutting import Unloading
 from sawplan.formats.language import Language
 from sawplan.formats.order_line import instant
 from sawplan.formats.plan_json import plan_to_json
 from sawplan.store import NotFound, Transaction
 from sawplan.store.database.paging import Page
-from sawplan.store.floor import operations, overview
+from sawplan.store.floor import operations, overview, pace, saws
 from sawplan.store.floor.overview import SawOverview
 from sawplan.store.history import listings
 from sawplan.store.plans import schedule, stored_plans, workload
 from sawplan_daemon.api import downloads
 from sawplan_daemon.api.access import GuardedRoute, Operator, OperatorOrSaw, Viewer, ViewerOrSaw
+from sawplan_daemon.api.concurrency import one_at_a_time
 from sawplan_daemon.api.fields import Body, Id, Text, Time
 from sawplan_daemon.api.resources import Db
 from sawplan_daemon.api.routes.plans import StoredPlanJson
@@ -75,6 +77,15 @@ def get_plan_in_force(_: Viewer, database: Db, saw: Text, time: Time) -> Respons
     with database.read() as tx:
         record = listings.in_force(tx, saw, instant(time, tx.settings.zone))
         return JSONResponse({"id": record.id} | stored_plans.document(tx, record.id))
+
+
+@router.get("/{saw}/calibration")
+def calibrate_saw(_: Viewer, database: Db, saw: Text) -> calibration.Calibration:
+    """The time constants that best fit the saw's reported jobs. It changes no setting."""
+    with one_at_a_time():
+        with database.read() as tx:
+            rules, timings = saws.rules(tx, saws.get(tx, saw)), pace.timings(tx, saw, calibration.MOST_JOBS)
+        return calibration.calibrate(rules, timings)
 
 
 @router.post("/{saw}/stop")

@@ -1,12 +1,12 @@
 """The plant's settings. Every version is kept."""
 
-from dataclasses import dataclass
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Body
 
+from sawplan.application import settings_change
+from sawplan.application.settings_change import SettingsReceipt
 from sawplan.settings import Settings
-from sawplan.store import settings_history
 from sawplan.store.database.paging import Page
 from sawplan.store.history import listings
 from sawplan_daemon.api.access import Admin, GuardedRoute, Viewer
@@ -14,14 +14,6 @@ from sawplan_daemon.api.fields import IdCursor, Limit
 from sawplan_daemon.api.resources import Db
 
 router = APIRouter(prefix="/api/settings", tags=["settings"], route_class=GuardedRoute)
-
-
-@dataclass(frozen=True)
-class SettingsReceipt:
-    """`changed` names the top-level keys that differ. `version` is the one now in force."""
-
-    changed: list[str]
-    version: int | None
 
 
 @router.get("")
@@ -38,11 +30,7 @@ def replace_settings(
     """Put these in force and replan. A key that is left out returns to its default."""
     new = Settings.from_json(tables)
     with database.write() as tx:
-        old = tx.settings.to_json()
-        if not dry_run:
-            settings_history.change(tx, new, who.name)
-        changed = [key for key, value in new.to_json().items() if value != old.get(key)]
-        return SettingsReceipt(changed, tx.settings_id)
+        return (settings_change.dry_run if dry_run else settings_change.change)(tx, new, who.name)
 
 
 @router.get("/versions")

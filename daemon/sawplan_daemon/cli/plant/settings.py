@@ -9,9 +9,9 @@ import typer
 from sawplan.errors import SawplanError
 from sawplan_daemon.cli.options import AsJson
 from sawplan_daemon.cli.places import DATA_DIR, DataDir
-from sawplan_daemon.cli.plant.answers import Columns, Limit, group, show_page
+from sawplan_daemon.cli.plant.answers import Columns, Limit, Saw, group, print_items, show_page
 from sawplan_daemon.cli.plant.client import Client, Json
-from sawplan_daemon.cli.terminal import print_json, say
+from sawplan_daemon.cli.terminal import note, print_json, say
 
 app = group("settings", "Show the settings in force, change them, and list their versions.")
 
@@ -68,6 +68,29 @@ def set_keys(
 
 
 @app.command()
+def calibrate(
+    saw: Saw = None,
+    put_in_force: Annotated[bool, typer.Option("--apply", help="Put the fitted values in force.")] = False,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Fit a saw's time constants to how long its reported jobs really took."""
+    daemon = Client(data_dir)
+    fit = daemon.get(f"{daemon.saw_path(saw)}/calibration")
+    if not as_json:
+        _print_fit(fit)
+    if put_in_force:
+        fitted = {"saws": {fit["saw"]: {entry["key"]: entry["fitted"] for entry in fit["keys"]}}}
+        fit["applied"] = daemon.call("PUT", "/api/settings", _merged(daemon.get("/api/settings"), fitted))
+    if as_json:
+        print_json(fit)
+    elif put_in_force:
+        _print_receipt(fit["applied"], dry_run=False)
+    else:
+        say("Nothing is changed; --apply puts the fitted values in force.")
+
+
+@app.command()
 def versions(limit: Limit = 20, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
     """List who changed the settings and when. With --json, each version is there whole."""
     daemon = Client(data_dir)
@@ -82,15 +105,45 @@ def versions(limit: Limit = 20, data_dir: DataDir = DATA_DIR, as_json: AsJson = 
 
 def _replace(daemon: Client, tables: Json, dry_run: bool, as_json: bool) -> None:
     receipt = daemon.call("PUT", "/api/settings", tables, dry_run=dry_run)
-    changed = ", ".join(receipt["changed"])
     if as_json:
         print_json(receipt)
-    elif not changed:
+    else:
+        _print_receipt(receipt, dry_run)
+
+
+def _print_receipt(receipt: Json, dry_run: bool) -> None:
+    from sawplan.settings.differences import KeyChange
+
+    changed = ", ".join(receipt["changed"])
+    if not changed:
         say("Those settings are in force already.")
     elif dry_run:
         say(f"They are sound, and would change {changed}. That was a dry run; nothing is changed.")
     else:
         say(f"Changed {changed}; version {receipt['version']} is in force.")
+    for entry in receipt["keys"]:
+        say(f"  {KeyChange(**entry)}")
+    if receipt["recalled"]:
+        say(f"Jobs that this recalls: {', '.join(map(str, receipt['recalled']))}.")
+    for line in receipt["rejected"]:
+        say(f"This rejects {line['line']}: {line['reason']}")
+    for warning in receipt["warnings"]:
+        note(f"Warning: {warning}", "yellow")
+
+
+def _print_fit(fit: Json) -> None:
+    columns: Columns = {
+        "Key": "key",
+        "Present": "present",
+        "Fitted": "fitted",
+        "Give or take": lambda entry: "no job used it" if entry["margin"] is None else entry["margin"],
+    }
+    print_items(fit["keys"], columns)
+    say(f"From {fit['jobs']} jobs, less {fit['outliers']} that held a stoppage or a late press.")
+    say(
+        f"A typical job's time is {fit['present_error_percent']} % off with the present values, "
+        f"and {fit['fitted_error_percent']} % with the fitted ones."
+    )
 
 
 def _merged(tables: Json, changes: Json) -> Json:

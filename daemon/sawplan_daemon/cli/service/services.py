@@ -20,13 +20,12 @@ class Queue(StrEnum):
 
 def daemon(config: Config = None, data_dir: DataDir = DATA_DIR, host: Host = HOST, port: Port = PORT) -> None:
     """Run the event loop and the HTTP API. A second daemon serves HTTP and stands by."""
-    from sawplan.settings import load_settings
     from sawplan_daemon.daemon import serve
     from sawplan_daemon.observe import logs
     from sawplan_daemon.supervise.data_folder import DataFolder
 
     logs.configure("daemon")
-    serve(DataFolder(data_dir), load_settings(config) if config else None, host, port)
+    serve(DataFolder(data_dir), config, host, port)
 
 
 def worker(

@@ -12,7 +12,7 @@ import typer
 from sawplan.errors import SawplanError
 from sawplan_daemon.cli.options import Config
 from sawplan_daemon.cli.places import DATA_DIR, HOST, PORT, Host, Port, Speed
-from sawplan_daemon.cli.terminal import say
+from sawplan_daemon.cli.terminal import note, say
 
 if TYPE_CHECKING:
     from sawplan_daemon.supervise.data_folder import DataFolder
@@ -41,7 +41,7 @@ def up(
     speed: Speed = 60,
 ) -> None:
     """Start Redis, the daemon and the workers, restart any that die, and stop them all on Ctrl-C."""
-    from sawplan.settings import Servers, load_settings
+    from sawplan.settings import Servers
     from sawplan.store import DatabaseUnavailable
     from sawplan_daemon import stopping
     from sawplan_daemon.observe import logs
@@ -50,8 +50,8 @@ def up(
     from sawplan_daemon.supervise.launcher import launch
 
     stop = stopping.on_signal()
-    load_settings(config)  # A bad file is refused before anything starts.
     folder = DataFolder(data_dir or (DEMO_DIR if demo else DATA_DIR))
+    _check_settings(config, folder)
     with ExitStack() as stack:
         log_file = stack.enter_context(_demo_log(folder).open("a")) if demo else None
         logs.configure("up", log_file)
@@ -73,6 +73,20 @@ def up(
                 with suppress(DatabaseUnavailable):
                     show.step()
         say("Stopping.")
+
+
+def _check_settings(config: Path | None, folder: "DataFolder") -> None:
+    """Refuse a bad file before anything starts, unless the plant has earlier settings to run on."""
+    from sawplan.settings import SettingsError, load_settings
+
+    try:
+        warnings = load_settings(config).warnings()
+    except SettingsError as error:
+        if not folder.has_settings():
+            raise
+        warnings = [f"{error}\nThe last good settings stay in force."]
+    for warning in warnings:
+        note(f"Warning: {warning}", "yellow")
 
 
 def _welcome(system: "System") -> None:

@@ -74,6 +74,7 @@ ALLOWED = {
     "GET /api/plans/{id}/replay": PEOPLE,
     "GET /api/events": PEOPLE,
     "GET /api/days": PEOPLE,
+    "GET /api/saws/{saw}/calibration": PEOPLE,
     "GET /api/settings": PEOPLE,
     "GET /api/settings/versions": PEOPLE,
     "PUT /api/settings": ADMINS,

@@ -116,6 +116,26 @@ def test_settings_go_out_and_come_back_as_toml(sawplan, tmp_path):
     assert "ada" in sawplan("settings versions")
 
 
+def test_a_slow_saw_is_noticed_and_calibrated(sawplan, shop):
+    assert "has 0 jobs" in sawplan("settings calibrate", exits=2)
+    shop.order(line("A/1", quantity=200_000))
+    for _ in range(10):
+        job = shop.start_next()
+        shop.wait(seconds=1.5 * job.seconds)
+        sawplan(f"jobs done {job.id}")
+        shop.settle()
+    assert "50 % off with the present values" in sawplan("settings calibrate").replace(".0 %", " %")
+    assert "take 50 % more time than planned" in sawplan("status", exits=1)
+    assert "saws.holzma.book_seconds from 80" in sawplan("settings calibrate --apply")
+    assert "than planned" not in sawplan("status", exits=1)
+
+
+def test_boards_with_and_without_a_cost_are_loaded_with_a_warning(sawplan):
+    priced = 'materials."HB-3.2".boards=[{length=4880,width=2170,cost=30}]'
+    assert "not HB-2.5 4880 x 2130, HB-4.8 5500 x 2130" in sawplan("settings set", priced)
+    assert "not HB-2.5 4880 x 2130" in sawplan("status", exits=1)
+
+
 def test_a_command_has_only_its_tokens_role(sawplan, monkeypatch):
     secret = sawplan("tokens create s.1 --role saw --saw holzma --json")["token"]
     assert "s.1" in sawplan("tokens") and secret not in sawplan("tokens")

@@ -4,8 +4,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from sawplan.settings import Settings, SettingsError
-from sawplan.store import Conflict, settings_history
+from sawplan.settings import SettingsError
+from sawplan.store import Conflict
 from sawplan.store.floor import clock, jobs, operations, reports
 from sawplan.store.orders import editing
 from sawplan.store.plans import stored_plans, tasks
@@ -130,15 +130,6 @@ def test_new_settings_are_recorded_and_every_line_is_judged_by_them(shop):
     assert (after.cause, after.settings_id) == ("settings_changed", before.settings_id + 1)
     with pytest.raises(SettingsError, match="7300 x 1100"):
         shop.configure("materials.MDF = { thickness = 6, boards = [{ length = 7300, width = 1100 }] }")
-
-
-def test_a_restart_with_the_same_file_keeps_changes_made_since(shop):
-    file, edited = (Settings.from_toml(f"planning.overrun_percent = {n}") for n in (2, 4))
-    assert shop.do(settings_history.adopt, file, "sawplan")
-    shop.configure("planning.overrun_percent = 3")
-    assert not shop.do(settings_history.adopt, file, "sawplan")
-    assert not shop.do(settings_history.adopt, None, "sawplan")
-    assert shop.do(settings_history.adopt, edited, "sawplan")
 
 
 def test_each_saw_has_its_own_plan_and_jobs(shop):
