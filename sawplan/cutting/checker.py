@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from sawplan.cutting.model.line import Line
 from sawplan.cutting.model.material import Material
-from sawplan.cutting.model.pattern import Pattern, Strip
+from sawplan.cutting.model.pattern import Part, Pattern, Strip
 from sawplan.cutting.model.plan import Plan, Run
 from sawplan.cutting.model.saw import Saw
 from sawplan.cutting.model.sizes import Tenths, millimetres
@@ -61,6 +61,10 @@ def pattern_faults(
         yield f"{len(counts)} lines are in one pattern"
 
     length, width = board.length - sum(saw.length_trims), board.width - sum(saw.width_trims)
+    if pattern.turned:
+        length, width = width, length
+        if pattern.heads or not saw.turned_patterns:
+            yield "the pattern may not be turned"
     if pattern.heads:
         length -= sum(head.count * (head.width + saw.kerf) for head in pattern.heads) + saw.retrim
         if length < saw.min_main_length:
@@ -72,32 +76,46 @@ def pattern_faults(
             yield "a head is too wide for the cross-cut saw"
         if head.count > 1 and len({(part.line, part.length) for part in head.parts}) > 1:
             yield "a checkerboard mixes parts"
-        yield from _strip_faults(head, width, True, saw, lines)
+        yield from _strip_faults(head, width, saw, lines, is_head=True, crosswise=True)
     if sum(strip.count * (strip.width + saw.kerf) for strip in pattern.strips) - saw.kerf > width:
         yield "the strips overrun the board's width"
     for strip in pattern.strips:
-        yield from _strip_faults(strip, length, False, saw, lines)
+        yield from _strip_faults(strip, length, saw, lines, is_head=False, crosswise=pattern.turned)
 
 
 def _strip_faults(
-    strip: Strip, room: Tenths, is_head: bool, saw: Saw, lines: Mapping[str, Line]
+    strip: Strip, room: Tenths, saw: Saw, lines: Mapping[str, Line], *, is_head: bool, crosswise: bool
 ) -> Iterator[str]:
     width = millimetres(strip.width)
+    most = saw.recut_parts if saw.recuts and not is_head else 1
+    if crowded := [part for part in strip.parts if not 1 <= part.across <= most]:
+        yield f"{crowded[0].line} lies {crowded[0].across} across a strip"
+        return
     if strip.count < 1 or not strip.parts or any(part.count < 1 for part in strip.parts):
         yield f"a {width} strip holds nothing"
     if not _within(strip.width, saw.strip_width):
         yield f"the saw cannot cut a strip {width} wide"
-    if sum(part.count * (part.length + saw.kerf) for part in strip.parts) - saw.kerf > room:
+    if _length_used(strip, saw) - saw.kerf > room:
         yield f"the parts of a {width} strip overrun its {millimetres(room)}"
     for part in strip.parts:
-        if part.width > strip.width or (part.width < strip.width and (is_head or not saw.recuts)):
-            yield f"{part.line} is {millimetres(part.width)} wide in a {width} strip"
+        section = part.across * (part.width + saw.kerf) - saw.kerf
+        if section > strip.width or (section < strip.width and (is_head or not saw.recuts)):
+            yield f"{part.line} is {millimetres(section)} wide in a {width} strip"
         line = lines[part.line]
-        along, across = (part.width, part.length) if is_head else (part.length, part.width)
+        along, across = (part.width, part.length) if crosswise else (part.length, part.width)
         if sorted((along, across)) != sorted((line.length, line.width)):
             yield f"{part.line} has the wrong size"
         elif line.grain != "none" and line.length != (along if line.grain == "length" else across):
             yield f"{part.line} lies against its grain"
+
+
+def _sections(part: Part) -> int:
+    return (part.count + part.across - 1) // part.across
+
+
+def _length_used(strip: Strip, saw: Saw) -> Tenths:
+    """With a kerf after each section."""
+    return sum(_sections(part) * (part.length + saw.kerf) for part in strip.parts)
 
 
 def _station_faults(runs: tuple[Run, ...], saw: Saw, stacks: Mapping[str, int]) -> Iterator[str]:
@@ -132,7 +150,9 @@ def _seconds(run: Run, saw: Saw, materials: Mapping[str, Material]) -> float:
     per_book = saw.book_height // materials[run.pattern.material].thickness
     books = (run.sheets + per_book - 1) // per_book
     heads, strips = len(run.pattern.heads), sum(strip.count for strip in run.pattern.strips)
-    return books * (saw.book_seconds + heads * saw.head_seconds + strips * saw.strip_seconds)
+    recuts = sum(s.count * _sections(p) for s in run.pattern.strips for p in s.parts if p.width < s.width)
+    cuts = heads * saw.head_seconds + strips * saw.strip_seconds + recuts * saw.recut_seconds
+    return books * (saw.book_seconds + cuts + (saw.turn_seconds if run.pattern.turned else 0))
 
 
 def _within(size: Tenths, limits: tuple[Tenths, Tenths]) -> bool:

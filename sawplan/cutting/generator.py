@@ -1,19 +1,18 @@
 """The pattern generator: given a value for each line, the most valuable pattern that the saw can cut."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sawplan.cutting.compact import CompactPattern
 from sawplan.cutting.kernels.bounded import best_bounded
 from sawplan.cutting.kernels.unbounded import best_addition, best_unbounded
-from sawplan.cutting.kernels.workspace import MAX_BOARDS, MAX_SPAN, TIE, Workspace
+from sawplan.cutting.kernels.workspace import MAX_BOARDS, MAX_SPAN, TIE, Workspace, price_time
 from sawplan.cutting.model.line import MAX_OPEN_LINES, Line
 from sawplan.cutting.model.material import Board, Material
-from sawplan.cutting.model.pattern import Part, Pattern, Strip
+from sawplan.cutting.model.pattern import Pattern
 from sawplan.cutting.model.saw import Saw
 from sawplan.cutting.model.sizes import dimensions
 from sawplan.cutting.parameters import QUICK, Effort, GeneratorParams
@@ -26,31 +25,11 @@ _DEFAULTS = GeneratorParams()
 _KEYS = np.random.default_rng(0).integers(1 << 62, size=MAX_OPEN_LINES)
 
 
-@dataclass(frozen=True)
-class CompactPattern:
-    """A pattern in the generator's numbers, cheap to make and compare; `Generator.pattern` spells it out."""
-
-    board: int
-    value: float
-    heads: int
-    rows: list[list[int]]
-
-    @property
-    def strips(self) -> int:
-        return sum({strip: repeat for strip, repeat, _, _ in self.rows if strip >= self.heads}.values())
-
-    @property
-    def counts(self) -> dict[int, int]:
-        counts: dict[int, int] = {}
-        for _, repeat, orientation, count in self.rows:
-            counts[orientation >> 1] = counts.get(orientation >> 1, 0) + repeat * count
-        return counts
-
-
 class Generator:
     """Patterns for one saw. Lines and boards go by their index in `lines` and `boards`.
 
     Scale values so that a full sheet is worth about 1: differences under 1e-9 count as ties.
+    A pattern's value is that of its parts, less the price of the time that its cuts add to a book.
     """
 
     def __init__(
@@ -70,10 +49,8 @@ class Generator:
         self.upper_bound = 0.0
         """What the last call of `best` proved that no pattern can beat."""
         self.workspace = w = Workspace.new()
-        kerf, limits = saw.kerf, w.saw
-        limits.retrim, limits.max_heads, limits.recuts = saw.retrim, saw.max_head_cuts, saw.recuts
-        limits.max_head_width, limits.min_main_length = saw.max_head_width + kerf, saw.min_main_length + kerf
-        limits.min_strip_width, limits.max_strip_width = (limit + kerf for limit in saw.strip_width)
+        _load_saw(w, saw)
+        kerf = saw.kerf
         for index, (_, board) in enumerate(self.boards):
             length, width = saw.trimmed(board)
             w.boards.length[index], w.boards.width[index] = length + kerf, width + kerf
@@ -85,11 +62,18 @@ class Generator:
         self._problem, self._solution = w.problem, w.solution
         self._chosen, self._rows, self._is_free = w.problem.lines, w.solution.rows, w.lines.is_free
         self._values, self._caps = w.lines.value[: len(lines)], w.lines.cap[: len(lines)]
+        self._second_cost = 0.0
         self.limit(UNLIMITED)
 
-    def price(self, values: ArrayLike) -> None:
-        """Set the value of one part of each line."""
+    def price(self, values: ArrayLike, second_cost: float = 0.0) -> None:
+        """Set the value of one part of each line, and the price of time."""
         self._values[:] = values
+        self.price_time(second_cost)
+
+    def price_time(self, second_cost: float) -> None:
+        """Set what one second of a book's cutting costs each sheet in the book."""
+        self._second_cost = float(second_cost)
+        price_time(self.workspace, self._second_cost)
 
     def limit(self, caps: ArrayLike) -> None:
         """Set the most parts of each line that one sheet may hold."""
@@ -119,28 +103,11 @@ class Generator:
 
     def pattern(self, compact: CompactPattern) -> Pattern:
         material, board = self.boards[compact.board]
-        heads: list[Strip] = []
-        strips: Counter[tuple[Part, ...]] = Counter()
-        for (number, repeat), rows in groupby(compact.rows, key=lambda row: row[:2]):
-            is_head = number < compact.heads
-            counts: Counter[int] = Counter()
-            for *_, orientation, count in rows:
-                counts[orientation] += count
-            parts = tuple(
-                self._part(orientation, count, is_head) for orientation, count in sorted(counts.items())
-            )
-            if is_head:
-                heads.append(Strip(parts[0].width, repeat, parts))
-            else:
-                strips[parts] += repeat
-        narrowest = self.saw.strip_width[0]
-        main = (Strip(max(narrowest, *(p.width for p in parts)), n, parts) for parts, n in strips.items())
-        return Pattern(material.code, board, _widest_first(heads), _widest_first(main))
+        return compact.spelt_out(material.code, board, self.lines, self.saw)
 
-    def _part(self, orientation: int, count: int, in_head: bool) -> Part:
-        line = self.lines[orientation >> 1]
-        along, across = line.orientations[orientation & 1]
-        return Part(line.name, across, along, count) if in_head else Part(line.name, along, across, count)
+    def seconds(self, compact: CompactPattern) -> float:
+        """The time to cut one book."""
+        return self.saw.cycle_seconds(self.pattern(compact))
 
     def _choose(self, lines: Sequence[int]) -> None:
         self._chosen[: len(lines)] = lines
@@ -151,7 +118,9 @@ class Generator:
             return None
         solution = self._solution
         rows = self._rows[: solution.n_rows].tolist()
-        return CompactPattern(int(self._problem.board), value, int(solution.heads), rows)
+        return CompactPattern(
+            int(self._problem.board), value, int(solution.heads), rows, bool(solution.turned)
+        )
 
     def _unbounded(self, lines: Sequence[int], lower_bound: float) -> CompactPattern | None:
         self._choose(lines)
@@ -228,7 +197,7 @@ class Generator:
             j for j in free + others if self._caps[j] * self.lines[j].length * self.lines[j].width < plenty
         }
         kept, rest = ([line for line in group if line not in scarce] for group in (free, others))
-        if (kept or rest) and (found := self._within_slots(kept, rest, slots, best.value, effort)):
+        if (kept or rest) and (found := self._within_slots(kept, rest, slots, max(0.0, best.value), effort)):
             best = max(best, self._clipped(found), key=lambda compact: compact.value)
         offered = free + others[: params.beam_lines]
         self._choose(offered)
@@ -237,12 +206,8 @@ class Generator:
         sheet_value = params.fill_rate * relaxed.value
         beam = max(1, min(effort.beam, effort.beam * params.beam_parts // sum(best.counts.values() or [1])))
         for _ in range(params.beam_passes):
-            best = (
-                self._read(
-                    best_bounded(self.workspace, max(lower_bound, best.value), slots, beam, sheet_value)
-                )
-                or best
-            )
+            value = best_bounded(self.workspace, max(lower_bound, best.value), slots, beam, sheet_value)
+            best = self._read(value) or best
             if self._solution.exact:
                 break
             sheet_value = max(lower_bound, best.value)
@@ -251,18 +216,22 @@ class Generator:
         return best if best.value > lower_bound + TIE else None
 
     def _clipped(self, compact: CompactPattern) -> CompactPattern:
-        """The pattern without the parts that are over their line's cap."""
-        left = {line: int(self._caps[line]) for line in compact.counts}
-        rows: list[list[int]] = []
-        for strip, repeat, orientation, count in compact.rows:
-            # A checkerboard's strips stay alike; the main part's may each differ.
-            alike = repeat if strip < compact.heads else 1
-            for copy in range(repeat // alike):
-                if kept := min(count, left[orientation >> 1] // alike):
-                    rows.append([strip + copy, alike, orientation, kept])
-                    left[orientation >> 1] -= kept * alike
-        value = sum(repeat * count * self._values[orientation >> 1] for _, repeat, orientation, count in rows)
-        return CompactPattern(compact.board, float(value), compact.heads, sorted(rows))
+        clipped = compact.clipped(self._caps)
+        value = sum(repeat * count * self._values[laid >> 1] for _, repeat, laid, count, _ in clipped.rows)
+        if self._second_cost:
+            value -= self._second_cost * (self.seconds(clipped) - self.saw.book_seconds)
+        return replace(clipped, value=float(value))
+
+
+def _load_saw(w: Workspace, saw: Saw) -> None:
+    limits, times, kerf = w.saw, w.times, saw.kerf
+    limits.retrim, limits.max_heads = saw.retrim, saw.max_head_cuts
+    limits.max_head_width, limits.min_main_length = saw.max_head_width + kerf, saw.min_main_length + kerf
+    limits.min_strip_width, limits.max_strip_width = (limit + kerf for limit in saw.strip_width)
+    limits.recuts, limits.recut_parts = saw.recuts, saw.recut_parts if saw.recuts else 1
+    limits.turns = saw.turned_patterns
+    times.book, times.head, times.strip = saw.book_seconds, saw.head_seconds, saw.strip_seconds
+    times.recut, times.turn = saw.recut_seconds, saw.turn_seconds
 
 
 def _check_size(saw: Saw, boards: list[Board]) -> None:
@@ -274,7 +243,3 @@ def _check_size(saw: Saw, boards: list[Board]) -> None:
     for board in boards:
         if max(board.length, board.width) + saw.kerf >= MAX_SPAN:
             raise SawplanError(f"Board {dimensions(board.length, board.width)} is too large to plan.")
-
-
-def _widest_first(strips: Iterable[Strip]) -> tuple[Strip, ...]:
-    return tuple(sorted(strips, key=lambda s: (-s.width, s.count, [(p.line, p.count) for p in s.parts])))

@@ -108,6 +108,11 @@ def inlined(function: F) -> F:
     return cast(F, _Kernel(function, inline="always"))
 
 
+def hot(function: F) -> F:
+    """A kernel of an innermost loop. LLVM inlines it, which compiles sooner than Numba's inlining."""
+    return cast(F, _Kernel(function, no_cpython_wrapper=True, forceinline=True))
+
+
 def cache_folder(function: Callable[..., Any]) -> Path | None:
     """Where an entry's machine code is kept; None if kernels run as plain Python."""
     stats = getattr(function, "stats", None)

@@ -23,11 +23,28 @@ def frontier_value(frontier: Frontier) -> float:
 
 
 @kernel
+def value_within(frontier: Frontier, size: int) -> float:
+    low, high = 0, frontier.n
+    while high - low > 1:
+        middle = (low + high) >> 1
+        low, high = (middle, high) if frontier.size[frontier.side, middle] <= size else (low, middle)
+    return float(frontier.value[frontier.side, low])
+
+
+@kernel
+def copy_frontier(source: Frontier, target: Frontier) -> None:
+    side = source.side
+    target.side, target.n = 0, source.n
+    for p in range(source.n):
+        target.size[0, p], target.value[0, p] = source.size[side, p], source.value[side, p]
+        target.tag[0, p] = source.tag[side, p]
+
+
+@kernel
 def extend_frontier(
-    w: Workspace, size: int, value: float, tag: int, capacity: int, lower_bound: float
+    w: Workspace, frontier: Frontier, size: int, value: float, tag: int, capacity: int, lower_bound: float
 ) -> None:
     """f(s) = max(f(s), f(s - size) + value), from the points that could pass the bound at this density."""
-    frontier = w.frontier
     sizes, values, tags = frontier.size, frontier.value, frontier.tag
     old, new, n_old = frontier.side, 1 - frontier.side, frontier.n
     density = value / size
@@ -81,7 +98,7 @@ def knapsack(w: Workspace, items: KnapsackItems, capacity: int, lower_bound: flo
         items.density[item] = 0.0
         size, value = items.size[item], items.value[item]
         if value + (capacity - size) * densest > lower_bound:
-            extend_frontier(w, size, value, item, capacity, lower_bound)
+            extend_frontier(w, frontier, size, value, item, capacity, lower_bound)
     return frontier_value(frontier)
 
 

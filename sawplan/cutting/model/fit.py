@@ -30,13 +30,16 @@ def obstacle(line: Line, saw: Saw, materials: Mapping[str, Material]) -> str | N
 
 
 def fits(line: Line, saw: Saw, board: Board) -> bool:
-    """Whether one part can be cut from the board, in a strip or as a head."""
+    """Whether one part can be cut from the board, in a strip of either direction or as a head."""
     length, width = saw.trimmed(board)
     narrowest, widest = saw.strip_width
     widest_head = min(widest, saw.max_head_width, length - saw.kerf - saw.retrim - saw.min_main_length)
     for along, across in line.orientations:
         strip = max(across, narrowest) if saw.recuts else across
         if along <= length and narrowest <= strip <= min(widest, width):
+            return True
+        turned_strip = max(along, narrowest) if saw.recuts else along
+        if saw.turned_patterns and across <= width and narrowest <= turned_strip <= min(widest, length):
             return True
         if saw.max_head_cuts and across <= width and narrowest <= along <= widest_head:
             return True

@@ -1,7 +1,7 @@
 """How one sheet is cut: heads off its end, then strips along the main part."""
 
 from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sawplan.cutting.model.material import Board
@@ -16,6 +16,12 @@ class Part:
     length: Tenths
     width: Tenths
     count: int
+    across: int = 1
+    """How many lie side by side in each cross-cut section. The last section may hold fewer."""
+
+    @property
+    def sections(self) -> int:
+        return -(-self.count // self.across)
 
 
 @dataclass(frozen=True, slots=True)
@@ -27,12 +33,26 @@ class Strip:
     parts: tuple[Part, ...]
 
 
+@dataclass(frozen=True, slots=True)
+class Offcut:
+    """Equal pieces of one sheet that go back to stock. `length` runs along the board's length."""
+
+    length: Tenths
+    width: Tenths
+    count: int
+    value: float
+    """The credit for one piece, which is also what it will cost to use."""
+
+
 @dataclass(frozen=True)
 class Pattern:
     material: str
     board: Board
     heads: tuple[Strip, ...]
     strips: tuple[Strip, ...]
+    turned: bool = False
+    """Whether the strips run across the board. A turned pattern has no heads."""
+    offcuts: tuple[Offcut, ...] = ()
 
     @cached_property
     def yields(self) -> Mapping[str, int]:
@@ -43,6 +63,16 @@ class Pattern:
                 counts[part.line] = counts.get(part.line, 0) + strip.count * part.count
         return counts
 
+    @property
+    def recuts(self) -> int:
+        """The sections of one sheet that need a recut."""
+        return sum(s.count * part.sections for s in self.strips for part in s.parts if part.width < s.width)
+
+    @property
+    def offcut_value(self) -> float:
+        """The credit for one sheet's offcuts."""
+        return sum(offcut.count * offcut.value for offcut in self.offcuts)
+
     def without(self, lines: Container[str]) -> "Pattern":
         """The same cuts, with waste where these lines' parts were."""
 
@@ -52,4 +82,4 @@ class Pattern:
 
         if not any(name in lines for name in self.yields):
             return self
-        return Pattern(self.material, self.board, thinned(self.heads), thinned(self.strips))
+        return replace(self, heads=thinned(self.heads), strips=thinned(self.strips), offcuts=())

@@ -30,6 +30,11 @@ class Saw:
     book_seconds: float = 80
     head_seconds: float = 10
     strip_seconds: float = 8
+    recut_parts: int = 1
+    """The most parts of one line that a cross-cut section may be recut into."""
+    turned_patterns: bool = False
+    recut_seconds: float = 0
+    turn_seconds: float = 0
 
     @property
     def manual_station(self) -> int:
@@ -53,8 +58,11 @@ class Saw:
 
     def cycle_seconds(self, pattern: Pattern) -> float:
         """The time to cut one book, full or not."""
-        return self.seconds_for(len(pattern.heads), sum(strip.count for strip in pattern.strips))
+        strips = sum(strip.count for strip in pattern.strips)
+        recuts = pattern.recuts if self.recut_seconds else 0
+        return self.seconds_for(len(pattern.heads), strips, recuts, pattern.turned)
 
-    def seconds_for(self, heads: int, strips: int) -> float:
-        """The time to cut one book with this many heads and main strips."""
-        return self.book_seconds + self.head_seconds * heads + self.strip_seconds * strips
+    def seconds_for(self, heads: int, strips: int, recuts: int = 0, turned: bool = False) -> float:
+        """The time to cut one book with this many heads, main strips and sections to recut."""
+        cuts = self.head_seconds * heads + self.strip_seconds * strips + self.recut_seconds * recuts
+        return self.book_seconds + cuts + self.turn_seconds * turned

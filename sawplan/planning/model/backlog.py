@@ -74,7 +74,7 @@ class Backlog:
         seconds = []
         for line, material in enumerate(self.material.tolist()):
             layout = self.best_layout(material, [line])
-            cycle = saw.seconds_for(layout.heads, layout.strips)
+            cycle = generator.seconds(layout)
             seconds.append(cycle / saw.book_sheets(self.materials[material]) / layout.counts[line])
         return np.array(seconds)
 

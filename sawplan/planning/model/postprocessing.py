@@ -1,8 +1,9 @@
 """Post-processing of a draft: surplus parts and needless runs are removed, and no part is moved."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from sawplan.cutting import Part, Pattern, Strip
+from sawplan.cutting import Pattern, Strip
 from sawplan.planning.model.backlog import Backlog, Ints
 from sawplan.planning.model.draft import DraftRun
 
@@ -134,7 +135,7 @@ def _with_fewer(pattern: Pattern, name: str, fewer: int) -> Pattern:
                         gone = part.count if are_heads and whole > 1 else max(0, min(fewer, part.count))
                     fewer -= gone
                     if gone < part.count:
-                        parts.append(Part(part.line, part.length, part.width, part.count - gone))
+                        parts.append(replace(part, count=part.count - gone))
                 if parts:
                     yield Strip(strip.width, 1, tuple(parts))
                 whole -= 1
@@ -143,7 +144,7 @@ def _with_fewer(pattern: Pattern, name: str, fewer: int) -> Pattern:
 
     strips = tuple(thin(pattern.strips, False))
     heads = tuple(thin(sorted(pattern.heads, key=lambda head: head.count), True))
-    return Pattern(pattern.material, pattern.board, heads, strips)
+    return replace(pattern, heads=heads, strips=strips, offcuts=())
 
 
 def homogeneous_runs(backlog: Backlog, line: int, parts: int) -> list[DraftRun]:

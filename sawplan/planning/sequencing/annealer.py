@@ -92,7 +92,8 @@ class Annealer:
     def _pattern(self, column: int) -> CompactPattern:
         patterns = self._state.patterns
         rows = patterns.rows[column, : patterns.n_rows[column]].tolist()
-        return CompactPattern(int(patterns.board[column]), 0.0, int(patterns.heads[column]), rows)
+        board, heads = int(patterns.board[column]), int(patterns.heads[column])
+        return CompactPattern(board, 0.0, heads, rows, bool(patterns.turned[column]))
 
 
 def _load_lines(state: SearchState, window: Window) -> None:
@@ -122,8 +123,7 @@ def _load_costs(state: SearchState, window: Window, params: AnnealerParams) -> N
     board_cost = float(window.demand @ backlog.area_cost)
     costs.board[: len(backlog.board_cost)] = backlog.board_cost
     costs.mean_line = board_cost / n
-    costs.book_seconds, costs.head_seconds = saw.book_seconds, saw.head_seconds
-    costs.strip_seconds, costs.margin = saw.strip_seconds, params.margin_books * saw.book_seconds
+    costs.book_seconds, costs.margin = saw.book_seconds, params.margin_books * saw.book_seconds
     costs.late_hour = params.late_hour_sheets + params.late_hour_line_costs * costs.mean_line
     costs.tail_due, costs.tail_priority = window.tail_due, max(1, window.tail_late)
     late = window.tail_late or (backlog.finishes(window.runs) > window.due)[window.lines].any()

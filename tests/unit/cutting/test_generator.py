@@ -3,6 +3,8 @@
 import random
 from dataclasses import replace
 from functools import cache
+from itertools import chain
+from operator import add, le, mul
 
 import pytest
 
@@ -10,6 +12,7 @@ from sawplan import SawplanError
 from sawplan.cutting import Board, Line, Material, Saw
 from sawplan.cutting.checker import pattern_faults
 from sawplan.cutting.generator import UNLIMITED, Effort, Generator
+from sawplan.cutting.kernels.bounded import best_bounded
 from sawplan.cutting.model.fit import fits
 
 EXACT = Effort(branches=100_000, beam=20_000)
@@ -24,6 +27,8 @@ BARE = Saw(
     board_length=(1, 999),
     board_width=(1, 999),
     unloading="manual",
+    recut_seconds=5,
+    turn_seconds=7,
 )
 RULES = {
     "none": {},
@@ -36,6 +41,11 @@ RULES = {
     "head width": {"max_head_cuts": 1, "max_head_width": 11},
     "strip width": {"max_head_cuts": 1, "strip_width": (6, 10)},
     "recuts": {"recuts": True, "strip_width": (6, 99)},
+    "sections": {"recuts": True, "recut_parts": 3, "kerf": 1},
+    "two to a section": {"recuts": True, "recut_parts": 2, "strip_width": (9, 14), "max_head_cuts": 1},
+    "sections without recuts": {"recut_parts": 3},
+    "turned": {"turned_patterns": True, "length_trims": (2, 1), "strip_width": (5, 12)},
+    "beam saw": {"recuts": True, "recut_parts": 99, "turned_patterns": True},
     "all": {
         "kerf": 1,
         "length_trims": (1, 0),
@@ -46,12 +56,14 @@ RULES = {
         "min_main_length": 6,
         "strip_width": (5, 14),
         "recuts": True,
+        "recut_parts": 2,
+        "turned_patterns": True,
     },
 }
 
 
 def every_yield(saw, board, lines, caps):
-    """The count of each line's parts in every pattern that the rules allow."""
+    """The count of each line's parts in every pattern that the rules allow, with its cuts' least seconds."""
     nothing = (0,) * len(lines)
     length, width = board.length - sum(saw.length_trims), board.width - sum(saw.width_trims)
     laid = [
@@ -61,39 +73,54 @@ def every_yield(saw, board, lines, caps):
         if line.grain in ("none", grain)
     ]
 
-    def sums(these, those):
-        added = {tuple(map(sum, zip(a, b, strict=True))) for a in these for b in those}
-        return {counts for counts in added if all(n <= cap for n, cap in zip(counts, caps, strict=True))}
+    def either(choices):
+        least = {}
+        for counts, seconds in choices:
+            if all(map(le, counts, caps)):
+                least[counts] = min(seconds, least.get(counts, seconds))
+        return least
+
+    def both(these, those):
+        return [(tuple(map(add, a, b)), s + t) for a, s in these.items() for b, t in those.items()]
+
+    def taking(seconds, made, times=1):
+        return {tuple(times * n for n in row): s + seconds for row, s in made.items() if row != nothing}
 
     def side_by_side(pieces, room):
         @cache
         def fill(room):
-            return {nothing}.union(
-                *(sums(made, fill(room - size - saw.kerf)) for size, made in pieces if size <= room)
+            fuller = (
+                both(made, fill(room - size - saw.kerf)) for size, made in pieces if made and size <= room
             )
+            return either(chain([(nothing, 0)], *fuller))
 
         return fill(room)
 
     widths = range(saw.strip_width[0], min(saw.strip_width[1], length + width) + 1)
 
     @cache
-    def main(room):
+    def main(room, turned=False):
         def strip(w):
-            parts = [
-                (along, {one}) for one, along, across in laid if across == w or (saw.recuts and across < w)
-            ]
-            return side_by_side(parts, room)
+            sections = []
+            for one, *size in laid:
+                along, across = size[::-1] if turned else size
+                if across == w:
+                    sections.append((along, {one: 0}))
+                for n in range(1, saw.recut_parts + 1) if saw.recuts and across < w else ():
+                    if n * (across + saw.kerf) - saw.kerf <= w:
+                        sections.append((along, taking(saw.recut_seconds, {one: 0}, n)))
+            return taking(saw.strip_seconds, side_by_side(sections, room))
 
-        return side_by_side([(w, strip(w)) for w in widths if w <= width], width)
+        across = length if turned else width
+        return side_by_side([(w, strip(w)) for w in widths if w <= across], across)
 
     heads = [
-        (w, side_by_side([(c, {one}) for one, a, c in laid if a == w], width) - {nothing}) for w in widths
+        (w, taking(saw.head_seconds, side_by_side([(c, {one: 0}) for one, a, c in laid if a == w], width)))
+        for w in widths
     ]
     for one, along, across in laid:
         for strips in range(2, length // along + 1 if along in widths else 0):
-            made = {
-                tuple(strips * n for n in row) for row in side_by_side([(across, {one})], width) - {nothing}
-            }
+            made = taking(saw.head_seconds, side_by_side([(across, {one: 0})], width), strips)
             heads.append((strips * (along + saw.kerf) - saw.kerf, made))
 
     @cache
@@ -101,11 +128,16 @@ def every_yield(saw, board, lines, caps):
         rests = [
             (made, room - w - saw.kerf) for w, made in heads if made and w <= saw.max_head_width and more
         ]
-        return set().union(
-            *(sums(made, main(r) | with_heads(r, more - 1)) for made, r in rests if r >= saw.min_main_length)
+        return either(
+            choice
+            for made, r in rests
+            if r >= saw.min_main_length
+            for choice in both(made, main(r)) + both(made, with_heads(r, more - 1))
         )
 
-    return main(length) | with_heads(length - saw.retrim, saw.max_head_cuts)
+    turned = taking(saw.turn_seconds, main(width, True)) if saw.turned_patterns else {}
+    headed = with_heads(length - saw.retrim, saw.max_head_cuts)
+    return either(chain(main(length).items(), headed.items(), turned.items()))
 
 
 def small_case(seed):
@@ -129,28 +161,30 @@ def test_equals_brute_force(rule, limit):
         caps = [draw.randint(0, 5) if limit in ("quantities", "both") else UNLIMITED for _ in lines]
         slots = draw.randint(1, 3) if limit in ("lines", "both") else 4
         free = [0] if seed % 3 == 0 else []
-        allowed = [
-            counts
-            for counts in every_yield(saw, material.boards[0], lines, caps)
+        allowed = {
+            counts: seconds
+            for counts, seconds in every_yield(saw, material.boards[0], lines, caps).items()
             if sum(n > 0 for j, n in enumerate(counts) if j not in free) <= slots
-        ]
-        expected = max(sum(n * value for n, value in zip(counts, values, strict=True)) for counts in allowed)
-
+        }
         generator = Generator(saw, [material], lines)
-        generator.price(values)
         generator.limit(caps)
-        found = generator.best(0, range(len(free), 4), free=free, slots=slots, effort=EXACT)
+        for second_cost in (0, draw.uniform(0.001, 0.02)):
+            worth = {counts: sum(map(mul, counts, values)) for counts in allowed}
+            expected = max(worth[counts] - second_cost * seconds for counts, seconds in allowed.items())
 
-        assert (found.value if found else 0) == pytest.approx(expected), seed
-        assert generator.upper_bound == pytest.approx(expected), seed
-        if found:
-            pattern = generator.pattern(found)
-            assert not list(
-                pattern_faults(pattern, saw, {"M": material}, {line.name: line for line in lines})
-            )
-            counts = tuple(pattern.yields.get(line.name, 0) for line in lines)
-            assert counts in allowed
-            assert sum(n * value for n, value in zip(counts, values, strict=True)) == pytest.approx(expected)
+            generator.price(values, second_cost)
+            found = generator.best(0, range(len(free), 4), free=free, slots=slots, effort=EXACT)
+
+            assert (found.value if found else 0) == pytest.approx(expected), seed
+            assert generator.upper_bound == pytest.approx(expected), seed
+            if found:
+                pattern = generator.pattern(found)
+                assert not list(
+                    pattern_faults(pattern, saw, {"M": material}, {line.name: line for line in lines})
+                )
+                counts = tuple(pattern.yields.get(line.name, 0) for line in lines)
+                seconds = saw.cycle_seconds(pattern) - saw.book_seconds
+                assert worth[counts] - second_cost * seconds == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("rule", RULES)
@@ -160,6 +194,21 @@ def test_a_line_is_said_to_fit_exactly_when_some_pattern_holds_it(rule):
         grain = draw.choice(["none", "length", "width"])
         line = Line("T", "1", "M", draw.randint(3, 26), draw.randint(3, 17), 1, grain=grain)
         assert fits(line, saw, Board(24, 15)) == ((1,) in every_yield(saw, Board(24, 15), [line], [1]))
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_the_kernels_time_a_pattern_as_the_saw_does(rule):
+    for seed in range(12):
+        _, material, lines, values = small_case(seed)
+        generator = Generator(replace(BARE, **RULES[rule]), [material], lines)
+        generator.price(values, 0.001)
+        if found := generator.best(0, range(4)):
+            assert generator.workspace.solution.seconds == generator.seconds(found)
+        generator.limit(3)
+        if value := best_bounded(generator.workspace, 0.0, 4, EXACT.beam, 1.0):
+            solution = generator.workspace.solution
+            cuts = 0.001 * (solution.seconds - BARE.book_seconds)
+            assert solution.made[:4] @ values - cuts == pytest.approx(value)
 
 
 def test_a_checkerboard_counts_as_one_head():

@@ -7,6 +7,7 @@ The simplex scans just these *candidates*, so a wide window adds little to the c
 import math
 
 from sawplan.cutting.kernels.jit import kernel
+from sawplan.cutting.kernels.workspace import ROW_FIELDS
 from sawplan.planning.sequencing.kernels.state import CLOSING, OPENING, ColumnPool, SearchState
 from sawplan.planning.sequencing.parameters import MAX_STATIONS
 
@@ -112,9 +113,9 @@ def _copy_column(state: SearchState, source: int, target: int) -> None:
     for i in range(pool.n_entries[source]):
         pool.line[target, i], pool.count[target, i] = pool.line[source, i], pool.count[source, i]
     patterns.board[target], patterns.heads[target] = patterns.board[source], patterns.heads[source]
-    patterns.n_rows[target] = patterns.n_rows[source]
+    patterns.n_rows[target], patterns.turned[target] = patterns.n_rows[source], patterns.turned[source]
     for row in range(patterns.n_rows[source]):
-        for field in range(4):
+        for field in range(ROW_FIELDS):
             patterns.rows[target, row, field] = patterns.rows[source, row, field]
 
 

@@ -3,7 +3,7 @@
 from sawplan.cutting.kernels.bounded import best_bounded
 from sawplan.cutting.kernels.jit import inlined, kernel
 from sawplan.cutting.kernels.unbounded import best_unbounded
-from sawplan.cutting.kernels.workspace import Workspace
+from sawplan.cutting.kernels.workspace import ROW_FIELDS, Workspace, price_time
 from sawplan.planning.sequencing.kernels.chain import is_maximal, select_slot
 from sawplan.planning.sequencing.kernels.pool import add_candidate, append_column, reduced_cost
 from sawplan.planning.sequencing.kernels.pricing_cache import proved_below, store_bound, subproblem_key
@@ -30,13 +30,13 @@ def _write_column(state: SearchState, workspace: Workspace) -> bool:
         if count:
             pool.line[column, n_entries], pool.count[column, n_entries] = line, count
             n_entries += 1
-    cycle = costs.book_seconds + costs.head_seconds * solution.heads + costs.strip_seconds * solution.strips
+    cycle = solution.seconds
     pool.cost[column] = costs.board[board] + costs.second * cycle / state.lines.book_sheets[pricing.lines[0]]
     pool.n_entries[column], pool.cycle_seconds[column] = n_entries, cycle
     patterns.board[column], patterns.heads[column] = board, solution.heads
-    patterns.n_rows[column] = solution.n_rows
+    patterns.n_rows[column], patterns.turned[column] = solution.n_rows, solution.turned
     for row in range(solution.n_rows):
-        for field in range(4):
+        for field in range(ROW_FIELDS):
             patterns.rows[column, row, field] = solution.rows[row, field]
     return True
 
@@ -56,10 +56,7 @@ def price_selected(state: SearchState, workspace: Workspace, saving: float) -> i
         workspace.lines.value[number] = state.simplex.trial.dual[line] if demand[line] else 0.0
         workspace.lines.cap[number] = int(demand[line])
     second_cost = costs.second / lines.book_sheets[first]
-    problem.head_cost, problem.strip_cost = (
-        second_cost * costs.head_seconds,
-        second_cost * costs.strip_seconds,
-    )
+    price_time(workspace, second_cost)
     added = 0
     for board in range(lines.first_board[first], lines.end_board[first]):
         problem.board = board
@@ -75,7 +72,6 @@ def price_selected(state: SearchState, workspace: Workspace, saving: float) -> i
                     workspace, threshold, problem.n_lines, params.beam, params.beam_estimate * value
                 )
                 break
-        # The beam search knows nothing of saw time, so its pattern may not gain after all.
         if (
             value
             and _write_column(state, workspace)
@@ -84,7 +80,7 @@ def price_selected(state: SearchState, workspace: Workspace, saving: float) -> i
             append_column(state)
             add_candidate(state, state.pool.n - 1)
             added += 1
-    problem.head_cost = problem.strip_cost = 0.0
+    price_time(workspace, 0.0)
     return added
 
 

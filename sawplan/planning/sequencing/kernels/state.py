@@ -12,7 +12,7 @@ import inspect
 from typing import TYPE_CHECKING
 
 from sawplan.cutting.kernels.jit import Float32s, Float64s, Int8s, Int32s, Int64s, Record, array
-from sawplan.cutting.kernels.workspace import MAX_BOARDS
+from sawplan.cutting.kernels.workspace import MAX_BOARDS, ROW_FIELDS
 from sawplan.planning.sequencing.parameters import MAX_STATIONS, KernelParams
 
 MAX_LINES = 264
@@ -64,8 +64,6 @@ class CostModel(Record):
     """The cost of a second of saw time."""
     late_hour: float
     book_seconds: float
-    head_seconds: float
-    strip_seconds: float
     margin: float
     """Seconds by which lines aim to be early."""
     tail_due: float
@@ -116,8 +114,9 @@ class ColumnPatterns(Record):
 
     board: Int32s = array(MAX_COLUMNS)
     heads: Int32s = array(MAX_COLUMNS)
+    turned: Int8s = array(MAX_COLUMNS)
     n_rows: Int32s = array(MAX_COLUMNS)
-    rows: Int32s = array(MAX_COLUMNS, MAX_PATTERN_ROWS, 4)
+    rows: Int32s = array(MAX_COLUMNS, MAX_PATTERN_ROWS, ROW_FIELDS)
 
 
 class CandidateList(Record):

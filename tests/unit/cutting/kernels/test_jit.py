@@ -15,7 +15,7 @@ from datetime import UTC, datetime
 from sawplan import Line, load_settings, plan_to_json, solve
 
 lines = [Line("T", str(n), "HB-3.2", 11_000 + 1_700 * n, 5_000 + 900 * n, 3 + 40 * n) for n in range(6)]
-plan = solve(lines, load_settings(), start=datetime(2027, 1, 4, tzinfo=UTC), work_limit=4, seed=1)
+plan = solve(lines, load_settings(), start=datetime(2027, 1, 4, tzinfo=UTC), work_limit=3, seed=1)
 print(json.dumps(plan_to_json(plan)["runs"]))
 """
 
