@@ -2,10 +2,10 @@
 
 from sawplan.cutting.model.fit import obstacle
 from sawplan.cutting.model.line import MAX_OPEN_LINES, MAX_QUANTITY, Grain, Line, Rejection
-from sawplan.cutting.model.material import Board, Material
-from sawplan.cutting.model.objective import Score
+from sawplan.cutting.model.material import Board, BoardKey, Material
+from sawplan.cutting.model.objective import CostBasis, Costs, Score
 from sawplan.cutting.model.pattern import Part, Pattern, Strip
-from sawplan.cutting.model.plan import Outcome, Plan, Run, Summary
+from sawplan.cutting.model.plan import Outcome, Plan, Run, Shortage, Summary
 from sawplan.cutting.model.saw import Saw, Unloading
 from sawplan.cutting.model.sizes import Tenths, dimensions, millimetres, tenths
 
@@ -13,6 +13,9 @@ __all__ = [
     "MAX_OPEN_LINES",
     "MAX_QUANTITY",
     "Board",
+    "BoardKey",
+    "CostBasis",
+    "Costs",
     "Grain",
     "Line",
     "Material",
@@ -24,6 +27,7 @@ __all__ = [
     "Run",
     "Saw",
     "Score",
+    "Shortage",
     "Strip",
     "Summary",
     "Tenths",

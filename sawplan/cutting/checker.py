@@ -1,10 +1,13 @@
 """The plan checker. It shares no logic with the planners, so a planner's mistake cannot hide in it."""
 
+import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from datetime import datetime, timedelta
 
 from sawplan.cutting.model.line import Line
-from sawplan.cutting.model.material import Material
+from sawplan.cutting.model.material import Board, BoardKey, Material
+from sawplan.cutting.model.objective import Costs
 from sawplan.cutting.model.pattern import Part, Pattern, Strip
 from sawplan.cutting.model.plan import Plan, Run
 from sawplan.cutting.model.saw import Saw
@@ -35,11 +38,70 @@ def plan_faults(
         clock = run.end
         for name, count in _counts(run.pattern).items():
             made[name] += count * run.sheets
+    declared = {shortage.line: shortage.missing for shortage in plan.short}
+    yield from (f"{name} is called short, but is no line to cut" for name in declared.keys() - by_name.keys())
     for name, line in by_name.items():
         short = line.quantity - line.made - made[name]
-        if short > 0 or (made[name] and -short * 100 > line.quantity * overrun_percent + 1e-6):
+        if name in declared:
+            if not 0 < short == declared[name]:
+                yield f"{name}: {made[name]} planned and {declared[name]} missing, of {short + made[name]}"
+        elif short > 0 or (made[name] and -short * 100 > line.quantity * overrun_percent + 1e-6):
             yield f"{name}: {made[name]} planned where {line.quantity - line.made} are needed"
-    yield from _station_faults(plan.runs, saw, stacks)
+    # The part pallet of a short line is taken off as soon as the plan has nothing more for it.
+    standing = {name: at for name, at in stacks.items() if made[name] or name not in declared}
+    yield from _station_faults(plan.runs, saw, standing)
+
+
+def stock_faults(
+    plan: Plan, saw: Saw, materials: Mapping[str, Material], stock: Mapping[BoardKey, int]
+) -> Iterator[str]:
+    """No more sheets are cut than there are, and no line is short that fits a board with no limit."""
+    used: Counter[BoardKey] = Counter()
+    for run in plan.runs:
+        used[run.pattern.board_key] += run.sheets
+    for key, sheets in used.items():
+        if sheets > stock.get(key, sheets):
+            yield f"it takes {sheets} sheets of {key}, and {stock[key]} are in stock"
+    short = {shortage.line for shortage in plan.short}
+    for line in (line for line in plan.lines if line.name in short and line.material in materials):
+        for board in materials[line.material].boards:
+            key = BoardKey(line.material, board.length, board.width)
+            if key not in stock and _holds_one(board, line, saw, materials):
+                yield f"{line.name} is short though {key} never is"
+                break
+
+
+def shift_faults(
+    plan: Plan, saw: Saw, materials: Mapping[str, Material], worked: Callable[[datetime, datetime], float]
+) -> Iterator[str]:
+    """`worked` gives the seconds of the saw's shifts that lie between two moments."""
+    for number, run in enumerate(plan.runs, 1):
+        if not worked(run.start, run.start + timedelta(seconds=1)):
+            yield f"run {number}: it starts outside the saw's shifts"
+        elif worked(run.start, run.end) < _seconds(run, saw, materials) - 0.001:
+            yield f"run {number}: it cuts outside the saw's shifts"
+
+
+def cost_faults(plan: Plan, saw: Saw, materials: Mapping[str, Material], costs: Costs) -> Iterator[str]:
+    """The plan has these prices, and its total cost follows from them."""
+    if plan.costs != costs:
+        yield "its prices are not those in force"
+    total, ends = 0.0, dict[str, datetime]()
+    for run in plan.runs:
+        total += run.sheets * run.pattern.board.cost
+        total += costs.saw_hour * _seconds(run, saw, materials) / 3600 + costs.run
+        ends |= dict.fromkeys(_counts(run.pattern), run.end)
+    for shortage in plan.short:
+        ends.pop(shortage.line, None)
+    for line in plan.lines:
+        if (
+            line.due
+            and line.name in ends
+            and (delay := ends[line.name].timestamp() - line.due.timestamp()) > 0
+        ):
+            total += line.priority * (costs.late_line + costs.late_hour * math.ceil(delay / 3600))
+    if not math.isclose(total, plan.summary.total_cost or 0, abs_tol=0.011):
+        yield f"its total cost is given as {plan.summary.total_cost}, and is {total:.2f}"
 
 
 def pattern_faults(
@@ -136,6 +198,15 @@ def _station_faults(runs: tuple[Run, ...], saw: Saw, stacks: Mapping[str, int]) 
         if len(set(automatic)) < len(automatic):
             yield f"run {number}: two open stacks share a station"
         held = {name: station for name, station in held.items() if last.get(name) != number}
+
+
+def _holds_one(board: Board, line: Line, saw: Saw, materials: Mapping[str, Material]) -> bool:
+    """Whether a single strip with a single part of the line can be cut from the board."""
+    for length, width in ((line.length, line.width), (line.width, line.length)):
+        pattern = Pattern(line.material, board, (), (Strip(width, 1, (Part(line.name, length, width, 1),)),))
+        if not any(pattern_faults(pattern, saw, materials, {line.name: line})):
+            return True
+    return False
 
 
 def _counts(pattern: Pattern) -> dict[str, int]:

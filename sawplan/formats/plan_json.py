@@ -5,7 +5,7 @@ API derives its OpenAPI document from them. A new key is `NotRequired`, and is r
 stored plans do not have it.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Annotated, Any, NotRequired
 
@@ -14,17 +14,21 @@ from typing_extensions import TypedDict  # pydantic cannot read typing's own bef
 
 from sawplan.cutting import (
     Board,
-    Line,
+    BoardKey,
+    CostBasis,
+    Costs,
     Outcome,
     Part,
     Pattern,
     Plan,
     Rejection,
     Run,
+    Shortage,
     Strip,
     millimetres,
     tenths,
 )
+from sawplan.planning.model.snapshot import Snapshot
 
 FORMAT = 1
 
@@ -76,6 +80,7 @@ class SummaryJson(TypedDict):
     max_open_stacks: int
     late_lines: int
     late_hours: int
+    total_cost: NotRequired[float]
     cost_bound: NotRequired[float]
     gap_percent: NotRequired[float]
 
@@ -95,7 +100,35 @@ class RejectionJson(TypedDict):
     reason: str
 
 
+class CostsJson(TypedDict):
+    """The prices in force, in the boards' currency."""
+
+    late_line: float
+    late_hour: float
+    saw_hour: float
+    run: float
+
+
+class ShortageJson(TypedDict):
+    """A line that the boards in stock cannot complete. `missing` counts parts."""
+
+    line: str
+    missing: int
+    reason: str
+
+
+class LackingJson(TypedDict):
+    """Sheets to get, beyond the stock, so that no line is short."""
+
+    material: str
+    length: Millimetres
+    width: Millimetres
+    sheets: int
+
+
 class PlanJson(TypedDict):
+    """`short` and `lacking` are there only when boards run out."""
+
     format: int
     saw: str
     method: str
@@ -104,10 +137,13 @@ class PlanJson(TypedDict):
     runs: list[RunJson]
     lines: list[OutcomeJson]
     rejected: list[RejectionJson]
+    costs: NotRequired[CostsJson]
+    short: NotRequired[list[ShortageJson]]
+    lacking: NotRequired[list[LackingJson]]
 
 
 def plan_to_json(plan: Plan) -> PlanJson:
-    return {
+    document: PlanJson = {
         "format": FORMAT,
         "saw": plan.saw,
         "method": plan.method,
@@ -117,11 +153,31 @@ def plan_to_json(plan: Plan) -> PlanJson:
         "lines": [_outcome_to_json(outcome) for outcome in plan.outcomes],
         "rejected": [{"line": entry.line, "reason": entry.reason} for entry in plan.rejected],
     }
+    if costs := plan.costs:
+        document["costs"] = {
+            "late_line": costs.late_line,
+            "late_hour": costs.late_hour,
+            "saw_hour": costs.saw_hour,
+            "run": costs.run,
+        }
+    if plan.short:
+        document["short"] = [{"line": s.line, "missing": s.missing, "reason": s.reason} for s in plan.short]
+        document["lacking"] = [
+            {
+                "material": material,
+                "length": millimetres(length),
+                "width": millimetres(width),
+                "sheets": sheets,
+            }
+            for (material, length, width), sheets in plan.lacking.items()
+        ]
+    return document
 
 
-def plan_from_json(document: Mapping[str, Any], lines: Iterable[Line]) -> Plan:
-    """The JSON only names its lines, so `lines`, such as the plan's snapshot has, supplies them."""
-    by_name = {line.name: line for line in lines}
+def plan_from_json(document: Mapping[str, Any], snapshot: Snapshot) -> Plan:
+    """The JSON only names its lines and its saw, so the snapshot that it was made from supplies them."""
+    costs = document.get("costs")
+    by_name = {line.name: line for line in snapshot.lines}
     return Plan(
         saw=document["saw"],
         method=document["method"],
@@ -130,6 +186,12 @@ def plan_from_json(document: Mapping[str, Any], lines: Iterable[Line]) -> Plan:
         lines=tuple(by_name[outcome["line"]] for outcome in document["lines"]),
         rejected=tuple(Rejection(entry["line"], entry["reason"]) for entry in document["rejected"]),
         cost_bound=document["summary"].get("cost_bound"),
+        basis=CostBasis(Costs(**costs), snapshot.saw, snapshot.materials) if costs else None,
+        short=tuple(Shortage(**entry) for entry in document.get("short", ())),
+        lacking={
+            BoardKey(entry["material"], tenths(entry["length"]), tenths(entry["width"])): entry["sheets"]
+            for entry in document.get("lacking", ())
+        },
     )
 
 
@@ -189,6 +251,8 @@ def _summary_to_json(plan: Plan) -> SummaryJson:
         "late_lines": figures.late_lines,
         "late_hours": figures.late_hours,
     }
+    if figures.total_cost is not None:
+        summary["total_cost"] = figures.total_cost
     if plan.cost_bound is not None:
         summary["cost_bound"] = plan.cost_bound
     if plan.gap_percent is not None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from sawplan.cutting import Line
+from sawplan.cutting import BoardKey, Line
 from sawplan.planning.model.snapshot import Snapshot
 
 _SNAPSHOT = TypeAdapter(Snapshot)
@@ -22,10 +22,12 @@ def snapshot_to_json(snapshot: Snapshot) -> dict[str, Any]:
         materials=dict(snapshot.materials),
         stacks=dict(snapshot.stacks),
         prices=dict(snapshot.prices),
+        stock={},
     )
     document: dict[str, Any] = _SNAPSHOT.dump_python(plain, mode="json")
     rows = [[line[column] for column in _COLUMNS] for line in document["lines"]]
     document["lines"] = {"columns": list(_COLUMNS), "rows": rows}
+    document["stock"] = [[*key, sheets] for key, sheets in sorted(snapshot.stock.items())]
     # Sets have no order of their own, and equal snapshots must give equal text.
     document["calendar"]["holidays"].sort()
     for shift in document["calendar"]["shifts"]:
@@ -36,4 +38,5 @@ def snapshot_to_json(snapshot: Snapshot) -> dict[str, Any]:
 def snapshot_from_json(document: Mapping[str, Any]) -> Snapshot:
     columns, rows = document["lines"]["columns"], document["lines"]["rows"]
     lines = [dict(zip(columns, row, strict=True)) for row in rows]
-    return _SNAPSHOT.validate_python({**document, "lines": lines})
+    stock = {BoardKey(*key): sheets for *key, sheets in document.get("stock", ())}
+    return _SNAPSHOT.validate_python({**document, "lines": lines, "stock": stock})

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from sawplan.planning.colgen.parameters import BoundParams, ColumnGenerationParams
 from sawplan.planning.greedy.parameters import GreedyParams, RepairParams, ValueCorrectionParams
+from sawplan.planning.model.deadlines import DeadlineParams
 from sawplan.planning.sequencing.parameters import SequencingParams
 
 
@@ -30,6 +31,7 @@ class SolveParams:
     greedy: GreedyParams = field(default_factory=GreedyParams)
     value_correction: ValueCorrectionParams = field(default_factory=ValueCorrectionParams)
     repair: RepairParams = field(default_factory=RepairParams)
+    deadlines: DeadlineParams = field(default_factory=DeadlineParams)
     best: BestParams = field(default_factory=BestParams)
     bound: BoundParams = field(default_factory=BoundParams)
     column_generation: ColumnGenerationParams = field(default_factory=ColumnGenerationParams)

@@ -16,7 +16,7 @@ class Release:
     rest: tuple[Run, ...]
     """What is left of the runs, with the times they had."""
     snapshot: Snapshot
-    """The saw as the jobs leave it: its clock, its open stacks and the lines still to plan."""
+    """The saw as the jobs leave it: its clock, its open stacks, its stock and the lines still to plan."""
 
 
 def release(snapshot: Snapshot, runs: Sequence[Run], seconds: float, job_seconds: float = 300) -> Release:
@@ -26,7 +26,7 @@ def release(snapshot: Snapshot, runs: Sequence[Run], seconds: float, job_seconds
     """
     saw, calendar = snapshot.saw, snapshot.calendar
     lines = {line.name: line for line in snapshot.lines if line.needed}
-    stacks, clock = dict(snapshot.stacks), snapshot.start
+    stacks, stock, clock = dict(snapshot.stacks), dict(snapshot.stock), snapshot.start
     jobs: list[Run] = []
     rest = list(runs)
     while rest and seconds > 0:
@@ -45,10 +45,12 @@ def release(snapshot: Snapshot, runs: Sequence[Run], seconds: float, job_seconds
         if sheets < run.sheets:
             resumes = min(run.end, calendar.after(run.start, takes))
             rest.insert(0, replace(run, sheets=run.sheets - sheets, start=resumes))
+        if pattern.board_key in stock:
+            stock[pattern.board_key] -= sheets
         for name, count in pattern.yields.items():
             lines[name] = replace(lines[name], made=lines[name].made + count * sheets)
             if not lines[name].needed:
                 del lines[name]
         stacks = unloaded(saw, stacks, stations, closing=stations.keys() - lines.keys())
-    after = replace(snapshot, lines=tuple(lines.values()), start=clock, stacks=stacks)
+    after = replace(snapshot, lines=tuple(lines.values()), start=clock, stacks=stacks, stock=stock)
     return Release(tuple(jobs), tuple(rest), after)

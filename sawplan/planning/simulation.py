@@ -69,7 +69,15 @@ def simulate(
 
     whole = replace(plant, lines=tuple(line for _, line in timed))
     lines = tuple(line for line in whole.lines if line.name not in rejected)
-    cut = Plan(plant.saw.name, method, plant.start, tuple(saw.jobs), lines, tuple(rejected.values()))
+    cut = Plan(
+        plant.saw.name,
+        method,
+        plant.start,
+        tuple(saw.jobs),
+        lines,
+        tuple(rejected.values()),
+        basis=plant.cost_basis,
+    )
     if faults := verify(cut, whole):
         raise PlanningError(f"What the simulated saw cut failed its check: {'; '.join(faults[:5])}.")
     return Simulation(cut, plans, round(fmean(recut or [0]), 1), round(fmean(moved or [0]), 1))

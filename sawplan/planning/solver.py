@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Literal
 
 from sawplan.cutting import MAX_OPEN_LINES, Plan, Run, obstacle
-from sawplan.cutting.checker import plan_faults
+from sawplan.cutting.checker import cost_faults, plan_faults, shift_faults, stock_faults
 from sawplan.planning.best import best_plan
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.greedy.due_date import greedy
@@ -12,6 +12,7 @@ from sawplan.planning.greedy.repair import repair_draft
 from sawplan.planning.greedy.textbook import textbook
 from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.budget import Budget, Progress
+from sawplan.planning.model.deadlines import with_deadlines
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.model.timetable import timetable
 from sawplan.planning.parameters import DEFAULT_PARAMS, SolveParams
@@ -35,7 +36,10 @@ def solve(
     """Plan every line that can be cut, and list the others as rejected."""
     budget, backlog = Budget(time_limit, work_limit, should_stop, params.best.cores), _backlog(snapshot)
     if method == "best":
-        plan = best_plan(backlog, greedy(backlog, params.greedy), budget, seed, params, on_progress)
+        draft = greedy(backlog, params.greedy)
+        plan = best_plan(
+            with_deadlines(backlog, draft, params.deadlines), draft, budget, seed, params, on_progress
+        )
     elif method == "greedy":
         plan = timetable(backlog, greedy(backlog, params.greedy), method)
     elif method == "textbook":
@@ -50,6 +54,7 @@ def replan(snapshot: Snapshot, current: Sequence[Run] = (), params: SolveParams 
     backlog = _backlog(snapshot)
     drafts = {"repair": repair_draft(backlog, current, params)} if current else {}
     drafts["greedy"] = greedy(backlog, params.greedy, backlog.score(drafts["repair"]) if current else None)
+    backlog = with_deadlines(backlog, drafts["greedy"], params.deadlines)
     method = min(drafts, key=lambda name: backlog.score(drafts[name]))
     return _checked(timetable(backlog, drafts[method], method), snapshot)
 
@@ -71,15 +76,17 @@ def improve(
 ) -> Plan:
     """Search on from the current runs. The plan is never worse than their repair."""
     budget, backlog = Budget(time_limit, should_stop=should_stop), _backlog(snapshot)
+    draft = repair_draft(backlog, current, params)
     return _checked(
-        best_plan(backlog, repair_draft(backlog, current, params), budget, seed, params), snapshot
+        best_plan(with_deadlines(backlog, draft, params.deadlines), draft, budget, seed, params), snapshot
     )
 
 
 def worth_another_round(before: Plan, after: Plan) -> bool:
     """Whether a round of `improve` gained enough, and left enough to gain, to be followed by another."""
     gain = after.score.gain_over(before.score)
-    gap = 1 if after.gap_percent is None or gain > 1 else after.gap_percent / 100
+    # The bound speaks of boards alone, so all the rest of the total cost may still be there to gain.
+    gap = 1 if after.short or not after.cost_bound else after.score.total_cost / after.cost_bound - 1
     return min(gain, gap) > _WORTH_ANOTHER_ROUND
 
 
@@ -88,6 +95,12 @@ def verify(plan: Plan, snapshot: Snapshot) -> list[str]:
     saw, materials = snapshot.saw, snapshot.materials
     lines = [line for line in snapshot.lines if not obstacle(line, saw, materials)]
     faults = list(plan_faults(plan, saw, materials, lines, snapshot.overrun_percent, snapshot.stacks))
+    if not faults:  # The other checks take each run to be one that the saw can cut.
+        faults += stock_faults(plan, saw, materials, snapshot.stock)
+        if not snapshot.calendar.unbroken:
+            faults += shift_faults(plan, saw, materials, snapshot.calendar.working_seconds)
+        if plan.costs:
+            faults += cost_faults(plan, saw, materials, snapshot.costs_in_force)
     if plan.start < snapshot.start:
         faults.append("the plan starts before the saw is free")
     return faults

@@ -16,6 +16,7 @@ class BoardSettings(Table):
     length: Side
     width: Side
     cost: float | None = Field(default=None, gt=0, le=1e12, strict=True)
+    stock: int | None = Field(default=None, ge=0, le=1_000_000_000, strict=True)
 
     def board(self) -> Board:
         return Board(tenths(self.length), tenths(self.width), self.cost)
@@ -28,7 +29,7 @@ class MaterialSettings(Table):
 
     @field_validator("boards")
     @classmethod
-    def _check_stock(cls, boards: tuple[BoardSettings, ...]) -> tuple[BoardSettings, ...]:
+    def _check_boards(cls, boards: tuple[BoardSettings, ...]) -> tuple[BoardSettings, ...]:
         sizes = [dimensions(tenths(board.length), tenths(board.width)) for board in boards]
         if not sizes:
             raise ValueError("a material needs a board, such as boards = [{ length = 4880, width = 2170 }].")

@@ -12,10 +12,11 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, ValidationError, field_validator, model_validator
 from pydantic_core import ErrorDetails
 
-from sawplan.cutting import Line, Material, Saw
+from sawplan.cutting import BoardKey, Line, Material, Saw, tenths
 from sawplan.errors import SawplanError
 from sawplan.planning.model.calendar import Calendar
 from sawplan.planning.model.snapshot import Snapshot
+from sawplan.settings.costs import CostSettings
 from sawplan.settings.daemon import DaemonSettings
 from sawplan.settings.files import ImportSettings, PtxSettings
 from sawplan.settings.materials import MILL_MATERIALS, MaterialSettings, feeding_faults
@@ -34,6 +35,7 @@ class Settings(Table):
     shifts: tuple[ShiftSettings, ...] = ()
     holidays: tuple[date, ...] = ()
     planning: PlanningSettings = PlanningSettings()
+    costs: CostSettings = CostSettings()
     saws: dict[str, SawSettings] = Field(default_factory=lambda: {Saw.name: SawSettings()})
     materials: dict[str, MaterialSettings] = Field(default_factory=MILL_MATERIALS.copy)
     imports: ImportSettings = Field(default=ImportSettings(), alias="import")
@@ -84,6 +86,15 @@ class Settings(Table):
     def materials_of(self, saw: str) -> dict[str, Material]:
         return {code: m.material(code) for code, m in self.materials.items() if self.saw_for(code) == saw}
 
+    def stock_of(self, saw: str) -> dict[BoardKey, int]:
+        """The `stock` of each of the saw's boards that has one."""
+        return {
+            BoardKey(code, tenths(board.length), tenths(board.width)): board.stock
+            for code, material in self.materials.items()
+            for board in material.boards
+            if board.stock is not None and self.saw_for(code) == saw
+        }
+
     def calendar(self, saw: str) -> Calendar:
         own = self.saws[saw]
         shifts = self.shifts if own.shifts is None else own.shifts
@@ -111,9 +122,10 @@ class Settings(Table):
         stacks: Mapping[str, int] | None = None,
         prices: Mapping[str, float] | None = None,
     ) -> Snapshot:
+        materials = self.materials_of(saw_name)
         return Snapshot(
             saw=self.saw(saw_name),
-            materials=self.materials_of(saw_name),
+            materials=materials,
             lines=tuple(lines),
             start=start,
             stacks=dict(stacks or {}),
@@ -121,6 +133,9 @@ class Settings(Table):
             overrun_percent=self.planning.overrun_percent,
             weighting=self.planning.weighting(),
             prices=dict(prices or {}),
+            costs=self.costs.costs(materials.values()),
+            limits_waiting=not self.costs.prices_lateness,
+            stock=self.stock_of(saw_name),
         )
 
     @field_validator("timezone")

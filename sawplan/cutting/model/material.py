@@ -1,8 +1,9 @@
 """What is cut: a material and the board sizes in which it is stocked."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from sawplan.cutting.model.sizes import Tenths, square_metres
+from sawplan.cutting.model.sizes import Tenths, dimensions, square_metres
 
 
 @dataclass(frozen=True)
@@ -10,6 +11,8 @@ class Board:
     length: Tenths
     width: Tenths
     price: float | None = None
+    offcut: bool = field(default=False, compare=False)
+    """Whether it is a kept piece of another sheet, so that no more of it can be bought."""
 
     @property
     def area(self) -> float:
@@ -19,6 +22,17 @@ class Board:
     def cost(self) -> float:
         """What a sheet costs: its price, or its square metres where none is set."""
         return self.area if self.price is None else self.price
+
+
+class BoardKey(NamedTuple):
+    """What the stock is counted by."""
+
+    material: str
+    length: Tenths
+    width: Tenths
+
+    def __str__(self) -> str:
+        return f"{self.material} {dimensions(self.length, self.width)}"
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from sawplan.cutting.model.material import Board
+from sawplan.cutting.model.material import Board, BoardKey
 from sawplan.cutting.model.sizes import Tenths
 
 
@@ -72,6 +72,10 @@ class Pattern:
     def offcut_value(self) -> float:
         """The credit for one sheet's offcuts."""
         return sum(offcut.count * offcut.value for offcut in self.offcuts)
+
+    @property
+    def board_key(self) -> BoardKey:
+        return BoardKey(self.material, self.board.length, self.board.width)
 
     def without(self, lines: Container[str]) -> "Pattern":
         """The same cuts, with waste where these lines' parts were."""

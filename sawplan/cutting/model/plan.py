@@ -6,7 +6,8 @@ from datetime import datetime
 from functools import cached_property
 
 from sawplan.cutting.model.line import Line, Rejection
-from sawplan.cutting.model.objective import Score, late_hours
+from sawplan.cutting.model.material import BoardKey
+from sawplan.cutting.model.objective import CostBasis, Costs, Score, Shortfall, late_hours
 from sawplan.cutting.model.pattern import Pattern
 from sawplan.cutting.model.sizes import square_metres
 from sawplan.cutting.model.stacks import open_counts
@@ -33,6 +34,15 @@ class Outcome:
 
 
 @dataclass(frozen=True)
+class Shortage:
+    """A line that the boards in stock cannot complete. It has no finish, and does not count as late."""
+
+    line: str
+    missing: int
+    reason: str
+
+
+@dataclass(frozen=True)
 class Summary:
     sheets: int
     cost: float
@@ -41,6 +51,8 @@ class Summary:
     max_open_stacks: int
     late_lines: int
     late_hours: int
+    total_cost: float | None = None
+    """None for a plan that was stored without prices."""
 
 
 @dataclass(frozen=True)
@@ -50,12 +62,20 @@ class Plan:
     start: datetime
     runs: tuple[Run, ...]
     lines: tuple[Line, ...]
-    """The lines that the runs complete."""
+    """The lines that the runs complete, and those that are `short`."""
     rejected: tuple[Rejection, ...] = ()
     cost_bound: float | None = None
     """A proven lower bound on the cost of any plan for these lines."""
     prices: Mapping[str, float] = field(default_factory=dict)
     """What one more part of each line would cost in board, where an LP has said."""
+    basis: CostBasis | None = None
+    short: tuple[Shortage, ...] = ()
+    lacking: Mapping[BoardKey, int] = field(default_factory=dict)
+    """The sheets, beyond the stock, that would complete every short line."""
+
+    @property
+    def costs(self) -> Costs | None:
+        return self.basis.costs if self.basis else None
 
     @cached_property
     def outcomes(self) -> tuple[Outcome, ...]:
@@ -65,6 +85,8 @@ class Plan:
             for name, count in run.pattern.yields.items():
                 planned[name] = planned.get(name, 0) + count * run.sheets
                 finish[name] = run.end
+        for shortage in self.short:
+            finish.pop(shortage.line, None)
         return tuple(
             Outcome(
                 line.name,
@@ -80,20 +102,44 @@ class Plan:
     def summary(self) -> Summary:
         gross = sum(run.sheets * run.pattern.board.area for run in self.runs)
         ordered = sum(line.needed * square_metres(line.length, line.width) for line in self.lines)
+        ordered -= sum(parts * square_metres(line.length, line.width) for line, parts in self._missing())
+        cost = sum(run.sheets * run.pattern.board.cost for run in self.runs)
+        late = [
+            (line, it.late_hours) for line, it in zip(self.lines, self.outcomes, strict=True) if it.late_hours
+        ]
+        hours, priority = sum(hours for _, hours in late), sum(line.priority for line, _ in late)
+        total = (
+            self.costs.total(cost, priority, hours, self.cutting_seconds, len(self.runs))
+            if self.costs
+            else None
+        )
         stacks = open_counts([run.pattern.yields for run in self.runs])
         return Summary(
             sheets=sum(run.sheets for run in self.runs),
-            cost=round(sum(run.sheets * run.pattern.board.cost for run in self.runs), 2),
+            cost=round(cost, 2),
             waste_percent=round(100 - 100 * ordered / gross, 2) if gross else 0.0,
             runs=len(self.runs),
             max_open_stacks=max((count.during for count in stacks), default=0),
-            late_lines=sum(outcome.late_hours > 0 for outcome in self.outcomes),
-            late_hours=sum(outcome.late_hours for outcome in self.outcomes),
+            late_lines=len(late),
+            late_hours=hours,
+            total_cost=total,
         )
+
+    @cached_property
+    def cutting_seconds(self) -> float:
+        """The saw's time, without the breaks between shifts."""
+        return sum(map(self._seconds, self.runs))
 
     @property
     def score(self) -> Score:
-        return Score(self.summary.late_hours, self.summary.cost, self.summary.runs)
+        summary = self.summary
+        return Score(
+            shortage=Shortfall.of(self._missing()),
+            total_cost=summary.cost if summary.total_cost is None else summary.total_cost,
+            runs=summary.runs,
+            cost=summary.cost,
+            late_hours=summary.late_hours,
+        )
 
     @property
     def gap_percent(self) -> float | None:
@@ -101,3 +147,13 @@ class Plan:
         if not self.cost_bound:
             return None
         return round(max(0.0, 100 * (self.summary.cost / self.cost_bound - 1)), 2)
+
+    def _missing(self) -> list[tuple[Line, int]]:
+        parts = {shortage.line: shortage.missing for shortage in self.short}
+        return [(line, parts[line.name]) for line in self.lines if line.name in parts]
+
+    def _seconds(self, run: Run) -> float:
+        # A job that has been started may outlive its material in the settings.
+        if self.basis and (material := self.basis.materials.get(run.pattern.material)):
+            return self.basis.saw.books(material, run.sheets) * self.basis.saw.cycle_seconds(run.pattern)
+        return (run.end - run.start).total_seconds()

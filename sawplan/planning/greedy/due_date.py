@@ -25,7 +25,7 @@ def greedy(backlog: Backlog, params: GreedyParams, rival: Score | None = None) -
     if not weighting.urgency or len(backlog.lines) > params.retry_lines:
         return best
     score = backlog.score(best)
-    beaten = rival is not None and not rival.late_hours and rival.cost <= score.cost
+    beaten = rival is not None and not rival.late_hours and rival.cost <= score.cost and rival < score
     if score.late_hours and not beaten:
         earlier = Weighting(
             params.retry_urgency * weighting.urgency, params.retry_slack * weighting.slack_hours

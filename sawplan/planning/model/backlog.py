@@ -7,13 +7,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from sawplan.cutting import Pattern, Rejection, Score, obstacle
+from sawplan.cutting import BoardKey, Pattern, Rejection, Score, obstacle
 from sawplan.cutting.generator import UNLIMITED, CompactPattern, Generator
 from sawplan.cutting.kernels.workspace import TIE
-from sawplan.cutting.model.objective import late_hours
+from sawplan.cutting.model.objective import Shortfall
 from sawplan.cutting.model.sizes import square_metres
 from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.snapshot import Snapshot
+from sawplan.planning.model.working_clock import WorkingClock
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -40,14 +41,26 @@ class Backlog:
         self.unit = max((board.cost for _, board in boards), default=0) or 1.0
         self.board_cost = [max(board.cost / self.unit, 1e-6) for _, board in boards]
         self.boards_of = [[i for i, (m, _) in enumerate(boards) if m is own] for own in self.materials]
+        self.board_keys = [BoardKey(m.code, board.length, board.width) for m, board in boards]
+        self._board_number = {key: i for i, key in enumerate(self.board_keys)}
+        self.stock: Ints = np.array(
+            [min(UNLIMITED, max(0, snapshot.stock.get(key, UNLIMITED))) for key in self.board_keys], np.int64
+        )
+        self.has_stock_limit = bool((self.stock < UNLIMITED).any())
+        self.costs = snapshot.costs_in_force
+        """In the boards' currency."""
         codes = {material.code: m for m, material in enumerate(self.materials)}
         self.material: Ints = np.array([codes[line.material] for line in lines], np.int64)
         self.needed: Ints = np.array([line.needed for line in lines], np.int64)
         self.allowed: Ints = np.array([line.allowed(snapshot.overrun_percent) for line in lines], np.int64)
         self.priority: Floats = np.array([line.priority for line in lines], float)
-        dues = {line.due for line in lines} - {None}
-        seconds = {due: snapshot.calendar.working_seconds(snapshot.start, due) for due in dues if due}
-        self.due: Floats = np.array([seconds[line.due] if line.due else NEVER for line in lines], float)
+        self._clock = WorkingClock(snapshot.calendar, snapshot.start)
+        self._due_at = np.array([line.due.timestamp() if line.due else np.inf for line in lines], float)
+        dated = np.isfinite(self._due_at)
+        self.due: Floats = np.full(len(lines), NEVER)
+        self.due[dated] = self._clock.to_working(self._due_at[dated])
+        self.deadline: Floats = np.full(len(lines), NEVER)
+        """The latest finish that a search may give each line, whatever it saves. See `with_deadlines`."""
 
         area = np.array([square_metres(line.length, line.width) for line in lines])
         rates = [min(self.board_cost[i] / boards[i][1].area for i in own) for own in self.boards_of]
@@ -91,9 +104,9 @@ class Backlog:
 
     def with_own_generator(self) -> "Backlog":
         """The same backlog with a generator of its own, for another thread."""
-        with_own_generator = copy(self)
-        with_own_generator.generator = Generator(self.saw, self.materials, self.lines)
-        return with_own_generator
+        other = copy(self)
+        other.generator = Generator(self.saw, self.materials, self.lines)
+        return other
 
     def draft_run(self, pattern: Pattern, sheets: int) -> DraftRun:
         books = self.saw.books(self.snapshot.materials[pattern.material], sheets)
@@ -115,13 +128,38 @@ class Backlog:
                 finishes[line] = clock
         return np.array(finishes)
 
+    def board_of(self, pattern: Pattern) -> int:
+        return self._board_number[pattern.board_key]
+
+    def sheets_used(self, draft: Iterable[DraftRun]) -> Ints:
+        """Of each board."""
+        used = [0] * len(self.stock)
+        for run in draft:
+            used[self.board_of(run.pattern)] += run.sheets
+        return np.array(used, np.int64)
+
+    def missing(self, draft: Iterable[DraftRun]) -> Ints:
+        return (self.needed - self.made(draft)).clip(min=0)
+
     def score(self, draft: Sequence[DraftRun]) -> Score:
-        finishes, snapshot = self.finishes(draft), self.snapshot
-        late = sum(
-            late_hours(self.lines[j], snapshot.calendar.after(snapshot.start, finishes[j]))
-            for j in np.flatnonzero(finishes > self.due).tolist()
+        """The score of the draft's plan, without making the plan."""
+        finishes, missing = self.finishes(draft), self.missing(draft)
+        delay = np.where(missing, 0, self._clock.to_wall(finishes) - self._due_at)
+        hours = np.ceil(np.maximum(0, delay) / 3600)
+        late_priority, late_hours = int(self.priority @ (hours > 0)), int(self.priority @ hours)
+        cost = sum(run.sheets * run.pattern.board.cost for run in draft)
+        excess = np.maximum(0, self.sheets_used(draft) - self.stock).sum() if self.has_stock_limit else 0
+        return Score(
+            excess_sheets=int(excess),
+            shortage=Shortfall.of((self.lines[j], int(missing[j])) for j in np.flatnonzero(missing)),
+            excess_wait=int(np.ceil(np.maximum(0, finishes - self.deadline) / 3600).sum()),
+            total_cost=self.costs.total(
+                cost, late_priority, late_hours, float(finishes.max(initial=0)), len(draft)
+            ),
+            runs=len(draft),
+            cost=round(cost, 2),
+            late_hours=late_hours,
         )
-        return Score(late, round(sum(run.sheets * run.pattern.board.cost for run in draft), 2), len(draft))
 
     def duals_by_name(self, values: Floats) -> dict[str, float]:
         """Values as `Plan.prices`; four figures are plenty, and keep a stored plan small."""

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from sawplan.cutting import Line, Material, Saw
+from sawplan.cutting import BoardKey, CostBasis, Costs, Line, Material, Saw
+from sawplan.cutting.model.objective import default_costs
 from sawplan.planning.model.calendar import Calendar
 
 
@@ -35,3 +36,17 @@ class Snapshot:
     weighting: Weighting = field(default_factory=Weighting)
     prices: Mapping[str, float] = field(default_factory=dict)
     """`Plan.prices` of an earlier plan, which the greedy may use in place of areas."""
+    costs: Costs | None = None
+    """None stands for the defaults."""
+    limits_waiting: bool = True
+    """Whether late lines get deadlines. They do not where the plant has put its own price on lateness."""
+    stock: Mapping[BoardKey, int] = field(default_factory=dict)
+    """The sheets that the plan may take. A board that is not here is never short."""
+
+    @property
+    def costs_in_force(self) -> Costs:
+        return self.costs or default_costs(self.materials.values())
+
+    @property
+    def cost_basis(self) -> CostBasis:
+        return CostBasis(self.costs_in_force, self.saw, self.materials)

@@ -16,4 +16,12 @@ def timetable(backlog: Backlog, draft: Sequence[DraftRun], method: str) -> Plan:
         start = snapshot.calendar.next_open(clock)
         clock = snapshot.calendar.after(start, run.seconds)
         runs.append(Run(run.pattern, run.sheets, start, clock, stations))
-    return Plan(backlog.saw.name, method, snapshot.start, tuple(runs), backlog.lines, backlog.rejected)
+    return Plan(
+        backlog.saw.name,
+        method,
+        snapshot.start,
+        tuple(runs),
+        backlog.lines,
+        backlog.rejected,
+        basis=snapshot.cost_basis,
+    )

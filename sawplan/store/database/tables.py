@@ -179,6 +179,7 @@ plans = Table(
     # Compressed JSON, and last, so that SQLite reads the summary without paging through them.
     _required("body", LargeBinary),
     _required("inputs", LargeBinary),
+    Column("total_cost", Double),
     Index("plans_by_saw", "saw", "id"),
     Index("plans_by_time", "saw", "created_at"),
 )

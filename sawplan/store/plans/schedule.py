@@ -53,7 +53,14 @@ def current(tx: Transaction, saw: str) -> Schedule | None:
 def ahead(work: Workload, rest: Sequence[Run]) -> Plan:
     """The saw's jobs and then these runs, as one plan."""
     start = work.jobs[0].run.start if work.jobs else work.snapshot.start
-    return Plan(work.saw.name, "", start, (*(job.run for job in work.jobs), *rest), work.lines)
+    return Plan(
+        work.saw.name,
+        "",
+        start,
+        (*(job.run for job in work.jobs), *rest),
+        work.lines,
+        basis=work.snapshot.cost_basis,
+    )
 
 
 def unreleased(tx: Transaction, state: SawState) -> tuple[Run, ...]:

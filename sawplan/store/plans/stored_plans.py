@@ -49,6 +49,8 @@ class PlanRecord:
     max_open_stacks: int
     late_lines: int
     late_hours: int
+    total_cost: float | None
+    """None for a plan from before there were prices."""
 
 
 RECORD_COLUMNS = [plans.c[field.name] for field in fields(PlanRecord)]
@@ -84,7 +86,7 @@ def load(tx: Transaction, plan_id: int) -> tuple[Plan, Snapshot]:
     """The plan and what it was made from."""
     row = _row(tx, plan_id, plans.c.body, plans.c.inputs)
     snapshot = snapshot_from_json(unpack(row.inputs))
-    return plan_from_json(unpack(row.body), snapshot.lines), snapshot
+    return plan_from_json(unpack(row.body), snapshot), snapshot
 
 
 def runs(tx: Transaction, plan_id: int) -> tuple[Run, ...]:

@@ -22,7 +22,7 @@ def test_a_plan_survives_json():
     run = Run(Pattern("HB", BOARD, (), (strip,)), 240, START, START.replace(hour=7), {"SO-1/1": 2})
     plan = Plan("holzma", "best", START, (run,), (LINE,), (Rejection("SO-1/2", "too large."),), 7200.0)
     document = json.loads(json.dumps(plan_to_json(plan)))
-    assert plan_from_json(document, [LINE]) == plan
+    assert plan_from_json(document, Snapshot(Saw(), {}, (LINE,), START)) == plan
     assert document["summary"]["gap_percent"] == 5
     assert document["runs"][0]["strips"][0]["parts"] == [
         {"line": "SO-1/1", "length": 2032, "width": 1219.5, "count": 2}

@@ -115,8 +115,12 @@ def test_with_every_station_blocked_the_error_says_what_to_do():
         solve(mill(line("A"), saw=Saw(stations=1), stacks={"HELD/1": 1}), "greedy")
 
 
+def scored(cost, late_hours=0):
+    return Score(total_cost=cost + late_hours, runs=1, cost=cost, late_hours=late_hours)
+
+
 @pytest.mark.parametrize(
-    ("rival", "passes"), [(None, 2), (Score(1, 0, 1), 2), (Score(0, 1e9, 1), 2), (Score(0, 0, 1), 1)]
+    ("rival", "passes"), [(None, 2), (scored(0, late_hours=1), 2), (scored(1e9), 2), (scored(0), 1)]
 )
 def test_a_late_draft_is_tried_again_unless_a_rival_is_on_time_and_no_dearer(monkeypatch, rival, passes):
     made, draft = [], Greedy.draft
