@@ -1,7 +1,7 @@
 """Sizes, saw rules, patterns, the pattern generator and the plan checker."""
 
 from sawplan.cutting.model.fit import obstacle
-from sawplan.cutting.model.line import MAX_OPEN_LINES, MAX_QUANTITY, Grain, Line, Rejection
+from sawplan.cutting.model.line import DESCRIPTION, MAX_OPEN_LINES, MAX_QUANTITY, Grain, Line, Rejection
 from sawplan.cutting.model.material import Board, BoardKey, Material
 from sawplan.cutting.model.objective import CostBasis, Costs, Score
 from sawplan.cutting.model.pattern import Part, Pattern, Strip
@@ -10,6 +10,7 @@ from sawplan.cutting.model.saw import Saw, Unloading
 from sawplan.cutting.model.sizes import Tenths, dimensions, millimetres, tenths
 
 __all__ = [
+    "DESCRIPTION",
     "MAX_OPEN_LINES",
     "MAX_QUANTITY",
     "Board",

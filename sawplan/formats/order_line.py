@@ -14,11 +14,12 @@ from pydantic import (
     field_validator,
 )
 
-from sawplan.cutting import MAX_QUANTITY, Grain, Line, tenths
+from sawplan.cutting import DESCRIPTION, MAX_QUANTITY, Grain, Line, tenths
 
 MAX_SIZE = 100_000
 MAX_NAME = 100
 MAX_CUSTOMER = 200
+MAX_TEXT = dict.fromkeys(DESCRIPTION, 50) | {"part": 200, "note": 500}
 YEARS = range(1970, 2200)
 
 CONTROL_CHARACTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -35,6 +36,11 @@ def _plain(text: str) -> str:
     if found := CONTROL_CHARACTER.search(text):
         raise ValueError(f"it holds the control character U+{ord(found[0]):04X}")
     return text
+
+
+def _on_one_line(value: Any) -> Any:
+    # Descriptions are typed in cells and text boxes, where a line break is a habit and not a fault.
+    return re.sub(r"[\t\r\n]+", " ", value) if isinstance(value, str) else value
 
 
 def _not_a_flag(value: Any) -> Any:
@@ -59,6 +65,15 @@ def _iso_moment(value: Any) -> Any:
 
 Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME), AfterValidator(_plain)]
 Customer = Annotated[str, Field(max_length=MAX_CUSTOMER), AfterValidator(_plain)]
+PartName = Annotated[
+    str, Field(max_length=MAX_TEXT["part"]), AfterValidator(_plain), BeforeValidator(_on_one_line)
+]
+Note = Annotated[
+    str, Field(max_length=MAX_TEXT["note"]), AfterValidator(_plain), BeforeValidator(_on_one_line)
+]
+Edge = Annotated[
+    str, Field(max_length=MAX_TEXT["edge_1"]), AfterValidator(_plain), BeforeValidator(_on_one_line)
+]
 Size = Annotated[float, Field(ge=0.1, le=MAX_SIZE, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
 Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY), BeforeValidator(_not_a_flag)]
 Priority = Annotated[int, Field(ge=1, le=10), BeforeValidator(_not_a_flag)]
@@ -82,8 +97,14 @@ class OrderLine(BaseModel):
     priority: Priority = 1
     grain: Grain = "none"
     customer: Customer = ""
+    part: PartName = Field(default="", description="What the part is called.")
+    note: Note = ""
+    edge_1: Edge = Field(default="", description="The banding of one long edge.")
+    edge_2: Edge = Field(default="", description="The banding of the other long edge.")
+    edge_3: Edge = Field(default="", description="The banding of one short edge.")
+    edge_4: Edge = Field(default="", description="The banding of the other short edge.")
 
-    @field_validator("due", "priority", "grain", "customer", mode="before")
+    @field_validator("due", "priority", "grain", "customer", *DESCRIPTION, mode="before")
     @classmethod
     def _blank_is_default(cls, value: Any, info: ValidationInfo) -> Any:
         return cls.model_fields[str(info.field_name)].default if value in (None, "") else value
@@ -107,4 +128,5 @@ class OrderLine(BaseModel):
             priority=self.priority,
             grain=self.grain,
             customer=self.customer,
+            **{field: getattr(self, field) for field in DESCRIPTION},
         )

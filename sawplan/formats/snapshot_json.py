@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from sawplan.cutting import BoardKey, Line
+from sawplan.cutting import DESCRIPTION, BoardKey, Line
 from sawplan.planning.model.snapshot import Snapshot
 
 _SNAPSHOT = TypeAdapter(Snapshot)
@@ -25,8 +25,9 @@ def snapshot_to_json(snapshot: Snapshot) -> dict[str, Any]:
         stock={},
     )
     document: dict[str, Any] = _SNAPSHOT.dump_python(plain, mode="json")
-    rows = [[line[column] for column in _COLUMNS] for line in document["lines"]]
-    document["lines"] = {"columns": list(_COLUMNS), "rows": rows}
+    lines = document["lines"]
+    columns = [name for name in _COLUMNS if name not in DESCRIPTION or any(line[name] for line in lines)]
+    document["lines"] = {"columns": columns, "rows": [[line[name] for name in columns] for line in lines]}
     document["stock"] = [[*key, sheets] for key, sheets in sorted(snapshot.stock.items())]
     # Sets have no order of their own, and equal snapshots must give equal text.
     document["calendar"]["holidays"].sort()

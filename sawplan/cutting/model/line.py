@@ -11,6 +11,8 @@ Grain = Literal["none", "length", "width"]
 
 MAX_QUANTITY = 10_000_000
 MAX_OPEN_LINES = 20_000
+DESCRIPTION = ("part", "note", "edge_1", "edge_2", "edge_3", "edge_4")
+"""A line's optional text. It is carried to drawings and labels, and changes no size and no plan."""
 
 
 @dataclass(frozen=True)
@@ -27,10 +29,22 @@ class Line:
     customer: str = ""
     made: int = 0
     """Parts that are cut, or released to the saw, before the plan starts."""
+    part: str = ""
+    """What the part is called."""
+    note: str = ""
+    edge_1: str = ""
+    edge_2: str = ""
+    edge_3: str = ""
+    edge_4: str = ""
 
     @cached_property
     def name(self) -> str:
         return f"{self.order}/{self.number}"
+
+    @property
+    def edges(self) -> tuple[str, str, str, str]:
+        """Banding codes: the two long edges, then the two short ones."""
+        return self.edge_1, self.edge_2, self.edge_3, self.edge_4
 
     @property
     def needed(self) -> int:

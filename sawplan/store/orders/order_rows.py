@@ -15,7 +15,7 @@ from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import order_lines
 
 COLUMNS = {"order": "order_no", "line": "line_no"} | {
-    field: field for field in OrderLine.model_fields if field not in ("order", "line")
+    field: field for field in OrderLine.model_fields if field in order_lines.c
 }
 """The column for each field of an order line."""
 

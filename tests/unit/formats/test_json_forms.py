@@ -13,7 +13,9 @@ from sawplan.planning import Calendar, Shift, Snapshot
 
 START = datetime(2027, 1, 4, 6, tzinfo=UTC)
 BOARD = Board(48800, 21700, 31.5)
-LINE = Line("SO-1", "1", "HB", 20320, 12195, 500, START, 3, "width", "Müller", made=20)
+LINE = Line(
+    "SO-1", "1", "HB", 20320, 12195, 500, START, 3, "width", "Müller", made=20, part="Door", edge_3="ABS"
+)
 ORDER_LINE = {"order": "SO-1", "line": 1, "material": "HB", "length": 2032, "width": 50.5, "quantity": 5}
 
 
@@ -45,11 +47,18 @@ def test_a_bare_due_date_is_the_end_of_that_day_at_the_plant():
     assert line == Line("SO-1", "1", "HB", 20320, 505, 5, datetime(2027, 1, 6, 2, 59, 59, tzinfo=UTC))
 
 
+def test_a_line_keeps_its_description_on_one_line():
+    line = OrderLine(**ORDER_LINE, part=" Left\r\nside ", note=None, edge_1="ABS 2", edge_4=1).to_line(UTC)
+    assert (line.part, line.note, line.edges) == ("Left side", "", ("ABS 2", "", "", "1"))
+
+
 @pytest.mark.parametrize(
     "change",
     [
         {"order": "a\0b"},
         {"line": "1/2"},
+        {"part": "a\0b"},
+        {"edge_2": "x" * 51},
         {"length": float("nan")},
         {"quantity": 0},
         {"quantity": True},
