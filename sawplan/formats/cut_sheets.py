@@ -4,20 +4,22 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, tzinfo
 
-from sawplan.cutting import Line, Material, Run, Saw, Tenths
+from sawplan.cutting import Line, Material, Run, Saw
+from sawplan.cutting.model.stacks import last_runs
 from sawplan.formats import printing
 from sawplan.formats.cut_tree import CutNode, cut_tree
 from sawplan.formats.language import Language
-from sawplan.formats.svg import pattern_svg
+from sawplan.formats.run_facts import book_sheets, lines_in
+from sawplan.formats.svg import pattern_svg, short_names
+
+_MOST_ROWS = 14
+"""Of text under a drawing. With more, the drawing would shrink, so the list of parts gets its own page."""
 
 
 @dataclass(frozen=True)
 class _Stack:
-    line: str
-    customer: str
+    line: Line
     station: int | None
-    length: Tenths
-    width: Tenths
     per_sheet: int
     continues: bool
 
@@ -30,6 +32,14 @@ class _Page:
     """How many books, of how many sheets."""
     cuts: tuple[CutNode, ...]
     stacks: list[_Stack]
+    names: Mapping[str, str]
+    """What the drawing calls each line."""
+
+    @property
+    def crowded(self) -> bool:
+        cut_rows = sum(1 + len(cut.within) for cut in self.cuts)
+        part_rows = sum(1 + any((*stack.line.edges, stack.line.note)) for stack in self.stacks)
+        return max(cut_rows, part_rows) > _MOST_ROWS
 
 
 def cut_sheets(
@@ -41,28 +51,35 @@ def cut_sheets(
     zone: tzinfo = UTC,
     language: Language = "en",
     title: str = "",
+    jobs: Sequence[int] = (),
+    continuing: Iterable[str] = (),
 ) -> str:
-    """One HTML document that needs no other file. `lines` adds customers, and sizes as they were ordered."""
-    pages = list(_pages(runs, saw, materials, {line.name: line for line in lines}))
+    """One HTML document that needs no other file. `lines` adds names, customers and sizes as ordered.
+
+    `jobs` numbers the first runs, where those are released jobs. `continuing` names the lines whose stacks
+    stay open after the last run, where more is planned than is printed.
+    """
+    last_run = last_runs([*(run.pattern.yields for run in runs), set(continuing)])
+    pages = list(_pages(runs, saw, materials, lines_in(runs, saw, lines), last_run))
     template = printing.environment(language).get_template("cut_sheets.html")
-    return template.render(pages=pages, saw=saw, zone=zone, title=title)
+    return template.render(pages=pages, saw=saw, zone=zone, title=title, jobs=jobs)
 
 
 def _pages(
-    runs: Sequence[Run], saw: Saw, materials: Mapping[str, Material], lines: Mapping[str, Line]
+    runs: Sequence[Run],
+    saw: Saw,
+    materials: Mapping[str, Material],
+    lines: Mapping[str, Line],
+    last_run: Mapping[str, int],
 ) -> Iterator[_Page]:
-    last_run = {name: index for index, run in enumerate(runs) for name in run.pattern.yields}
     for index, run in enumerate(runs):
         pattern = run.pattern
-        laid = {part.line: part for strip in pattern.heads + pattern.strips for part in strip.parts}
-        stacks = []
-        for name in sorted(pattern.yields, key=lambda name: run.stations.get(name, 0)):
-            part, customer = lines.get(name) or laid[name], lines[name].customer if name in lines else ""
-            station, count = run.stations.get(name), pattern.yields[name]
-            stacks.append(
-                _Stack(name, customer, station, part.length, part.width, count, last_run[name] > index)
-            )
-        height = saw.book_sheets(materials[pattern.material])
+        stacks = [
+            _Stack(lines[name], run.stations.get(name), pattern.yields[name], last_run[name] > index)
+            for name in sorted(pattern.yields, key=lambda name: run.stations.get(name, 0))
+        ]
+        height = book_sheets(saw, materials[pattern.material])
         full, rest = divmod(run.sheets, height)
         books = [(count, sheets) for count, sheets in ((full, height), (1, rest)) if count and sheets]
-        yield _Page(run, pattern_svg(pattern, saw), books, cut_tree(pattern, saw), stacks)
+        drawing = pattern_svg(pattern, saw, lines=[stack.line for stack in stacks])
+        yield _Page(run, drawing, books, cut_tree(pattern, saw), stacks, short_names(pattern))

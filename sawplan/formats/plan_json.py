@@ -7,12 +7,14 @@ stored plans do not have it.
 
 from collections.abc import Mapping
 from datetime import UTC, datetime
-from typing import Annotated, Any, NotRequired
+from operator import attrgetter
+from typing import Annotated, Any, NotRequired, cast
 
 from pydantic import GetPydanticSchema
 from typing_extensions import TypedDict  # pydantic cannot read typing's own before Python 3.12.
 
 from sawplan.cutting import (
+    DESCRIPTION,
     Board,
     BoardKey,
     CostBasis,
@@ -31,6 +33,7 @@ from sawplan.cutting import (
 from sawplan.planning.model.snapshot import Snapshot
 
 FORMAT = 1
+_DESCRIPTION = attrgetter(*DESCRIPTION)
 
 Millimetres = int | float
 IsoTime = Annotated[str, GetPydanticSchema(lambda _, schema_of: schema_of(datetime))]
@@ -85,7 +88,18 @@ class SummaryJson(TypedDict):
     gap_percent: NotRequired[float]
 
 
-class OutcomeJson(TypedDict):
+class DescriptionJson(TypedDict, total=False):
+    """A line's optional text. A key is left out where it is empty."""
+
+    part: str
+    note: str
+    edge_1: str
+    edge_2: str
+    edge_3: str
+    edge_4: str
+
+
+class OutcomeJson(DescriptionJson):
     """What a plan does for one line. `late_hours` is rounded up and multiplied by the priority."""
 
     line: str
@@ -150,7 +164,7 @@ def plan_to_json(plan: Plan) -> PlanJson:
         "start": _moment(plan.start),
         "summary": _summary_to_json(plan),
         "runs": [run_to_json(run) for run in plan.runs],
-        "lines": [_outcome_to_json(outcome) for outcome in plan.outcomes],
+        "lines": list(map(_outcome_to_json, plan.outcomes, plan.lines)),
         "rejected": [{"line": entry.line, "reason": entry.reason} for entry in plan.rejected],
     }
     if costs := plan.costs:
@@ -260,13 +274,21 @@ def _summary_to_json(plan: Plan) -> SummaryJson:
     return summary
 
 
-def _outcome_to_json(outcome: Outcome) -> OutcomeJson:
+def description_to_json(line: object) -> DescriptionJson:
+    """Of a `Line`, or of any record with its fields."""
+    texts = _DESCRIPTION(line)
+    pairs = zip(DESCRIPTION, texts, strict=True) if any(texts) else ()
+    return cast(DescriptionJson, {field: text for field, text in pairs if text})
+
+
+def _outcome_to_json(outcome: Outcome, line: Line) -> OutcomeJson:
     return {
         "line": outcome.line,
         "ordered": outcome.ordered,
         "planned": outcome.planned,
         "finish": _moment(outcome.finish) if outcome.finish else None,
         "late_hours": outcome.late_hours,
+        **description_to_json(line),
     }
 
 

@@ -3,26 +3,59 @@
 Written from public descriptions and two shop files, not from the specification, and not tried on a saw.
 """
 
+import base64
+import hashlib
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import UTC, tzinfo
+from itertools import count
+from typing import Generic, TypeVar
 
-from sawplan.cutting import Line, Material, Run, Saw, millimetres
+from sawplan.cutting import Board, Line, Material, Run, Saw, millimetres
+from sawplan.errors import SawplanError
 from sawplan.formats.cut_tree import cut_tree
-from sawplan.formats.layout import lay_out
+from sawplan.formats.run_facts import book_sheets, lines_in
 from sawplan.settings import PtxSettings
 
 Record = tuple[object, ...]
+_Key = TypeVar("_Key")
 
 _JOB = 1
 _MILLIMETRES, _ORIGIN, _TRIM_TYPE = 0, 0, 1
 _OPTIMISED = 1
-_UNLIMITED_STOCK = 99_999
+_MAX_QUANTITY = _UNLIMITED_STOCK = 99_999
+_LABELS_A_PART = 1
 _RIP_FIRST, _HEADS_FIRST = 0, 2
 _GRAINS = {"none": 0, "length": 1, "width": 2}
 _TITLE_LENGTH, _CODE_LENGTH, _JOB_NAME_LENGTH = 25, 50, 8
+_KEPT_LETTERS = 3
+
+
+@dataclass
+class _Tally:
+    """One PARTS_REQ or BOARDS record, and what the patterns take from it."""
+
+    index: int
+    quantity: int = 0
+
+
+class _Tallies(Generic[_Key]):
+    """The records of each line or board. A quantity too large for one record goes on in another."""
+
+    def __init__(self) -> None:
+        self.records: list[tuple[_Key, _Tally]] = []
+        self._latest: dict[_Key, _Tally] = {}
+
+    def take(self, key: _Key, quantity: int) -> int:
+        """The index of a record that has room."""
+        if key not in self._latest or self._latest[key].quantity + quantity > _MAX_QUANTITY:
+            self._latest[key] = _Tally(len(self.records) + 1)
+            self.records.append((key, self._latest[key]))
+        self._latest[key].quantity += quantity
+        return self._latest[key].index
 
 
 def job_name(job: int) -> str:
@@ -42,96 +75,138 @@ def runs_to_ptx(
 ) -> bytes:
     """One PTX job: a plan's runs, or the one run of a saw's job.
 
-    `lines` gives parts their ordered size, grain and quantity. A part without one is described as it lies.
+    `lines` gives parts their name, size, grain and quantity. A part without one is described as it lies.
     """
-    used = _numbered(run.pattern.material for run in runs)
-    parts = _numbered(line for run in runs for line in run.pattern.yields)
+    used = {code: index for index, code in enumerate(dict.fromkeys(run.pattern.material for run in runs), 1)}
+    parts, boards = _Tallies[str](), _Tallies[tuple[str, Board]]()
+    patterns = list(_patterns(runs, saw, materials, parts, boards))
+    known = lines_in(runs, saw, lines)
+    cut_from = {line: used[run.pattern.material] for run in runs for line in run.pattern.yields}
     day = f"{runs[0].start.astimezone(zone):%d/%m/%Y}" if runs else ""
     title = _ascii(name)[:_TITLE_LENGTH]
     records = [
         ("HEADER", version, title, _MILLIMETRES, _ORIGIN, _TRIM_TYPE),
-        ("JOBS", _JOB, title.replace(" ", "")[-_JOB_NAME_LENGTH:], title, day, day, "", _OPTIMISED),
-        *_parts(runs, saw, {line.name: line for line in lines}, parts, used),
-        *_boards(runs, used),
-        *(_material(materials[material], saw, index, code) for material, index, code in _with_codes(used)),
-        *_patterns(runs, saw, materials, parts),
+        ("JOBS", _JOB, _short_name(name), title, day, day, "", _OPTIMISED),
+        *_parts(parts, known, cut_from),
+        *(_part_information(tally.index, known[line]) for line, tally in parts.records),
+        *_boards(boards, used),
+        *(
+            _material(materials[material], saw, used[material], code)
+            for material, code in zip(used, _codes(used), strict=True)
+        ),
+        *patterns,
     ]
     return "".join(",".join(map(str, record)) + "\r\n" for record in records).encode("ascii")
 
 
-def _parts(
-    runs: Sequence[Run],
-    saw: Saw,
-    lines: Mapping[str, Line],
-    parts: Mapping[str, int],
-    used: Mapping[str, int],
-) -> Iterator[Record]:
-    made: Counter[str] = Counter()
-    as_laid: dict[str, Line] = {}
-    for run in runs:
-        made.update({name: count * run.sheets for name, count in run.pattern.yields.items()})
-        for block in lay_out(run.pattern, saw).blocks:
-            as_laid.setdefault(
-                block.line, Line("", "", run.pattern.material, block.first.length, block.first.width, 0)
-            )
-    for name, index, code in _with_codes(parts):
-        line = lines.get(name, as_laid[name])
-        required = min(line.needed, made[name]) or made[name]
+def _parts(parts: _Tallies[str], lines: Mapping[str, Line], materials: Mapping[str, int]) -> Iterator[Record]:
+    needed = {name: line.needed for name, line in lines.items()}
+    for (name, tally), code in zip(parts.records, _codes(name for name, _ in parts.records), strict=True):
+        line, made = lines[name], tally.quantity
+        required = min(needed[name], made) or made
+        needed[name] = max(0, needed[name] - made)
         size = millimetres(line.length), millimetres(line.width)
-        quantities = required, made[name] - required, 0, _GRAINS[line.grain], made[name]
-        yield "PARTS_REQ", _JOB, index, code, used[as_laid[name].material], *size, *quantities
+        quantities = required, made - required, 0, _GRAINS[line.grain], made
+        yield "PARTS_REQ", _JOB, tally.index, code, materials[name], *size, *quantities
 
 
-def _boards(runs: Sequence[Run], used: Mapping[str, int]) -> Iterator[Record]:
-    sheets: Counter[tuple[str, float, float]] = Counter()
-    for run in runs:
-        sheets[_stock(run)] += run.sheets
-    prices = {_stock(run): run.pattern.board.price or 0 for run in runs}
-    for index, (stock, count) in enumerate(sheets.items(), 1):
-        material, length, width = stock
-        size = f" {length}x{width}"
-        code = _ascii(material)[: _CODE_LENGTH - len(size)] + size
-        cost = f"{prices[stock]:.2f}"
-        yield "BOARDS", _JOB, index, code, used[material], length, width, _UNLIMITED_STOCK, count, cost
+def _part_information(index: int, line: Line) -> Record:
+    part, order, *edges = (
+        _ascii(text)[:_CODE_LENGTH].strip() for text in (line.part, line.order, *line.edges)
+    )
+    size = millimetres(line.length), millimetres(line.width)
+    return "PARTS_INF", _JOB, index, part, _LABELS_A_PART, *size, order, *edges
+
+
+def _boards(boards: _Tallies[tuple[str, Board]], materials: Mapping[str, int]) -> Iterator[Record]:
+    def named(material: str, board: Board) -> str:
+        size = f" {millimetres(board.length)}x{millimetres(board.width)}"
+        return _ascii(material)[: _CODE_LENGTH - len(size)] + size
+
+    codes = _codes(named(*stock) for stock, _ in boards.records)
+    for ((material, board), tally), code in zip(boards.records, codes, strict=True):
+        size = millimetres(board.length), millimetres(board.width)
+        cost = f"{(board.price or 0) / board.area:.4f}"  # For a square metre.
+        yield (
+            "BOARDS",
+            _JOB,
+            tally.index,
+            code,
+            materials[material],
+            *size,
+            _UNLIMITED_STOCK,
+            tally.quantity,
+            cost,
+        )
 
 
 def _material(material: Material, saw: Saw, index: int, code: str) -> Record:
     # Rips take the side trims and cross cuts the end trims. A recut takes none.
     losses = map(millimetres, (saw.kerf, saw.kerf, *saw.width_trims, *saw.length_trims, saw.retrim, 0, 0))
-    book = millimetres(material.thickness), saw.book_sheets(material)
+    book = millimetres(material.thickness), book_sheets(saw, material)
     return "MATERIALS", _JOB, index, code, "", *book, *losses
 
 
 def _patterns(
-    runs: Sequence[Run], saw: Saw, materials: Mapping[str, Material], parts: Mapping[str, int]
+    runs: Sequence[Run],
+    saw: Saw,
+    materials: Mapping[str, Material],
+    parts: _Tallies[str],
+    boards: _Tallies[tuple[str, Board]],
 ) -> Iterator[Record]:
-    boards = {stock: index for index, stock in enumerate(dict.fromkeys(map(_stock, runs)), 1)}
-    for number, run in enumerate(runs, 1):
-        material = materials[run.pattern.material]
-        kind = _HEADS_FIRST if run.pattern.heads else _RIP_FIRST
-        books = saw.books(material, run.sheets), saw.book_sheets(material)
-        yield "PATTERNS", _JOB, number, boards[_stock(run)], kind, run.sheets, *books
-        cuts = (step for cut in cut_tree(run.pattern, saw) for step in cut.walk())
-        for index, (cut, pieces) in enumerate(cuts, 1):
-            part = (parts[cut.line], pieces * run.sheets) if cut.line else (0, 0)
-            yield "CUTS", _JOB, number, index, 0, int(cut.phase), millimetres(cut.size), cut.repeats, *part
+    numbers = count(1)
+    for run in runs:
+        pattern = run.pattern
+        height = book_sheets(saw, materials[pattern.material])
+        kind = _HEADS_FIRST if pattern.heads else _RIP_FIRST
+        cuts = [step for cut in cut_tree(pattern, saw) for step in cut.walk()]
+        for sheets in _portions(run, height):
+            number, board = next(numbers), boards.take((pattern.material, pattern.board), sheets)
+            indexes = {line: parts.take(line, each * sheets) for line, each in pattern.yields.items()}
+            yield "PATTERNS", _JOB, number, board, kind, sheets, -(-sheets // height), height
+            for index, (cut, pieces) in enumerate(cuts, 1):
+                part = (indexes[cut.line], pieces * sheets) if cut.line else (0, 0)
+                yield (
+                    "CUTS",
+                    _JOB,
+                    number,
+                    index,
+                    0,
+                    int(cut.phase),
+                    millimetres(cut.size),
+                    cut.repeats,
+                    *part,
+                )
 
 
-def _stock(run: Run) -> tuple[str, float, float]:
-    return run.pattern.material, millimetres(run.pattern.board.length), millimetres(run.pattern.board.width)
+def _portions(run: Run, book: int) -> Iterator[int]:
+    """A run's sheets in whole books where possible, so few at a time that no quantity is too large."""
+    most = _MAX_QUANTITY // max(run.pattern.yields.values(), default=1)
+    if not most:
+        raise SawplanError(
+            f"One sheet of {run.pattern.material} gives more than {_MAX_QUANTITY:,} parts of a line, which a "
+            "PTX file cannot state. Check that line's size."
+        )
+    step = run.sheets if run.sheets <= most else most - most % book or most
+    return (min(step, run.sheets - done) for done in range(0, run.sheets, step or 1))
 
 
-def _numbered(names: Iterable[str]) -> dict[str, int]:
-    return {name: index for index, name in enumerate(dict.fromkeys(names), 1)}
+def _codes(names: Iterable[str]) -> Iterator[str]:
+    """Names that would become one code are told apart by their index. A saw ignores letter case."""
+    codes = [_ascii(name)[:_CODE_LENGTH].strip() for name in names]
+    uses = Counter(code.upper() for code in codes)
+    for index, code in enumerate(codes, 1):
+        suffix = f"~{index}" if uses[code.upper()] > 1 else ""
+        yield code[: _CODE_LENGTH - len(suffix)] + suffix
 
 
-def _with_codes(numbered: Mapping[str, int]) -> Iterator[tuple[str, int, str]]:
-    """Names that would become the same code are told apart by their index."""
-    codes = {name: _ascii(name)[:_CODE_LENGTH] for name in numbered}
-    uses = Counter(codes.values())
-    for name, index in numbered.items():
-        suffix = f"~{index}" if uses[codes[name]] > 1 else ""
-        yield name, index, codes[name][: _CODE_LENGTH - len(suffix)] + suffix
+def _short_name(name: str) -> str:
+    """The name, if a control can take it. Otherwise its start and a digest, so that two names stay two."""
+    plain = _ascii(name).replace(" ", "")
+    if 0 < len(plain) <= _JOB_NAME_LENGTH and plain == name.replace(" ", ""):
+        return plain
+    digest = base64.b32encode(hashlib.sha256(name.encode(errors="replace")).digest()).decode()
+    return (plain[:_KEPT_LETTERS] + digest)[:_JOB_NAME_LENGTH]
 
 
 def _ascii(text: str) -> str:

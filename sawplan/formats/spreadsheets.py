@@ -8,7 +8,7 @@ from datetime import UTC, datetime, tzinfo
 
 import xlsxwriter
 
-from sawplan.cutting import Plan, millimetres
+from sawplan.cutting import DESCRIPTION, Line, Plan, millimetres
 
 Row = tuple[str | float | datetime | None, ...]
 
@@ -68,6 +68,7 @@ def _runs(plan: Plan) -> Iterator[Row]:
     yield (
         *("run", "start", "end", "material", "board_length", "board_width", "sheets"),
         *("line", "length", "width", "per_sheet", "parts", "station", "customer"),
+        *DESCRIPTION,
     )
     lines = {line.name: line for line in plan.lines}
     for number, run in enumerate(plan.runs, 1):
@@ -82,6 +83,7 @@ def _runs(plan: Plan) -> Iterator[Row]:
                 *(number, run.start, run.end, *board, run.sheets),
                 *(name, millimetres(part.length), millimetres(part.width)),
                 *(count, count * run.sheets, run.stations.get(name), customer),
+                *_description(lines.get(name)),
             )
 
 
@@ -89,13 +91,19 @@ def _lines(plan: Plan) -> Iterator[Row]:
     yield (
         *("order", "line", "customer", "material", "length", "width", "grain", "priority"),
         *("ordered", "planned", "due", "finish", "late_hours"),
+        *DESCRIPTION,
     )
     for line, outcome in zip(plan.lines, plan.outcomes, strict=True):
         yield (
             *(line.order, line.number, line.customer, line.material),
             *(millimetres(line.length), millimetres(line.width), line.grain, line.priority),
             *(outcome.ordered, outcome.planned, line.due, outcome.finish, outcome.late_hours),
+            *_description(line),
         )
+
+
+def _description(line: Line | None) -> Row:
+    return tuple(getattr(line, field, "") or None for field in DESCRIPTION)
 
 
 def _rejected(plan: Plan) -> Iterator[Row]:

@@ -2,10 +2,12 @@
 
 import colorsys
 import html
+import textwrap
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from string import ascii_uppercase
 
-from sawplan.cutting import Pattern, Saw, Tenths, dimensions, millimetres
+from sawplan.cutting import Line, Pattern, Saw, Tenths, dimensions, millimetres
 from sawplan.formats.layout import Block, Rectangle, SheetLayout, lay_out
 from sawplan.formats.order_line import CONTROL_CHARACTER
 
@@ -13,7 +15,10 @@ _INK, _TRIM, _WASTE, _HATCH = "#1c2128", "#59616b", "#f6f6f4", "#c3c7cc"
 _GOLDEN_ANGLE = 137.508
 _LETTER_WIDTH = 0.64
 """Of the font's size; generous, so that a label stays inside its part in any sans-serif."""
+_LEGIBLE = 0.75
+"""The least height of letters, against the drawing's captions: 6 points on a crowded cut sheet."""
 _LONG_ORDER = 12
+_MANY_LINES = 8
 _MOST_PARTS = 2_000
 """Past this many, parts are too small to tell apart, and each block of them is drawn as one."""
 
@@ -29,8 +34,8 @@ def line_colour(line: str) -> str:
     )
 
 
-def pattern_svg(pattern: Pattern, saw: Saw, *, labels: bool = True) -> str:
-    """It fills the width that it is given. Without labels it is a thumbnail."""
+def pattern_svg(pattern: Pattern, saw: Saw, *, labels: bool = True, lines: Iterable[Line] = ()) -> str:
+    """It fills the width that it is given. Without labels it is a thumbnail. `lines` names the parts."""
     board, layout = pattern.board, lay_out(pattern, saw)
     em = max(board.length, 1.5 * board.width) / 60
     edge = em / 8
@@ -45,9 +50,10 @@ def pattern_svg(pattern: Pattern, saw: Saw, *, labels: bool = True) -> str:
         *_sheet(Rectangle(0, 0, board.length, board.width), layout, em),
     ]
     merged = sum(pattern.yields.values()) > _MOST_PARTS
-    names = _label_names(pattern) if labels else {}
+    names = short_names(pattern) if labels else {}
+    parts = {line.name: line.part for line in lines}
     for block in layout.blocks:
-        drawing += _parts(block, names.get(block.line), em, merged=merged)
+        drawing += _parts(block, names.get(block.line), parts.get(block.line, ""), em, merged=merged)
     drawing += _first_cuts(layout, em)
     if labels:
         drawing += _margins(pattern, layout, em)
@@ -72,41 +78,64 @@ def _sheet(board: Rectangle, layout: SheetLayout, em: float) -> Iterator[str]:
         )
 
 
-def _label_names(pattern: Pattern) -> dict[str, str]:
-    """A long order name that every part shares, as in a cut list, would only shrink the letters."""
-    first, *others = {line.rpartition("/")[0] for line in pattern.yields} or {""}
-    shared = not others and len(first) > _LONG_ORDER
-    return {line: f"\u2026{line.removeprefix(first)}" if shared else line for line in pattern.yields}
+def short_names(pattern: Pattern) -> dict[str, str]:
+    """What a drawing calls each line. Long or many names would only shrink the letters.
+
+    They become #7 where the parts are of one order, and A/7, B/2 where they are of several.
+    """
+    split = {line: line.rpartition("/") for line in pattern.yields}
+    orders = list(dict.fromkeys(order for order, _, _ in split.values()))
+    many, long = len(split) > _MANY_LINES, any(len(order) > _LONG_ORDER for order in orders)
+    if len(orders) == 1 and (many or long):
+        return {line: f"#{number}" for line, (_, _, number) in split.items()}
+    if many and long:
+        letters = {order: ascii_uppercase[n % 26] * (n // 26 + 1) for n, order in enumerate(orders)}
+        return {line: f"{letters[order]}/{number}" for line, (order, _, number) in split.items()}
+    return {line: line for line in split}
 
 
-def _parts(block: Block, label: str | None, em: float, *, merged: bool) -> Iterator[str]:
+def _parts(block: Block, label: str | None, part: str, em: float, *, merged: bool) -> Iterator[str]:
     sides = block.first.length, block.first.width
     size = dimensions(max(sides), min(sides))
     if merged:
         size = f"{size} ({block.columns * block.rows})"
     places = [block.outline] if merged else list(block.parts())
-    name = _escaped(block.line)
-    yield f'<g data-line="{name}"><title>{name}: {size}</title>'
+    title = _escaped(f"{block.line} {part}".strip())
+    yield f'<g data-line="{_escaped(block.line)}"><title>{title}: {size}</title>'
     paint = f'class="part" fill="{line_colour(block.line)}" stroke="{_INK}" stroke-width="{em / 24:.1f}"'
     for place in places:
         yield _rect(place, paint)
     if label:
-        yield from (_label(place, label, size, 1.9 * em) for place in places)
+        lettering = _lettering(places[0], label, part, size, em)
+        yield from (_label(place, *lettering) for place in places)
     yield "</g>"
 
 
-def _label(place: Rectangle, name: str, size: str, largest: float) -> str:
-    """On two rows or one, level or upright: whichever gives the largest letters, level if it is close."""
+def _lettering(place: Rectangle, name: str, part: str, size: str, em: float) -> tuple[list[str], bool, float]:
+    """The rows of a part's label, whether they stand upright, and their height.
 
-    def font(rows: list[str], upright: bool) -> float:
+    It says as much as stays legible: first the part's name is given up, and then its size.
+    """
+
+    def height(rows: list[str], upright: bool) -> float:
         along, across = (place.width, place.length) if upright else (place.length, place.width)
-        return min(largest, 0.92 * along / (_LETTER_WIDTH * max(map(len, rows))), across / (1.3 * len(rows)))
+        return min(1.9 * em, 0.92 * along / (_LETTER_WIDTH * max(map(len, rows))), across / (1.3 * len(rows)))
 
-    ways = [
-        (rows, upright) for upright in (False, True) for rows in ([name, size], [f"{name} \u00b7 {size}"])
-    ]
-    rows, upright = max(ways, key=lambda way: font(*way) * (0.75 if way[1] else 1))
-    height = font(rows, upright)
+    brief = f"{name} \u00b7 {size}"
+    wordings = [[[name, size], [brief]], [[name]]]
+    if part:
+        wrapped = (textwrap.wrap(part, len(part) // rows + 4, break_long_words=False) for rows in (1, 2, 3))
+        named = [[name, *rows, size] for rows in wrapped]
+        wordings.insert(0, [*named, [brief, part], [f"{brief} \u00b7 {part}"]])
+    for wording in wordings:
+        ways = [(rows, upright, height(rows, upright)) for upright in (False, True) for rows in wording]
+        best = max(ways, key=lambda way: way[2] * (0.75 if way[1] else 1))  # Level, if it is close.
+        if best[2] >= _LEGIBLE * em:
+            break
+    return best
+
+
+def _label(place: Rectangle, rows: list[str], upright: bool, height: float) -> str:
     x, y = place.x + place.length / 2, place.y + place.width / 2
     first = y + height * (0.35 - 0.575 * (len(rows) - 1))
     text = "".join(

@@ -1,30 +1,17 @@
 """The board in a real browser, in front of a real daemon and worker. The tests share one plant."""
 
-import os
-import shutil
 from datetime import UTC, datetime, timedelta
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.support.plant import Plant
 from tests.support.servers import RedisServer, eventually
 
-QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run")
 SAW = "/api/saws/holzma"
 ODD_ORDER = "R&D <b>#7?/é"
 
 expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if path is None:
-        required = os.environ.get("SAWPLAN_REQUIRE_BROWSER") == "1"
-        (pytest.fail if required else pytest.skip)("there is no Chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=[*QUIET, "--disable-gpu"])
 
 
 @pytest.fixture(scope="module")

@@ -1,5 +1,6 @@
 """Templates into responses, under a policy that lets a page load and run only the board's own files."""
 
+from collections.abc import Iterable
 from functools import cache
 from typing import Any
 from urllib.parse import urlencode
@@ -9,7 +10,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment
 from markupsafe import Markup
 
-from sawplan.cutting import Pattern, Saw
+from sawplan.cutting import Line, Pattern, Saw
 from sawplan.formats.language import NAMES, Language, templates
 from sawplan.formats.svg import line_colour, pattern_svg
 from sawplan_daemon.board import language
@@ -47,5 +48,5 @@ def environment(spoken: Language) -> Environment:
     return pages
 
 
-def _drawing(pattern: Pattern, saw: Saw, labels: bool = True) -> Markup:
-    return Markup(pattern_svg(pattern, saw, labels=labels))
+def _drawing(pattern: Pattern, saw: Saw, labels: bool = True, lines: Iterable[Line] = ()) -> Markup:
+    return Markup(pattern_svg(pattern, saw, labels=labels, lines=lines))

@@ -15,7 +15,18 @@ if TYPE_CHECKING:
 CutSheets = Annotated[
     Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write cut sheets to print, as HTML.")
 ]
-Language = Annotated[Literal["en", "pt-BR"], typer.Option(help="Of the cut sheets.")]
+Language = Annotated[Literal["en", "pt-BR"], typer.Option(help="Of the cut sheets and labels.")]
+Labels = Annotated[
+    Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write labels to print, as HTML.")
+]
+LabelPaper = Annotated[
+    Literal["a4-8", "a4-14", "a4-21", "a4-24", "roll"],
+    typer.Option(help="An A4 sheet of so many labels, or a 100 x 50 mm roll."),
+]
+LabelsPer = Annotated[
+    Literal["pallet", "part"] | None,
+    typer.Option(help="Without it, part on a saw that is unloaded by hand, and pallet on any other."),
+]
 Svg = Annotated[Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write each run's drawing.")]
 Csv = Annotated[Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write the plan as CSV.")]
 Xlsx = Annotated[Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write the plan as xlsx.")]
@@ -30,11 +41,14 @@ class Exports:
     csv: Path | None = None
     xlsx: Path | None = None
     ptx: Path | None = None
+    labels: Labels = None
+    label_paper: LabelPaper = "a4-14"
+    labels_per: LabelsPer = None
 
     def prepare(self, *inputs: Path | None) -> None:
         """Make the folders, so that a wrong path fails before the search and not after it."""
         taken = {path.resolve() for path in inputs if path}
-        for path in filter(None, (self.cut_sheets, self.csv, self.xlsx, self.ptx)):
+        for path in filter(None, (self.cut_sheets, self.csv, self.xlsx, self.ptx, self.labels)):
             if path.resolve() in taken:
                 raise SawplanError(
                     f"{path} is already an input or an output of this command; name another file."
@@ -57,7 +71,8 @@ class Exports:
             from sawplan.formats.svg import pattern_svg
 
             for number, run in enumerate(plan.runs, 1):
-                _write(self.svg / f"run-{number:03}.svg", pattern_svg(run.pattern, saw).encode())
+                drawing = pattern_svg(run.pattern, saw, lines=plan.lines)
+                _write(self.svg / f"run-{number:03}.svg", drawing.encode())
         if self.csv or self.xlsx:
             from sawplan.formats.spreadsheets import plan_to_csv, plan_to_xlsx
 
@@ -72,6 +87,19 @@ class Exports:
                 self.ptx,
                 runs_to_ptx(title, plan.runs, saw, materials, lines=plan.lines, version=version, zone=zone),
             )
+        if self.labels:  # Last, so that a refusal to make very many costs no other file.
+            from sawplan.formats.labels import labels
+
+            page = labels(
+                plan.runs,
+                saw,
+                lines=plan.lines,
+                paper=self.label_paper,
+                per=self.labels_per,
+                language=self.language,
+                title=title,
+            )
+            _write(self.labels, page.encode())
 
 
 def _write(path: Path, content: bytes) -> None:

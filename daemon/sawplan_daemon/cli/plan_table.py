@@ -1,5 +1,6 @@
 """A plan for people: its runs, what is late, and its figures."""
 
+from collections.abc import Mapping
 from datetime import tzinfo
 
 from sawplan.cutting import Plan, Run, dimensions
@@ -8,9 +9,10 @@ from sawplan_daemon.cli.terminal import print_table, say
 
 def print_plan(plan: Plan, zone: tzinfo) -> None:
     if plan.runs:
+        parts = {line.name: line.part for line in plan.lines if line.part}
         print_table(
             ["Run", "Start", "Material", "Board", "Sheets", "Parts a sheet @ station"],
-            (_run_row(number, run, zone) for number, run in enumerate(plan.runs, 1)),
+            (_run_row(number, run, parts, zone) for number, run in enumerate(plan.runs, 1)),
             right={"Run", "Sheets"},
         )
         say()
@@ -20,10 +22,12 @@ def print_plan(plan: Plan, zone: tzinfo) -> None:
     _print_figures(plan, zone)
 
 
-def _run_row(number: int, run: Run, zone: tzinfo) -> list[object]:
+def _run_row(number: int, run: Run, names: Mapping[str, str], zone: tzinfo) -> list[object]:
     pattern = run.pattern
     parts = [
-        f"{count} x {name}" + (f" @{run.stations[name]}" if name in run.stations else "")
+        f"{count} x {name}"
+        + (f" @{run.stations[name]}" if name in run.stations else "")
+        + (f"  {names[name]}" if name in names else "")
         for name, count in pattern.yields.items()
     ]
     board = dimensions(pattern.board.length, pattern.board.width)

@@ -13,7 +13,9 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 from sawplan.cutting import Board, Line, Material, Part, Pattern, Plan, Run, Saw, Strip
+from sawplan.errors import SawplanError
 from sawplan.formats.cut_sheets import cut_sheets
+from sawplan.formats.plan_json import plan_to_json
 from sawplan.formats.ptx import runs_to_ptx
 from sawplan.formats.spreadsheets import plan_to_csv, plan_to_xlsx
 from sawplan.formats.svg import line_colour, pattern_svg
@@ -79,6 +81,83 @@ def test_ptx_cuts_exactly_the_plans_parts():
     assert ptx.startswith(b"HEADER,1.08,week 1,0,0,1\r\nJOBS,1,week1,week 1,04/01/2027,")
     assert b"PARTS_REQ,1,2,SO/2,1,400,500,715,5,0,1,720\r\n" in ptx
     assert b"MATERIALS,1,1,HB,,3.2,40,6,6,17,17,20,20,20,0,0\r\nPATTERNS,1,1,1,2,90,3,40\r\n" in ptx
+
+
+def test_ptx_gives_each_part_its_name_order_and_edges():
+    plan = every_kind_of_cut()
+    named = replace(plan.lines[0], part="Porta, é", edge_1="ABS 2", edge_4="PVC")
+    file = ptx_reader.records(runs_to_ptx("a", plan.runs, SAW, MATERIALS, lines=[named]))
+    assert file["PARTS_INF"][0] == ["1", "1", "Porta_ e", "1", "864", "762", "SO", "ABS 2", "", "", "PVC"]
+    assert [row[1] for row in file["PARTS_INF"]] == [row[1] for row in file["PARTS_REQ"]]
+
+
+@pytest.mark.parametrize("sheets", [12_500, 30_001, 250_000])
+def test_no_ptx_quantity_passes_99999(sheets):
+    plan = every_kind_of_cut()
+    run = replace(plan.runs[0], sheets=sheets)
+    lines = [replace(ln, quantity=2 * sheets * run.pattern.yields[ln.name] - 5) for ln in plan.lines]
+    ptx = runs_to_ptx("a", [run, run], SAW, MATERIALS, lines=lines)
+    file, made = ptx_reader.records(ptx), Counter()
+    for (code, _, _), count in ptx_reader.rebuild(ptx).items():
+        made[code.partition("~")[0]] += count
+    assert made == {name: 2 * sheets * count for name, count in run.pattern.yields.items()}
+    assert sum(int(row[6]) for row in file["PARTS_REQ"]) == sum(line.quantity for line in lines)
+    assert sum(int(row[7]) for row in file["BOARDS"]) == 2 * sheets
+    assert sum(int(row[5]) for row in file["PATTERNS"]) == 2 * SAW.books(MATERIALS["HB"], sheets)
+    numbers = [int(text) for rows in file.values() for row in rows for text in row if text.isdigit()]
+    assert max(numbers) == 99_999
+
+
+def test_ptx_refuses_a_sheet_whose_parts_it_cannot_count():
+    pattern = Pattern("HB", BOARD, (), (Strip(10, 300, (Part("SO/1", 10, 10, 600),)),))
+    with pytest.raises(SawplanError, match="more than 99,999 parts"):
+        runs_to_ptx("a", [Run(pattern, 1, START, START, {})], SAW, MATERIALS)
+
+
+def test_ptx_codes_differ_by_more_than_case_and_a_board_costs_by_the_square_metre():
+    board = Board(50000, 20000, price=35)
+    materials = {code: Material(code, 32, (board,)) for code in ("Pâu", "PAU")}
+    runs = [
+        replace(run, pattern=replace(run.pattern, material=code, board=board))
+        for code, order in zip(materials, ("so", "SO"), strict=True)
+        for run in every_kind_of_cut(order).runs
+    ]
+    file = ptx_reader.records(runs_to_ptx("a", runs, SAW, materials))
+    codes = {kind: {row[2].upper() for row in file[kind]} for kind in ("PARTS_REQ", "BOARDS", "MATERIALS")}
+    assert list(map(len, codes.values())) == [8, 2, 2]
+    assert float(file["BOARDS"][0][8]) == 3.5
+
+
+def test_ptx_job_names_stay_apart_when_shortened():
+    names = [
+        "kitchen week 12",
+        "bathroom week 12",
+        "kitchen week 13",
+        "plan-1234",
+        "木",
+        "板",
+        "",
+        "J0000042",
+    ]
+    names += ["a very long name that ends in " + letter for letter in "ab"]
+    short = [ptx_reader.records(runs_to_ptx(name, [], SAW, MATERIALS))["JOBS"][0][1] for name in names]
+    assert len({name.upper() for name in short}) == len(names) and "J0000042" in short
+    assert all(0 < len(name) <= 8 and " " not in name for name in short)
+
+
+def test_a_parts_name_reaches_the_drawing_cut_sheet_spreadsheets_and_json():
+    plan = every_kind_of_cut()
+    named = replace(plan.lines[2], part="=Door <b>", note="oiled", edge_2="ABS")
+    plan = replace(plan, lines=(*plan.lines[:2], named, plan.lines[3]))
+    assert pattern_svg(plan.runs[0].pattern, SAW, lines=plan.lines).count(">=Door &lt;b&gt;</text>") == 4
+    page = cut_sheets(plan.runs, SAW, MATERIALS, lines=plan.lines)
+    assert "<b>L2&nbsp;</b>ABS" in page and "oiled" in page and "Door <b>" not in page
+    row = list(csv.DictReader(io.StringIO(plan_to_csv(plan).decode("utf-8-sig"))))[2]
+    assert (row["part"], row["note"], row["edge_1"], row["edge_2"]) == ("'=Door <b>", "oiled", "", "ABS")
+    sheet = CalamineWorkbook.from_filelike(io.BytesIO(plan_to_xlsx(plan))).get_sheet_by_name("Lines")
+    assert sheet.to_python()[3][-6:] == ["=Door <b>", "oiled", "", "ABS", "", ""]
+    outcomes = plan_to_json(plan)["lines"]
+    assert (outcomes[2]["part"], outcomes[2]["edge_2"], "part" in outcomes[0]) == ("=Door <b>", "ABS", False)
 
 
 def test_ptx_for_a_job_needs_no_lines():

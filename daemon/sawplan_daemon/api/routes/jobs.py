@@ -6,8 +6,8 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from pydantic import Field, TypeAdapter
 
+from sawplan.application import exports
 from sawplan.formats.plan_json import RunJson
-from sawplan.formats.ptx import job_name
 from sawplan.store import Transaction
 from sawplan.store.access.tokens import Identity
 from sawplan.store.database.paging import Page
@@ -17,7 +17,6 @@ from sawplan_daemon.api import downloads
 from sawplan_daemon.api.access import GuardedRoute, OperatorOrSaw, ViewerOrSaw, require_own_saw
 from sawplan_daemon.api.fields import Body, Count, Id, IdCursor, Limit, Text
 from sawplan_daemon.api.resources import Db
-from sawplan_daemon.saw.job_file import job_ptx
 
 router = APIRouter(prefix="/api/jobs", tags=["jobs"], route_class=GuardedRoute)
 
@@ -82,8 +81,17 @@ def get_job(who: ViewerOrSaw, database: Db, id: Id) -> JobJson:
 
 @router.get("/{id}/ptx", response_class=Response, responses=downloads.described("ptx"))
 def export_job(who: ViewerOrSaw, database: Db, id: Id) -> Response:
+    return export_job_as(who, database, id, downloads.JobExportOptions(format="ptx"))
+
+
+@router.get("/{id}/export", response_class=Response, responses=downloads.described(*downloads.RUN_FORMATS))
+def export_job_as(
+    who: ViewerOrSaw, database: Db, id: Id, options: Annotated[downloads.JobExportOptions, Query()]
+) -> Response:
+    """The job's cut sheet, labels or saw file. That does not claim it."""
     with database.read() as tx:
-        return downloads.attachment(job_ptx(tx, _own(tx, who, id).id), job_name(id), "ptx")
+        export, settings = exports.of_job(tx, _own(tx, who, id).id), tx.settings
+    return downloads.respond(export, settings, options)
 
 
 @router.post("/{id}/start")

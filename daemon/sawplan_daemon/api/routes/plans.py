@@ -5,8 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
 
-from sawplan.application import audit
-from sawplan.formats.language import Language
+from sawplan.application import audit, exports
 from sawplan.formats.plan_json import PlanJson
 from sawplan.store.database.paging import Page
 from sawplan.store.history import listings
@@ -42,11 +41,11 @@ def get_plan(_: Viewer, database: Db, id: Id) -> Response:
 
 @router.get("/{id}/export", response_class=Response, responses=downloads.described())
 def export_plan(
-    _: Viewer, database: Db, id: Id, format: downloads.Format, language: Language = "en"
+    _: Viewer, database: Db, id: Id, options: Annotated[downloads.ExportOptions, Query()]
 ) -> Response:
     with database.read() as tx:
-        (plan, inputs), settings = stored_plans.load(tx, id), tx.settings
-    return downloads.export(id, plan, inputs, settings, format, language)
+        export, settings = exports.of_stored_plan(tx, id), tx.settings
+    return downloads.respond(export, settings, options)
 
 
 @router.get("/{id}/difference")

@@ -1,19 +1,20 @@
 """A saw: its state, its plan, and what an operator does at it."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
 
-from sawplan.application import calibration
+from sawplan.application import calibration, exports
 from sawplan.cutting import Unloading
-from sawplan.formats.language import Language
 from sawplan.formats.order_line import instant
 from sawplan.formats.plan_json import plan_to_json
-from sawplan.store import NotFound, Transaction
+from sawplan.store import Invalid, NotFound, Transaction
 from sawplan.store.database.paging import Page
 from sawplan.store.floor import operations, overview, pace, saws
 from sawplan.store.floor.overview import SawOverview
 from sawplan.store.history import listings
-from sawplan.store.plans import schedule, stored_plans, workload
+from sawplan.store.plans import schedule, stored_plans
 from sawplan_daemon.api import downloads
 from sawplan_daemon.api.access import GuardedRoute, Operator, OperatorOrSaw, Viewer, ViewerOrSaw
 from sawplan_daemon.api.concurrency import one_at_a_time
@@ -64,11 +65,13 @@ def get_current_plan(_: ViewerOrSaw, database: Db, saw: Text) -> Response:
 
 @router.get("/{saw}/plan/export", response_class=Response, responses=downloads.described())
 def export_current_plan(
-    _: ViewerOrSaw, database: Db, saw: Text, format: downloads.Format, language: Language = "en"
+    _: ViewerOrSaw, database: Db, saw: Text, options: Annotated[downloads.CurrentPlanExportOptions, Query()]
 ) -> Response:
+    if options.minutes and options.format not in downloads.RUN_FORMATS:
+        raise Invalid("A spreadsheet holds the whole plan; leave out `minutes`.")
     with database.read() as tx:
-        current, inputs, settings = _current(tx, saw), workload.read(tx, saw).snapshot, tx.settings
-    return downloads.export(current.record.id, current.plan, inputs, settings, format, language)
+        export, settings = exports.of_current_plan(tx, _current(tx, saw), options.minutes), tx.settings
+    return downloads.respond(export, settings, options)
 
 
 @router.get("/{saw}/plan-at", response_model=StoredPlanJson)

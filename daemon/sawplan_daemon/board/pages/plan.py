@@ -91,6 +91,7 @@ def _shown(page: PageRequest, plan: Plan, snapshot: Snapshot, view: PlanView) ->
     return {
         "plan": plan,
         "rules": snapshot.saw,
+        "named_lines": {line.name: line for line in plan.lines if line.part},
         "late": sorted(late, key=lambda pair: -pair[1].late_hours),
         "every_late": view.late == "all",
         "skip": view.skip,

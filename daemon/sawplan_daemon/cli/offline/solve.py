@@ -51,6 +51,9 @@ def solve(
     csv: exports.Csv = None,
     xlsx: exports.Xlsx = None,
     ptx: exports.Ptx = None,
+    labels: exports.Labels = None,
+    label_paper: exports.LabelPaper = "a4-14",
+    labels_per: exports.LabelsPer = None,
     material: order_files.Material = None,
     sheet: order_files.Sheet = None,
     columns: order_files.Columns = None,
@@ -82,7 +85,7 @@ def solve(
     saw = settings.saw(saw or solving.only_saw(orders.lines, settings)).name
     if others := sum(settings.saw_for(line.material) != saw for line in orders.lines):
         note(f"{orders.name}: Left out for other saws: {others:,} of {len(orders.lines):,} lines.")
-    files = exports.Exports(cut_sheets, language, svg, csv, xlsx, ptx)
+    files = exports.Exports(cut_sheets, language, svg, csv, xlsx, ptx, labels, label_paper, labels_per)
     files.prepare(book, config)
     compile_planner()
     with _interruption() as interrupted, _progress() as show:

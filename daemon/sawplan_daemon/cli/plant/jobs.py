@@ -5,11 +5,12 @@ from typing import Annotated
 
 import typer
 
+from sawplan_daemon.cli.exports import LabelPaper, Labels, LabelsPer, Language
 from sawplan_daemon.cli.options import AsJson
 from sawplan_daemon.cli.places import DATA_DIR, DataDir
 from sawplan_daemon.cli.plant.answers import Columns, Limit, Saw, group, print_items, show_page
 from sawplan_daemon.cli.plant.client import Client, Json
-from sawplan_daemon.cli.plant.plan import RUN_COLUMNS
+from sawplan_daemon.cli.plant.plan import RUN_COLUMNS, download
 from sawplan_daemon.cli.terminal import print_json, say
 
 app = group("jobs", "List jobs, and start or report one.")
@@ -40,9 +41,25 @@ def list_jobs(
 
 
 @app.command()
-def show(job: JobId, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
-    """Show one job."""
-    _ask("GET", f"/api/jobs/{job}", None, data_dir, as_json)
+def show(
+    job: JobId,
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", dir_okay=False, help="Write it to .html (cut sheet) or .ptx."),
+    ] = None,
+    labels: Labels = None,
+    label_paper: LabelPaper = "a4-14",
+    labels_per: LabelsPer = None,
+    language: Language = "en",
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Show one job, or write its cut sheet or labels."""
+    path = f"/api/jobs/{job}"
+    if export or labels:
+        download(Client(data_dir), path, export, labels, language=language, paper=label_paper, per=labels_per)
+    else:
+        _ask("GET", path, None, data_dir, as_json)
 
 
 @app.command()

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from sawplan_daemon.cli.exports import Language
+from sawplan_daemon.cli.exports import LabelPaper, Labels, LabelsPer, Language
 from sawplan_daemon.cli.options import AsJson
 from sawplan_daemon.cli.places import DATA_DIR, DataDir
 from sawplan_daemon.cli.plant.answers import Columns, Saw, print_facts, print_items
@@ -25,6 +25,12 @@ Export = Annotated[
 def plan(
     saw: Saw = None,
     export: Export = None,
+    labels: Labels = None,
+    label_paper: LabelPaper = "a4-14",
+    labels_per: LabelsPer = None,
+    minutes: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Write only the runs of the next N minutes.")
+    ] = None,
     language: Language = "en",
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
@@ -32,17 +38,30 @@ def plan(
     """Show the current plan: what is still to cut, released jobs first."""
     daemon = Client(data_dir)
     path = f"{daemon.saw_path(saw)}/plan"
-    if export:
-        download(daemon, path, export, language)
+    if export or labels:
+        download(
+            daemon,
+            path,
+            export,
+            labels,
+            language=language,
+            paper=label_paper,
+            per=labels_per,
+            minutes=minutes,
+        )
     else:
         show_plan(daemon, daemon.get(path), as_json)
 
 
-def download(daemon: Client, path: str, file: Path, language: str) -> None:
-    if (format := _FORMATS.get(file.suffix.lower())) is None:
+def download(daemon: Client, path: str, export: Path | None, labels: Path | None, **options: object) -> None:
+    if export and export.suffix.lower() not in _FORMATS:
         raise typer.BadParameter(f"end the name with one of {', '.join(_FORMATS)}.", param_hint="--export")
-    file.write_bytes(daemon.fetch("GET", f"{path}/export", format=format, language=language))
-    note(f"Wrote {file}.")
+    if export and labels and export.resolve() == labels.resolve():
+        raise typer.BadParameter("--export writes that file; name another.", param_hint="--labels")
+    for file, format in ((export, export and _FORMATS[export.suffix.lower()]), (labels, "labels")):
+        if file:
+            file.write_bytes(daemon.fetch("GET", f"{path}/export", format=format, **options))
+            note(f"Wrote {file}.")
 
 
 def show_plan(daemon: Client, document: Json, as_json: bool) -> None:

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from sawplan_daemon.cli.exports import Language
+from sawplan_daemon.cli.exports import LabelPaper, Labels, LabelsPer, Language
 from sawplan_daemon.cli.options import AsJson
 from sawplan_daemon.cli.places import DATA_DIR, DataDir
 from sawplan_daemon.cli.plant.answers import (
@@ -50,14 +50,19 @@ def list_plans(
 def show(
     plan: PlanId,
     export: Export = None,
+    labels: Labels = None,
+    label_paper: LabelPaper = "a4-14",
+    labels_per: LabelsPer = None,
     language: Language = "en",
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
     """Show a plan as it was stored."""
     daemon = Client(data_dir)
-    if export:
-        download(daemon, f"/api/plans/{plan}", export, language)
+    if export or labels:
+        download(
+            daemon, f"/api/plans/{plan}", export, labels, language=language, paper=label_paper, per=labels_per
+        )
     else:
         show_plan(daemon, daemon.get(f"/api/plans/{plan}"), as_json)
 

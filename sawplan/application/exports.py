@@ -1,0 +1,82 @@
+"""What goes into the cut sheets, labels and saw file of a job, a stored plan or a saw's current plan."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+from sawplan.cutting import DESCRIPTION, Line, Material, Plan, Saw
+from sawplan.formats.ptx import job_name
+from sawplan.store import Transaction
+from sawplan.store.floor import jobs, saws
+from sawplan.store.orders import lines
+from sawplan.store.plans import stored_plans
+from sawplan.store.plans.schedule import Schedule
+
+
+@dataclass(frozen=True)
+class Export:
+    name: str
+    """Sawplan's own word for it, and never a user's text."""
+    plan: Plan
+    saw: Saw
+    materials: Mapping[str, Material]
+    lines: tuple[Line, ...]
+    """Every line that the runs cut. A started job may hold one that the plan no longer has."""
+    jobs: tuple[int, ...] = ()
+    """The numbers of the first runs, where those are jobs."""
+    continuing: frozenset[str] = frozenset()
+    """The lines whose stacks stay open after the last run."""
+
+
+def of_stored_plan(tx: Transaction, plan_id: int) -> Export:
+    plan, inputs = stored_plans.load(tx, plan_id)
+    return Export(f"plan-{plan_id}", plan, inputs.saw, inputs.materials, plan.lines)
+
+
+def of_job(tx: Transaction, job_id: int) -> Export:
+    """With the kerf, trims and sizes that it was planned for, and with its parts' names as they are now."""
+    job = jobs.get(tx, job_id)
+    _, inputs = stored_plans.load(tx, job.plan_id)
+    states = lines.named(tx, job.run.pattern.yields)
+    described = tuple(
+        replace(
+            line, **{field: getattr(states[line.name].line, field) for field in ("customer", *DESCRIPTION)}
+        )
+        for line in inputs.lines
+        if line.name in states
+    )
+    coming = Counter[str]()
+    for ahead in jobs.outstanding(tx, job.saw):
+        if ahead.id <= job.id:
+            coming.update(
+                {name: count * ahead.run.sheets for name, count in ahead.run.pattern.yields.items()}
+            )
+    continuing = frozenset(name for name, state in states.items() if not state.closes(job.saw, coming[name]))
+    plan = Plan(job.saw, "", job.run.start, (job.run,), described)
+    return Export(job_name(job.id), plan, inputs.saw, inputs.materials, described, (job.id,), continuing)
+
+
+def of_current_plan(tx: Transaction, current: Schedule, minutes: float | None = None) -> Export:
+    """All that is still to cut, or the runs that begin within so many minutes of the first."""
+    plan, materials = current.plan, tx.settings.materials_of(current.plan.saw)
+    known = {line.name: line for line in plan.lines}
+    for job in current.jobs:
+        # A started job stays on the saw even if its material or its lines have been taken away.
+        pattern = job.run.pattern
+        if pattern.material not in materials or pattern.yields.keys() - known.keys():
+            as_released = of_job(tx, job.id)
+            materials = {**as_released.materials, **materials}
+            known = {line.name: line for line in as_released.lines} | known
+    runs = plan.runs
+    if minutes is not None:
+        runs = tuple(run for run in runs if run.start < runs[0].start + timedelta(minutes=minutes))
+    return Export(
+        name=f"plan-{current.record.id}",
+        plan=replace(plan, runs=runs),
+        saw=saws.rules(tx, saws.get(tx, plan.saw)),
+        materials=materials,
+        lines=tuple(known.values()),
+        jobs=tuple(job.id for job in current.jobs[: len(runs)]),
+        continuing=frozenset(name for run in plan.runs[len(runs) :] for name in run.pattern.yields),
+    )
