@@ -20,7 +20,6 @@ from tests.support.http import serving
 from tests.support.shop import Shop, line
 
 RELEASES = sorted(folder.name for folder in RECORDS.iterdir())
-NEVER_DOCUMENTED = {"python sawplan.Line: layouts has gone"}
 
 
 class UpgradedShop(Shop):
@@ -135,7 +134,7 @@ def test_nothing_that_the_release_offered_has_gone(release, upgraded, redis):
     for saw in ("holzma", "beam"):
         Stream(redis.client, saw).mirror(upgraded.queue(saw))
     found = set(surface.breaks(released, surface.describe(upgraded.database, redis.client)))
-    assert found - NEVER_DOCUMENTED == set()
+    assert found == set()
 
 
 def test_a_loss_and_a_new_demand_are_breaks_and_an_addition_is_not():

@@ -63,6 +63,8 @@ class Line:
             return (turned,)
         return (straight,) if self.grain == "length" or straight == turned else (straight, turned)
 
+    layouts = orientations  # Its name in the first release.
+
 
 @dataclass(frozen=True)
 class Rejection:

@@ -83,6 +83,14 @@ def test_plans_are_shown_compared_verified_and_replayed(sawplan, shop, tmp_path)
     assert "B/1" in sawplan("history events --plan 2")
     sawplan("plan --export plan.csv")
     assert "B/1" in (tmp_path / "plan.csv").read_text()
+    for command, words in (
+        ("plan --minutes 1", "Job 1"),
+        ("plans show 1", "Run 1"),
+        ("jobs show 1", "Job 1"),
+    ):
+        sawplan(f"{command} --export sheets.html --labels labels.html --label-paper roll")
+        sheets, labels = ((tmp_path / name).read_text() for name in ("sheets.html", "labels.html"))
+        assert words in sheets and words in labels and "size: 100mm 50mm" in labels
 
 
 def test_the_floor_is_run_from_the_command_line(sawplan, shop, tmp_path):

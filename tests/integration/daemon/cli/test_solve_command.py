@@ -118,6 +118,8 @@ def test_every_export_of_the_mills_book():
         "a.xlsx",
         "--ptx",
         "a.ptx",
+        "--labels",
+        "labels.html",
     ]
     plan = json.loads(sawplan("solve", CASE_STUDY, "--method", "greedy", "--json", *files).stdout)
     rebuilt = ptx_reader.rebuild(Path("a.ptx").read_bytes())
@@ -127,6 +129,7 @@ def test_every_export_of_the_mills_book():
     pages = Path("out/a.html").read_text(encoding="utf-8").count("<section>")
     assert pages == len(list(Path("out").glob("*.svg"))) == len(plan["runs"])
     assert Path("a.csv").stat().st_size and Path("a.xlsx").stat().st_size
+    assert Path("labels.html").read_text(encoding="utf-8").count("<article") == len(plan["lines"])
 
 
 def test_the_table_names_late_lines_and_shows_markup_as_text():
