@@ -19,6 +19,7 @@ from sawplan.cutting import (
     BoardKey,
     CostBasis,
     Costs,
+    Line,
     Outcome,
     Part,
     Pattern,

@@ -40,7 +40,7 @@ class ExportOptions(BaseModel):
 
 
 class JobExportOptions(ExportOptions):
-    format: RunFormat
+    format: RunFormat = "cut-sheets"
 
 
 class CurrentPlanExportOptions(ExportOptions):

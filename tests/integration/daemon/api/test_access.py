@@ -63,6 +63,7 @@ ALLOWED = {
     "GET /api/jobs": PEOPLE | OWN_SAW,
     "GET /api/jobs/{id}": PEOPLE | OWN_SAW,
     "GET /api/jobs/{id}/ptx": PEOPLE | OWN_SAW,
+    "GET /api/jobs/{id}/export": PEOPLE | OWN_SAW,
     "POST /api/jobs/{id}/start": OPERATORS | OWN_SAW,
     "POST /api/jobs/{id}/done": OPERATORS | OWN_SAW,
     "POST /api/jobs/{id}/fail": OPERATORS | OWN_SAW,
