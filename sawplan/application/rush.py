@@ -9,14 +9,13 @@ from sawplan.store.orders import editing, lines
 from sawplan.store.orders.lines import LineState
 from sawplan.store.plans import workload
 
-RUSH_PRIORITY = 10
 _RUSH_BOARD_USE = 0.5
 _RUSH_STRIPS = 6
 _RUSH_MARGIN_SECONDS = 1800
 
 
 def rush(tx: Transaction, name: str, actor: str) -> LineState:
-    """Give the line the top priority, and pull its due time forward to the soonest that is reachable."""
+    """Plan the line at the top priority, for the soonest time that is reachable. Its row does not change."""
     editing.existing_row(tx, name)
     state = lines.get(tx, name)
     if state.status != "open" or state.saw is None:
@@ -30,7 +29,12 @@ def rush(tx: Transaction, name: str, actor: str) -> LineState:
         seconds += min(waits, default=0)
     reachable = snapshot.calendar.after(snapshot.start, seconds)
     due = reachable.replace(second=0, microsecond=0) + timedelta(minutes=1)
-    return editing.change(tx, name, {"priority": RUSH_PRIORITY, "due": min(due, line.due or due)}, actor)
+    return editing.set_rush(tx, name, min(due, state.rush_due or due), actor)
+
+
+def undo_rush(tx: Transaction, name: str, actor: str) -> LineState:
+    """Plan the line by its own priority and due time again."""
+    return editing.set_rush(tx, name, None, actor)
 
 
 def _ample_seconds(snapshot: Snapshot, line: Line) -> float:

@@ -11,7 +11,7 @@ from sawplan.planning.model.snapshot import Snapshot
 from sawplan.settings import Settings, differences
 from sawplan.settings.differences import KeyChange
 from sawplan.store import Conflict, Transaction, settings_history
-from sawplan.store.floor import jobs, operations, saws
+from sawplan.store.floor import jobs, pallets, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.history import events
 from sawplan.store.orders import intake, lines
@@ -55,7 +55,7 @@ def change(tx: Transaction, new: Settings, actor: str, source: Source = "api") -
     intake.review(tx, live)
     affected = [saw for saw, now in _planning_inputs(tx).items() if now != inputs.get(saw)]
     for saw in affected:
-        operations.unload(tx, saw, {})
+        pallets.settle(tx, saw)
         workload.recall_misfits(tx, saw)
         saws.outdate(tx, saw)
 

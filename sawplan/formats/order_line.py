@@ -15,9 +15,9 @@ from pydantic import (
 )
 
 from sawplan.cutting import DESCRIPTION, MAX_QUANTITY, Grain, Line, tenths
+from sawplan.cutting.model.line import MAX_NAME as MAX_NAME
 
 MAX_SIZE = 100_000
-MAX_NAME = 100
 MAX_CUSTOMER = 200
 MAX_TEXT = dict.fromkeys(DESCRIPTION, 50) | {"part": 200, "note": 500}
 YEARS = range(1970, 2200)

@@ -18,3 +18,5 @@ class DaemonSettings(Table):
     """How long after its expected end a started job is flagged for a person."""
     drift_minutes: float = Field(default=10, gt=0, le=10_080)
     """How far the saw may stray from its plan's times before that alone causes a new plan."""
+    reload_seconds: float = Field(default=5, ge=0, le=240)
+    """How long rows that were deleted together may take to come back, before their lines leave the plan."""

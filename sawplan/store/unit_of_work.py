@@ -3,7 +3,9 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from sawplan.store.database import feeds
 from sawplan.store.database.connections import Connections, Transaction
+from sawplan.store.database.triggers import ORDERS
 from sawplan.store.orders import intake
 
 
@@ -16,5 +18,6 @@ class Database(Connections):
         has seen it.
         """
         with self.plain_write() as tx:
-            tx.taken_in = intake.catch_up(tx)
+            restored = feeds.keep(tx)
+            tx.taken_in = intake.catch_up(tx, afresh=ORDERS in restored)
             yield tx

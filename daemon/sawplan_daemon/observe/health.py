@@ -7,9 +7,13 @@ from redis import Redis, RedisError
 
 from sawplan.store import Database, DatabaseUnavailable, settings_history
 from sawplan.store.access import leadership
+from sawplan.store.database import feeds
 from sawplan.store.floor import jobs, saws
+from sawplan.store.orders import lines
 from sawplan.store.plans import tasks
 from sawplan_workers import presence
+
+_MOST_FLAGS = 10
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,8 @@ def _in_sql(database: Database, warnings: list[str]) -> Iterator[Check]:
             warnings += [
                 f"The last {t.kind} of saw {t.saw} failed: {t.error}" for t in tasks.every(tx) if t.error
             ]
+            unfit = feeds.faults(tx)
+            warnings += _flags(lines.flagged(tx))
             warnings += [f"Saw {state.name} is down." for state in saws.every(tx) if state.down]
             warnings += [
                 f"Job {job.id} on saw {job.saw} is overdue; see whether it was cut, and report it."
@@ -57,6 +63,16 @@ def _in_sql(database: Database, warnings: list[str]) -> Iterator[Check]:
     else:
         yield Check("database", True, "answers")
         yield Check("daemon", leading, "is running the loop" if leading else "none is running the loop")
+        yield from (Check(table, False, fault) for table, fault in unfit.items())
+
+
+def _flags(flagged: list[lines.LineState]) -> list[str]:
+    told = [
+        f"Line {state.name} needs a person: {state.reason or state.flag}" for state in flagged[:_MOST_FLAGS]
+    ]
+    if more := len(flagged) - len(told):
+        told.append(f"So do {more} more; `sawplan orders list --flagged` has them all.")
+    return told
 
 
 def _in_redis(redis: Redis, warnings: list[str]) -> Iterator[Check]:

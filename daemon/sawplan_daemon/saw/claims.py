@@ -31,6 +31,8 @@ class Claims:
         waited = False
         while answer := self.call("POST", f"/api/jobs/{job}/start", body):
             if answer.is_success:
+                for pallet in answer.json().get("take_off", ()):
+                    log.warning("take_part_pallet_off", job=job, **pallet)
                 return True
             code, message = _refusal(answer)
             if code != "saw_busy":

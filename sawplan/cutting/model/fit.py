@@ -3,15 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from sawplan.cutting.model.line import MAX_QUANTITY, Line
+from sawplan.cutting.model.line import MAX_NAME, MAX_QUANTITY, Line
 from sawplan.cutting.model.material import Board, Material
 from sawplan.cutting.model.saw import Saw
-from sawplan.cutting.model.sizes import dimensions, millimetres
+from sawplan.cutting.model.sizes import Tenths, dimensions, millimetres
+
+# No board is 10 m long or 3 m wide, and no part of a real board is as small in millimetres.
+_METRES_LONG: Tenths = 100
+_METRES_WIDE: Tenths = 30
+_REAL_BOARD: Tenths = 5_000
 
 
 def obstacle(line: Line, saw: Saw, materials: Mapping[str, Material]) -> str | None:
     """Why the line cannot be cut, or None if it can."""
     size = dimensions(line.length, line.width)
+    if (longest := max(len(line.order), len(line.number))) > MAX_NAME:
+        return f"its order or line number has {longest:,} characters; each may have {MAX_NAME}."
     if not 1 <= line.quantity <= MAX_QUANTITY:
         return f"the quantity is {line.quantity}; it must be from 1 to {MAX_QUANTITY:,}."
     if min(line.length, line.width) <= 0:
@@ -24,6 +31,8 @@ def obstacle(line: Line, saw: Saw, materials: Mapping[str, Material]) -> str | N
     boards = [board for board in material.boards if saw.takes(board)]
     if not boards or not saw.book_sheets(material):
         return f"saw {saw.name} cannot be fed any board of {material.code}."
+    if _in_metres(line, boards):
+        return f"{size} mm is too small for a part. Were the sizes given in metres? Give them in millimetres."
     if any(fits(line, saw, board) for board in boards):
         return None
     return _misfit(line, saw, material.code, boards)
@@ -44,6 +53,11 @@ def fits(line: Line, saw: Saw, board: Board) -> bool:
         if saw.max_head_cuts and across <= width and narrowest <= along <= widest_head:
             return True
     return False
+
+
+def _in_metres(line: Line, boards: list[Board]) -> bool:
+    narrow, long = sorted((line.length, line.width))
+    return (long < _METRES_LONG or narrow < _METRES_WIDE) and any(b.length >= _REAL_BOARD for b in boards)
 
 
 def _misfit(line: Line, saw: Saw, material: str, boards: list[Board]) -> str:

@@ -13,6 +13,8 @@ MAX_QUANTITY = 10_000_000
 MAX_OPEN_LINES = 20_000
 DESCRIPTION = ("part", "note", "edge_1", "edge_2", "edge_3", "edge_4")
 """A line's optional text. It is carried to drawings and labels, and changes no size and no plan."""
+MAX_NAME = 100
+"""The most characters in an order's number, and in a line's."""
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,7 @@ class Transaction:
         self.connection = connection
         self.execute = connection.execute
         self.now = now
+        self.on_sqlite = connection.dialect.name == "sqlite"
         self.taken_in: list[int] = []
         """The ids of the waiting events that it began by handling."""
 

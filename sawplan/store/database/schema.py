@@ -7,6 +7,7 @@ from alembic.script import ScriptDirectory
 
 from sawplan.bundled import bundled
 from sawplan.errors import SawplanError
+from sawplan.store.database import feeds
 from sawplan.store.database.connections import Connections, Transaction
 
 
@@ -21,6 +22,7 @@ def migrate(database: Connections) -> str:
         _known_revision(tx, database)
         config.attributes["connection"] = tx.connection
         command.upgrade(config, "head")
+        feeds.install(tx)
     return _revisions()[0]
 
 

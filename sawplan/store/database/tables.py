@@ -1,4 +1,4 @@
-"""The schema. Its triggers and views are in the migrations, which a test holds equal to these tables."""
+"""The schema. A test holds the migrations, which also make the views, equal to these tables."""
 
 from datetime import UTC, datetime
 from typing import Any
@@ -23,6 +23,7 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
     UniqueConstraint,
+    false,
     text,
 )
 
@@ -85,6 +86,16 @@ order_lines = Table(
 # Who is writing to order_lines, for its triggers. The row never outlives its transaction.
 acting = Table("acting", metadata, Column("actor", Text, primary_key=True))
 
+# How each table that other programs write last stood in the catalogue, and why it is unfit, if it is.
+feeds = Table(
+    "feeds",
+    metadata,
+    Column("name", Text, primary_key=True),
+    _required("signature", Text),
+    Column("fault", Text),
+    _required("checked_at", UtcDateTime),
+)
+
 # Each line as last accepted, in tenths, with what has been cut. It outlives its row in order_lines.
 lines = Table(
     "lines",
@@ -108,10 +119,29 @@ lines = Table(
     _required("arrived_at", UtcDateTime),
     Column("completed_at", UtcDateTime),
     _required("mirrored", Boolean),
+    Column("decision", Text),
+    _required("decided_in_row", Boolean, server_default=false()),
+    Column("rush_due", UtcDateTime),
+    Column("flag", Text),
+    Column("missing_since", UtcDateTime),
+    Column("removed_by", Text),
+    _partial("lines_missing", "missing_since", "missing_since IS NOT NULL"),
+    _partial("lines_flagged", "flag", "flag IS NOT NULL"),
     Index("lines_by_status", "status", "saw"),
     Index("lines_by_completion", "completed_at"),
     Index("lines_to_mirror", "mirrored"),
     _partial("lines_at_stations", "saw", "station IS NOT NULL"),
+)
+
+# The names that a line had before, each until an event. Events and plans keep the name of their time.
+former_names = Table(
+    "former_names",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("until_event_id", Id, primary_key=True, autoincrement=False),
+    _required("until", UtcDateTime),
+    _required("line", Text),
+    Index("former_names_by_line", "line"),
 )
 
 events = Table(
@@ -271,6 +301,7 @@ jobs = Table(
     Column("claim", Text),
     Column("note", Text),
     _required("run", JSON),
+    Column("claimed_by", Text),
     UniqueConstraint("saw", "sequence", name="jobs_sequence"),
     CheckConstraint("state IN ('released', 'started', 'done', 'failed', 'recalled')", name="jobs_state"),
     Index("jobs_by_state", "state"),
@@ -288,7 +319,10 @@ job_lines = Table(
     _required("planned", Integer),
     _required("cut", Integer),
     _required("damaged", Integer),
+    Column("released_as", Text),  # The name that the saw was given, if the line has another now.
+    Column("pallet", Text),  # Why the pallet has left its station: 'full' or 'freed'.
     Index("job_lines_by_line", "line"),
+    Index("job_lines_by_station", "station", "job_id"),
 )
 
 # The planning that each saw is owed, and the lease of the worker that is doing it.

@@ -38,6 +38,7 @@ class Job:
     sheets_cut: int | None
     claim: str | None
     note: str | None
+    claimed_by: str | None = None
 
     @property
     def body(self) -> dict[str, Any]:

@@ -1,14 +1,12 @@
 """What an operator does at the saw, and what stands at its stations."""
 
-from collections.abc import Mapping
-from dataclasses import replace
 from datetime import datetime
 
 from sawplan.cutting import Unloading
 from sawplan.cutting.model.stacks import unloaded
 from sawplan.store.database.connections import Transaction
 from sawplan.store.errors import Conflict, Invalid
-from sawplan.store.floor import jobs, saws
+from sawplan.store.floor import jobs, pallets, saws
 from sawplan.store.floor.saws import SawState
 from sawplan.store.history import events
 from sawplan.store.orders import lines
@@ -60,36 +58,25 @@ def free_station(tx: Transaction, saw: str, station: int, actor: str) -> list[st
     last = saws.rules(tx, saws.get(tx, saw)).manual_station
     if not 1 <= station <= last:
         raise Invalid(f"Saw {saw} has no station {station}; they are numbered from 1 to {last}.")
-    queue = jobs.outstanding(tx, saw)
-    for job in queue:
-        if job.state == "started" and station in job.run.stations.values():
+    there = {pallet.line for pallet in pallets.standing(tx, saw) if pallet.station == station}
+    for job in jobs.outstanding(tx, saw):
+        filling = {line for line, at in job.run.stations.items() if at == station}
+        # Another line's pallet is what the operator was told to take off for this job.
+        if job.state == "started" and filling and (filling & there or not there):
             raise Conflict(
                 "station_in_use", f"Job {job.id} is unloading to station {station}; report it first."
             )
-    taken = [state for state in lines.at_stations(tx, saw) if state.station == station]
-    lines.save(tx, [replace(state, station=None) for state in taken])
-    for state in taken:
-        detail = {"station": station, "cut": state.cut}
-        events.record(tx, "station_freed", actor, saw=saw, line=state.name, detail=detail, replans=[saw])
-    if taken:
+    taken = lines.named(tx, pallets.take_off(tx, saw, station))
+    for state in taken.values():
+        detail, replans = {"station": station, "cut": state.cut}, [saw] if state.station else []
+        events.record(tx, "station_freed", actor, saw=saw, line=state.name, detail=detail, replans=replans)
+    if pallets.settle(tx, saw):
         start_over(tx, saw, f"station {station} was freed")
-    return [state.name for state in taken]
+    return list(taken)
 
 
 def start_over(tx: Transaction, saw: str, reason: str) -> None:
     """Recall all that has not started, so that the next plan begins from the floor as it is."""
     jobs.recall(tx, jobs.outstanding(tx, saw), reason)
     saws.outdate(tx, saw)
-    if saw in tx.settings.saws:
-        unload(tx, saw, {})
-
-
-def unload(tx: Transaction, saw: str, stations: Mapping[str, int]) -> None:
-    """Put a job's parts at their stations, and clear away each stack that is closed or has no place."""
-    standing = lines.at_stations(tx, saw)
-    states = {state.name: state for state in standing} | lines.named(tx, stations)
-    rules = saws.rules(tx, saws.get(tx, saw))
-    closing = {name for name, state in states.items() if state.closes(saw)}
-    after = unloaded(rules, {s.name: s.station for s in standing if s.station}, stations, closing)
-    moved = (replace(state, station=after.get(name)) for name, state in states.items() if state.saw == saw)
-    lines.save(tx, [state for state in moved if state != states[state.name]])
+    pallets.settle(tx, saw)

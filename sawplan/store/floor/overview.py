@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 from sawplan.cutting import Unloading
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import forecasts
-from sawplan.store.floor import jobs, operations, saws
+from sawplan.store.floor import jobs, operations, pallets, saws
 from sawplan.store.orders import lines
 from sawplan.store.orders.lines import Status
 from sawplan.store.plans import tasks
@@ -24,9 +24,12 @@ class Stack:
 
 @dataclass(frozen=True)
 class Station:
+    """`left` names the lines whose part pallets still stand here, though they keep the station no longer."""
+
     number: int
     manual: bool
     stacks: list[Stack]
+    left: list[str]
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,15 @@ def _stations(tx: Transaction, state: saws.SawState) -> list[Station]:
     rules, places = saws.rules(tx, state), operations.stacks(tx, state.name)
     last = rules.manual_station if rules.unloading == "manual" else rules.stations
     stacks = [Stack(s.name, s.status, s.cut, s.quantity or 0) for s in lines.named(tx, places).values()]
+    left = [
+        pallet for pallet in pallets.standing(tx, state.name) if places.get(pallet.line) != pallet.station
+    ]
     return [
-        Station(number, number == rules.manual_station, [s for s in stacks if places[s.line] == number])
+        Station(
+            number,
+            number == rules.manual_station,
+            [stack for stack in stacks if places[stack.line] == number],
+            [pallet.line for pallet in left if pallet.station == number],
+        )
         for number in range(1, last + 1)
     ]

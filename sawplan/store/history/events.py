@@ -1,13 +1,14 @@
 """The record of every change, written in the change's own transaction."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import func, insert, select
+from sqlalchemy import delete, func, insert, select, update
 
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import causes, events
+from sawplan.store.orders.lines import batches
 from sawplan.store.plans import tasks
 
 SYSTEM = "sawplan"
@@ -21,7 +22,15 @@ Kind = Literal[
     "line_resumed",
     "line_cancelled",
     "line_deleted",
+    "line_renamed",
+    "line_closed",
     # Written here.
+    "table_restored",
+    "line_rushed",
+    "rush_undone",
+    "line_flagged",
+    "flag_cleared",
+    "line_retired",
     "line_rejected",
     "line_completed",
     "job_started",
@@ -29,6 +38,8 @@ Kind = Literal[
     "job_failed",
     "job_recalled",
     "job_overdue",
+    "job_corrected",
+    "job_put_back",
     "parts_damaged",
     "saw_stopped",
     "saw_resumed",
@@ -59,6 +70,18 @@ def record(
     event_id: int = added.scalar_one()
     ask_for_plans(tx, [(event_id, name) for name in replans])
     return event_id
+
+
+def mark_handled(tx: Transaction, ids: Sequence[int]) -> None:
+    """A trigger's events have been taken in, and are a record from now on."""
+    for batch in batches(ids):
+        tx.execute(update(events).where(events.c.id.in_(batch)).values(handled_at=tx.now))
+
+
+def discard(tx: Transaction, ids: Sequence[int]) -> None:
+    """A trigger's events that changed nothing, in place of marking them handled."""
+    for batch in batches(ids):
+        tx.execute(delete(events).where(events.c.id.in_(batch)))
 
 
 def ask_for_plans(tx: Transaction, reasons: Iterable[tuple[int, str]]) -> None:

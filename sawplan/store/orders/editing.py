@@ -1,8 +1,9 @@
-"""What a planner does to order lines. It goes through order_lines and its triggers, as plain SQL does."""
+"""What a planner does to order lines. What a row can say goes through order_lines, as plain SQL does."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Any
 
 from sqlalchemy import delete, insert, update
@@ -11,7 +12,8 @@ from sawplan.cutting import Line, Rejection, millimetres
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import order_lines
 from sawplan.store.errors import Conflict, Invalid, NotFound
-from sawplan.store.orders import intake, lines, order_rows
+from sawplan.store.history import events
+from sawplan.store.orders import consequences, intake, judging, lines, order_rows, renaming
 from sawplan.store.orders.lines import LineState
 from sawplan.store.orders.order_rows import OrderRow, Unreadable
 
@@ -55,11 +57,11 @@ def add(tx: Transaction, new: Sequence[Line], actor: str) -> Receipt:
 def written(tx: Transaction, names: Sequence[str]) -> dict[str, Line | None]:
     """What order_lines has under these names. None stands for a row that cannot be read."""
     found: dict[str, Line | None] = {}
-    for batch in lines.batches(names):
-        for name, row in order_rows.where(tx, order_lines.c.name.in_(batch)).items():
-            found[name] = None
-            with suppress(Unreadable):
-                found[name] = row.line(tx.settings)
+    intake.require_table(tx)
+    for name, row in order_rows.named(tx, names).items():
+        found[name] = None
+        with suppress(Unreadable):
+            found[name] = row.line(tx.settings)
     return found
 
 
@@ -74,7 +76,7 @@ def change(tx: Transaction, name: str, changes: Mapping[str, Any], actor: str) -
     except Unreadable as fault:
         raise Invalid(f"{name}: {fault}") from None
     before = lines.get(tx, name)
-    if (before.cut or name in intake.on_the_saw(tx)) and (reason := intake.reshaping(before, line)):
+    if (before.cut or name in judging.on_the_saw(tx)) and (reason := judging.reshaping(before, line)):
         raise Conflict("cutting_begun", f"{name}: {reason}")
     columns = _columns(line)
     return _update(tx, name, {field: columns[field] for field in changes}, actor)
@@ -83,27 +85,69 @@ def change(tx: Transaction, name: str, changes: Mapping[str, Any], actor: str) -
 def hold(tx: Transaction, name: str, actor: str) -> LineState:
     """Stop planning the line. Its part pallet keeps its station until an operator frees that."""
     _require_unfinished(tx, name, "put on hold")
-    return _update(tx, name, {"status": "held"}, actor)
+    return _decide(tx, name, "held", actor)
 
 
 def resume(tx: Transaction, name: str, actor: str) -> LineState:
-    """Plan a held or cancelled line again, or judge a rejected one afresh."""
-    unchanged = existing_row(tx, name).status in ("open", "completed")
-    return _update(tx, name, {} if unchanged else {"status": "new"}, actor)
+    """Plan a held, cancelled or closed line again, or judge a rejected one afresh."""
+    existing_row(tx, name)
+    state = lines.get(tx, name)
+    return _decide(tx, name, "open", actor) if state.decision or state.status == "rejected" else state
 
 
 def cancel(tx: Transaction, name: str, actor: str) -> LineState:
     if existing_row(tx, name).status != "cancelled":
         _require_unfinished(tx, name, "cancelled")
-    return _update(tx, name, {"status": "cancelled"}, actor)
+    return _decide(tx, name, "cancelled", actor)
 
 
 def remove(tx: Transaction, name: str, actor: str) -> LineState:
     """Delete the row. What was cut stays counted under the line's name."""
-    row = existing_row(tx, name)
+    existing_row(tx, name)
     with intake.acting(tx, actor):
-        tx.execute(delete(order_lines).filter_by(id=row.id))
+        tx.execute(delete(order_lines).where(order_rows.named_as(name)))
     return lines.get(tx, name)
+
+
+def set_rush(tx: Transaction, name: str, due: datetime | None, actor: str) -> LineState:
+    """Plan the line at the top priority for this time, or with None as its row says again."""
+    before = lines.get(tx, name)
+    if due != before.rush_due:
+        kind: events.Kind = "line_rushed" if due else "rush_undone"
+        event = events.record(tx, kind, actor, line=name, detail={"due": due.isoformat()} if due else {})
+        consequences.apply(tx, [consequences.LineUpdate(before, replace(before, rush_due=due), (event,))])
+    return lines.get(tx, name)
+
+
+def renew(tx: Transaction, name: str, actor: str) -> LineState:
+    """Say that the row is a new order under an old name. The old line keeps its parts, as NAME~1."""
+    row, old = existing_row(tx, name), lines.get(tx, name)
+    if not old.cut or (old.status in ("open", "held") and not old.flag):
+        cause = f"is {old.status}" if old.cut else "has had nothing cut"
+        raise Conflict("line_not_finished", f"{name} {cause}, so it cannot start again as a new order.")
+    retired = replace(old, name=renaming.retire(tx, old, actor), flag=None)
+    consequences.apply(
+        tx, [consequences.LineUpdate(replace(retired, flag=old.flag), judging.Judge(tx).as_deleted(retired))]
+    )
+    intake.adopt(tx, row, actor)
+    return lines.get(tx, name)
+
+
+def clear_flag(tx: Transaction, name: str, actor: str) -> LineState:
+    """Say that a name which was used again is the same order, or that missing parts are not wanted."""
+    state = lines.get(tx, name)
+    if state.flag:
+        detail, replans = {"flag": state.flag}, [state.saw] if state.saw and state.status != "deleted" else []
+        events.record(tx, "flag_cleared", actor, line=name, detail=detail, replans=replans)
+        intake.accept(tx, state)
+    return lines.get(tx, name)
+
+
+def _decide(tx: Transaction, name: str, status: str, actor: str) -> LineState:
+    state = _update(tx, name, {"status": status}, actor)
+    if state.decided_in_row:  # The row said so already. Now a person has, and that outlives the row.
+        lines.save(tx, [state := replace(state, decided_in_row=False)])
+    return state
 
 
 def _require_unfinished(tx: Transaction, name: str, verb: str) -> None:
@@ -114,7 +158,8 @@ def _require_unfinished(tx: Transaction, name: str, verb: str) -> None:
 
 
 def existing_row(tx: Transaction, name: str) -> OrderRow:
-    if row := order_rows.where(tx, order_lines.c.name == name).get(name):
+    intake.require_table(tx)
+    if row := order_rows.named(tx, [name]).get(name):
         return row
     raise NotFound(f"There is no line {name!r}.")
 
@@ -122,7 +167,7 @@ def existing_row(tx: Transaction, name: str) -> OrderRow:
 def _update(tx: Transaction, name: str, values: Mapping[str, Any], actor: str) -> LineState:
     if values:
         with intake.acting(tx, actor):
-            tx.execute(update(order_lines).filter_by(name=name).values(values))
+            tx.execute(update(order_lines).where(order_rows.named_as(name)).values(values))
     return lines.get(tx, name)
 
 

@@ -1,224 +1,319 @@
-"""Taking in what was written to order_lines: each row is accepted or rejected, and the floor follows.
+"""Taking in what was written to order_lines: each line is judged again, and the floor follows.
 
-`Database.write` begins every transaction with `catch_up`, so nothing else needs to call it.
+Every write transaction begins here, so a change made by plain SQL counts from the moment of its commit,
+whether or not the daemon has seen it. Events that prove to have changed nothing are discarded.
 """
 
-from collections import Counter
-from collections.abc import Collection, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
 from operator import attrgetter
 
-from sqlalchemy import bindparam, delete, exists, insert, select, update
+from sqlalchemy import exists, func, insert, literal, select, update
 
-from sawplan.cutting import MAX_OPEN_LINES, Line, dimensions
-from sawplan.store.database import tables
+from sawplan.store.database import feeds, tables
 from sawplan.store.database.connections import Transaction
-from sawplan.store.database.tables import order_lines
-from sawplan.store.floor import jobs, saws
+from sawplan.store.database.tables import UtcDateTime, order_lines
+from sawplan.store.database.triggers import ORDERS, Triggers
+from sawplan.store.errors import Conflict
+from sawplan.store.floor import saws
 from sawplan.store.history import events
-from sawplan.store.orders import admission, lines, order_rows
-from sawplan.store.orders.lines import LineState, Status
-from sawplan.store.orders.order_rows import OrderRow, Unreadable
-from sawplan.store.plans import workload
+from sawplan.store.orders import consequences, judging, lines, order_rows, renaming
+from sawplan.store.orders.judging import RETURN_TIME, Judge, RowEvent
+from sawplan.store.orders.lines import LineState
 
-_part = attrgetter("material", "length", "width", "grain")
-_demand = attrgetter("saw", "material", "length", "width", "grain", "quantity")
-_urgency = attrgetter("due", "priority")
+_RELOAD_ROWS = 5
+"""So many rows deleted at once may be the first half of a reload."""
 
-_UNHANDLED = tables.events.c.handled_at.is_(None)
+_event, _line = tables.events.c, tables.lines.c
+_UNHANDLED = _event.handled_at.is_(None) & _event.line.is_not(None)
+_MISSING = _line.missing_since.is_not(None)
+_UNDECIDED = _MISSING & (_line.status != "deleted")
+_OUTLOOK = select(
+    select(tables.feeds.c.fault).filter_by(name=ORDERS.name).scalar_subquery(),
+    exists().where(_UNHANDLED),
+    select(func.min(_line.missing_since)).where(_UNDECIDED).scalar_subquery(),
+    select(func.min(_line.missing_since)).where(_MISSING).scalar_subquery(),
+    # Asked this way, PostgreSQL uses the index even before it has statistics.
+    select(_line.mirrored).order_by(_line.mirrored).limit(1).scalar_subquery(),
+)
+
+
+@dataclass(frozen=True)
+class _Work:
+    """What there is to take in."""
+
+    events: bool = False
+    unanswered_deletes: bool = False
+    """Rows that were deleted together have not come back within `reload_seconds`."""
+    gone_for_good: bool = False
+    mirror: bool = False
+
+
+@dataclass
+class _News:
+    """What has been done to the rows, by the name that each line has now."""
+
+    history: dict[str, list[RowEvent]] = field(default_factory=lambda: defaultdict(list))
+    reloading: bool = False
+    vouched: bool = False
+    """A person has said that the rows are the same orders as before."""
 
 
 def waiting(tx: Transaction) -> bool:
-    return bool(tx.execute(select(exists().where(_UNHANDLED))).scalar()) or not _all_mirrored(tx)
+    return bool(feeds.disturbed(tx)) or _work(tx) != _Work()
 
 
-def catch_up(tx: Transaction) -> list[int]:
-    """Handle the events that the triggers have written, and return their ids."""
-    event = tables.events.c
-    # Rows commit out of id order on PostgreSQL, so events are marked one by one, never by a high-water mark.
-    unhandled = tx.execute(select(event.id, event.line).where(_UNHANDLED).order_by(event.id)).all()
-    for batch in lines.batches(unhandled):
-        in_batch = event.id.in_([row.id for row in batch])
-        rows = order_rows.where(tx, order_lines.c.name.in_(select(event.line).where(in_batch)))
-        affected = _follow(tx, dict.fromkeys(row.line for row in batch), rows)
-        events.ask_for_plans(tx, [(row.id, saw) for row in batch for saw in affected[row.line]])
-        tx.execute(update(tables.events).where(in_batch).values(handled_at=tx.now))
-    _mirror(tx)
-    return [row.id for row in unhandled]
+def catch_up(tx: Transaction, afresh: bool = False) -> list[int]:
+    """Handle the events that the triggers have written, and return the ids of those that are kept.
+
+    `afresh` says that rows may have changed with no trigger there to tell.
+    """
+    if afresh:
+        _write_events_of_a_reload(tx)
+    work, kept = _work(tx), []
+    if work.events:
+        kept = _take_in(tx)
+    if work.unanswered_deletes:
+        missing = [
+            state for state in lines.where(tx, _UNDECIDED) if _over(tx, state.missing_since, _pause(tx))
+        ]
+        _follow(tx, _News({state.name: [] for state in missing}))
+    if work.gone_for_good:
+        _give_up_waiting(tx)
+    if work != _Work():
+        _mirror(tx)
+    return kept
 
 
 @contextmanager
 def acting(tx: Transaction, actor: str) -> Iterator[None]:
-    """For Sawplan's own writes to the ERP's tables: the triggers name this actor, and it counts at once."""
-    tx.execute(insert(tables.acting).values(actor=actor))
-    yield
-    tx.execute(delete(tables.acting))
+    """Have the triggers name this actor, then take in what they wrote."""
+    require_table(tx)
+    with feeds.acting_as(tx, actor):
+        yield
     catch_up(tx)
 
 
 def review(tx: Transaction, states: Collection[LineState]) -> None:
-    """Judge lines again, because the settings or their counts have changed."""
-    for batch in lines.batches(list(states)):
-        names = [state.name for state in batch]
-        ids = [state.order_id for state in batch]
-        rows = order_rows.where(tx, order_lines.c.name.in_(names) | order_lines.c.id.in_(ids))
-        _follow(tx, names, rows)
-    _mirror(tx)
+    """Judge lines again, because the settings, their counts or the floor's facts have changed."""
+    if states:
+        readable = ORDERS.name not in feeds.faults(tx)
+        _follow(tx, _News({state.name: [] for state in states}), readable)
+        if readable:
+            _mirror(tx)
 
 
-def reshaping(before: LineState, line: Line) -> str | None:
-    """Why a line whose cutting has begun cannot become this one, if its part differs."""
-    if _part(before) == _part(line):
-        return None
-    size = dimensions(before.length or 0, before.width or 0)
-    return (
-        f"cutting has begun as {size} of {before.material} with grain {before.grain}, so these cannot "
-        "change; put them back, or cancel the line and order a new one."
+def adopt(tx: Transaction, row: order_rows.OrderRow, actor: str) -> None:
+    """Take a row in as if it had just been inserted, with no status."""
+    detail = {"new": {column: row.values.get(column) for column in ORDERS.values}, "status": "new"}
+    event = {"at": tx.now, "kind": "line_added", "actor": actor, "line": row.name, "detail": detail}
+    tx.execute(insert(tables.events), event)
+    catch_up(tx)
+
+
+def accept(tx: Transaction, state: LineState) -> None:
+    """Judge a flagged line again, now that a person has said that its row is the same order."""
+    lines.save(tx, [replace(state, flag=None)])
+    if state.status != "deleted":
+        require_table(tx)
+    _follow(tx, _News({state.name: []}, vouched=True), readable=state.status != "deleted")
+    catch_up(tx)
+
+
+def require_table(tx: Transaction) -> None:
+    if fault := feeds.faults(tx).get(ORDERS.name):
+        raise Conflict("table_unfit", f"The table {ORDERS.name} {fault}.")
+
+
+def in_doubt(tx: Transaction, names: Collection[str]) -> list[str]:
+    """Those of these lines whose rows have been deleted or changed, with no verdict yet."""
+    missing = select(_line.name).where(_UNDECIDED, _line.name.in_(names))
+    unread = select(_event.line).where(_UNHANDLED, _event.line.in_(names))
+    return sorted(tx.execute(missing.union(unread)).scalars())
+
+
+def _work(tx: Transaction) -> _Work:
+    fault, unhandled, undecided, missing, mirrored = tx.execute(_OUTLOOK).one()
+    if fault:
+        return _Work()
+    unanswered = undecided is not None and _over(tx, undecided, _pause(tx))
+    return _Work(bool(unhandled), unanswered, _over(tx, missing, RETURN_TIME), mirrored is False)
+
+
+def _pause(tx: Transaction) -> timedelta:
+    return timedelta(seconds=tx.settings.daemon.reload_seconds)
+
+
+def _over(tx: Transaction, since: datetime | None, span: timedelta) -> bool:
+    """A clock that has been set back must not make the wait longer."""
+    return since is not None and abs(tx.now - since) >= span
+
+
+def _write_events_of_a_reload(tx: Transaction) -> None:
+    """As if every row had been deleted, and those that are there now inserted."""
+    told = "SELECT line FROM events WHERE handled_at IS NULL AND kind = 'line_added'"
+    present = select(order_rows.NAME).select_from(order_lines)
+    gone = select(_line.name).where(_line.status != "deleted", ~_MISSING).except_(present).subquery()
+    event = (
+        literal(tx.now, UtcDateTime),
+        literal("line_deleted"),
+        literal("sql"),
+        literal({}, _event.detail.type),
     )
+    tx.execute(
+        insert(tables.events).from_select(["at", "kind", "actor", "detail", "line"], select(*event, gone))
+    )
+    feeds.run(tx, Triggers(ORDERS, tx.on_sqlite).as_if_inserted(f"{ORDERS.key_sql('NEW')} NOT IN ({told})"))
 
 
-def on_the_saw(tx: Transaction) -> set[str]:
-    """The lines in jobs that have started."""
-    started = (job for job in jobs.outstanding(tx) if job.state == "started")
-    return {name for job in started for name in job.run.pattern.yields}
-
-
-class _Judge:
-    """Decides each line's status. It counts the lines that it opens, to keep a saw within its limit."""
-
-    def __init__(self, tx: Transaction) -> None:
-        self._settings = tx.settings
-        self._now = tx.now
-        self._misfit = admission.obstacles(tx.settings)
-        self._on_the_saw = on_the_saw(tx)
-        self._open = Counter(lines.count(tx, "open"))
-
-    def __call__(self, before: LineState, row: OrderRow | None) -> LineState:
-        self._open[before.saw] -= before.status == "open"
-        if row is None:
-            after = replace(before, order_id=None, status="deleted", reason=None, mirrored=True)
-        else:
-            after, reason = self._read(before, row)
-            status = self._status(after, row, reason)
-            reason = reason if status == "rejected" else None
-            shown = (row.status, row.reason) == (status, reason)
-            after = replace(after, order_id=row.id, status=status, reason=reason, mirrored=shown)
-        self._open[after.saw] += after.status == "open"
-        complete = after.cut >= (after.quantity or 1)
-        return replace(
-            after,
-            station=None if after.closes(before.saw) else before.station,
-            completed_at=(before.completed_at or self._now) if complete else None,
-        )
-
-    def _read(self, before: LineState, row: OrderRow) -> tuple[LineState, str | None]:
-        try:
-            line = row.line(self._settings)
-        except Unreadable as fault:
-            return before, str(fault)
-        if (before.cut or before.name in self._on_the_saw) and (reason := reshaping(before, line)):
-            return before, reason
-        after = replace(
-            before,
-            saw=self._settings.saw_for(line.material),
-            material=line.material,
-            length=line.length,
-            width=line.width,
-            quantity=line.quantity,
-            due=line.due,
-            priority=line.priority,
-            grain=line.grain,
-            customer=line.customer,
-        )
-        return after, self._obstacle(line, after.saw) if before.cut < line.quantity else None
-
-    def _obstacle(self, line: Line, saw: str | None) -> str | None:
-        if saw and self._open[saw] >= MAX_OPEN_LINES:
-            return f"saw {saw} already has {MAX_OPEN_LINES:,} open lines; resume this one when some are cut."
-        return self._misfit(line)
-
-    @staticmethod
-    def _status(state: LineState, row: OrderRow, reason: str | None) -> Status:
-        if row.status in ("held", "cancelled"):
-            return "held" if row.status == "held" else "cancelled"
-        if reason:
-            return "rejected"
-        return "open" if state.line.needed else "completed"
-
-
-def _follow(tx: Transaction, names: Collection[str], rows: Mapping[str, OrderRow]) -> dict[str, set[str]]:
-    """Bring these lines, and the jobs that hold them, up to date. Returns the saws that each concerns."""
-    known, judge = lines.named(tx, names), _Judge(tx)
-    added, changed = [], []
-    concerned: dict[str, set[str]] = {name: set() for name in names}
-    disturbed, outdated = set(), set()
-    for name in names:
-        if name not in known and name not in rows:
-            continue  # Added and deleted before anyone looked.
-        before = known.get(name) or LineState(name, arrived_at=tx.now)
-        after = judge(before, rows.get(name))
-        if name not in known:
-            added.append(after)
-        elif after != before:
-            changed.append(after)
-        _announce(tx, before, after)
-        concerned[name] = {s.saw for s in (before, after) if s.saw and (s.status == "open" or s.station)}
-        if before.status != "open":
-            continue
-        if after.status not in ("open", "completed") or _demand(after) != _demand(before):
-            outdated.add(before.saw or "")
-            disturbed.add(name)
-        elif _urgency(after) != _urgency(before):
-            disturbed.add(name)
-    lines.add(tx, added)
-    lines.save(tx, changed)
-    for saw in outdated:
+def _give_up_waiting(tx: Transaction) -> None:
+    """Rows that have not come back in time lose their stations, and their names may be used again."""
+    gone = lines.where(tx, _MISSING, _line.status == "deleted")
+    gone = [state for state in gone if _over(tx, state.missing_since, RETURN_TIME)]
+    lines.save(tx, [replace(state, missing_since=None, removed_by=None, station=None) for state in gone])
+    for saw in {state.saw for state in gone if state.saw and state.station}:
         saws.outdate(tx, saw)
-    _recall(tx, disturbed)
-    return concerned
 
 
-def _announce(tx: Transaction, before: LineState, after: LineState) -> None:
-    if after.status == "rejected" and after.reason != before.reason:
-        detail = {"reason": after.reason}
-        events.record(tx, "line_rejected", events.SYSTEM, saw=after.saw, line=after.name, detail=detail)
-    elif after.completed_at and not before.completed_at:
-        counts = {"cut": after.cut, "quantity": after.quantity}
-        events.record(tx, "line_completed", events.SYSTEM, saw=after.saw, line=after.name, detail=counts)
+def _take_in(tx: Transaction) -> list[int]:
+    # Rows commit out of id order on PostgreSQL, so events are marked one by one, never by a high-water mark.
+    columns = (_event.id, _event.at, _event.kind, _event.actor, _event.line, _event.detail)
+    unhandled = [RowEvent(*row) for row in tx.execute(select(*columns).where(_UNHANDLED).order_by(_event.id))]
+    news = _News()
+    for event in unhandled:
+        if event.kind == "line_renamed":
+            _follow_renaming(tx, event, news.history)
+        news.history[event.line].append(event)
+    deleted = sum(told[-1].kind == "line_deleted" for told in news.history.values() if told)
+    news.reloading = deleted >= _RELOAD_ROWS and bool(_pause(tx))
+    echoes = _follow(tx, news)
+    kept = [event.id for event in unhandled if event.id not in echoes]
+    events.discard(tx, list(echoes))
+    events.mark_handled(tx, kept)
+    return kept
 
 
-def _recall(tx: Transaction, disturbed: set[str]) -> None:
-    touched = set()
-    for job in jobs.outstanding(tx) if disturbed else ():
-        if names := sorted(disturbed.intersection(job.run.pattern.yields)):
-            jobs.recall(tx, [job], f"line {names[0]} changed")
-            touched.add(job.saw)
-    for saw in touched:
-        workload.recall_misfits(tx, saw)
+def _follow_renaming(tx: Transaction, event: RowEvent, history: dict[str, list[RowEvent]]) -> None:
+    """The floor's facts follow the row. A line that had the new name before makes way."""
+    old, new = event.detail["from"], event.line
+    known = lines.named(tx, [old, new])
+    if old not in known:
+        history[new] += history.pop(old, [])
+        return
+    state = known[old]
+    history.setdefault(old, [])
+    if state.reason == order_rows.SHARED_NAME:
+        return
+    if new in known:
+        history[renaming.retire(tx, known[new], event.actor, event.id)] = history.pop(new, [])
+    if (state.cut or old in judging.on_the_saw(tx)) and _is_another_part(tx, state, event):
+        # What was cut is of no use to the row, so that is a new line. A hold goes with it all the same.
+        held = judging.decided(state, history[old])
+        lines.add(tx, [LineState(new, tx.now, decision=held.decision, decided_in_row=held.decided_in_row)])
+        _note_removal(tx, state, event.actor)
+    else:
+        renaming.rename(tx, state, new, event.id)
+        history[new] += history.pop(old)
 
 
-def _all_mirrored(tx: Transaction) -> bool:
-    # Asked this way, PostgreSQL uses the index even before it has statistics.
-    flag = tables.lines.c.mirrored
-    return tx.execute(select(flag).order_by(flag).limit(1)).scalar() is not False
+def _is_another_part(tx: Transaction, state: LineState, event: RowEvent) -> bool:
+    values = {field: value for field, value in event.detail["new"].items() if value is not None}
+    values["order"], _, values["line"] = event.line.rpartition("/")
+    try:
+        line = order_rows.OrderRow(None, event.line, "new", None, values).line(tx.settings)
+    except order_rows.Unreadable:
+        return False
+    return judging.reshaping(state, line) is not None
+
+
+def _note_removal(tx: Transaction, state: LineState, actor: str) -> None:
+    """The row has left this name with no event that says so."""
+    lines.save(tx, [replace(state, missing_since=tx.now - _pause(tx), removed_by=actor)])
+
+
+def _follow(tx: Transaction, news: _News, readable: bool = True) -> set[int]:
+    """Bring the lines, and the floor, up to date. Returns the ids of the events that changed nothing."""
+    echoes: set[int] = set()
+    for names in lines.batches(list(news.history)):
+        known, judge = lines.named(tx, names), Judge(tx, news.vouched)
+        rows = order_rows.named(tx, names) if readable else {}
+        changes = []
+        for name in names:
+            history = news.history[name]
+            before = known.get(name) or LineState(name, arrived_at=tx.now)
+            state = judging.decided(before, history)
+            if row := rows.get(name):
+                after = judge.by_row(state, row, history)
+            elif name in known or state.decision:
+                after = _judge_missing(tx, judge, state, history, news.reloading, readable)
+            else:
+                continue  # Added and deleted before anyone looked.
+            idle = _echoes(before, after, history) if name in known else set()
+            echoes |= idle
+            causes = tuple(event.id for event in history if event.id not in idle)
+            if after.status == "deleted" != before.status and not _deletions(history):
+                actor = state.removed_by or "sql"
+                causes += (events.record(tx, "line_deleted", actor, line=name),)
+            changes.append(consequences.LineUpdate(before, after, causes, name not in known))
+        consequences.apply(tx, changes)
+    return echoes
+
+
+def _judge_missing(
+    tx: Transaction,
+    judge: Judge,
+    state: LineState,
+    history: Sequence[RowEvent],
+    reloading: bool,
+    readable: bool,
+) -> LineState:
+    """A line whose row was not found."""
+    if state.status == "deleted":
+        return judge.as_deleted(state)
+    if deletions := _deletions(history):
+        state = replace(state, missing_since=state.missing_since or tx.now, removed_by=deletions[-1].actor)
+        undecided = reloading and state.awaited
+    else:
+        undecided = not (readable and _over(tx, state.missing_since, _pause(tx)))
+    return judge.without_row(state) if undecided else judge.as_deleted(state)
+
+
+def _deletions(history: Sequence[RowEvent]) -> list[RowEvent]:
+    return [event for event in history if event.kind == "line_deleted"]
+
+
+_BOOKKEEPING = ("order_id", "mirrored", "missing_since", "removed_by")
+_substance = attrgetter(*(name for name in LineState.__dataclass_fields__ if name not in _BOOKKEEPING))
+
+
+def _echoes(before: LineState, after: LineState, history: Sequence[RowEvent]) -> set[int]:
+    """The events that tell history nothing: those of a reload, and a status that nobody decided."""
+    of_a_reload = ("line_added", "line_deleted", "line_resumed", "line_closed")
+    if _substance(before) == _substance(after) and all(event.kind in of_a_reload for event in history):
+        return {event.id for event in history}
+    undone = _deletions(history) if after.status != "deleted" else []
+    reset = (event for event in history if event.kind == "line_resumed" and event.status != "open")
+    return {event.id for event in (*undone, *reset)}
 
 
 def _mirror(tx: Transaction) -> None:
-    """Show each line's status in order_lines. A row that another system has locked waits for next time."""
-    row = order_lines.c
-    for batch in lines.batches([] if _all_mirrored(tx) else lines.where(tx, ~tables.lines.c.mirrored)):
-        wanted = select(row.id, row.status).where(row.id.in_([state.order_id for state in batch]))
-        shown = dict(tx.execute(wanted.with_for_update(skip_locked=True)).all())
-        reached = [state for state in batch if state.order_id in shown]
-        # A hold or a cancellation is the other system's word, and may be newer than ours.
-        values = [
-            {"key": state.order_id, "status": state.status, "reason": state.reason}
-            for state in reached
-            if not {state.status, shown[state.order_id]} & {"held", "cancelled"}
-            or state.status == shown[state.order_id]
-        ]
-        if values:
-            tx.execute(update(order_lines).where(row.id == bindparam("key")), values)
-        done = tables.lines.c.name.in_([state.name for state in reached])
-        tx.execute(update(tables.lines).where(done).values(mirrored=True))
+    """Show each line's status in order_lines. A row that another program has locked waits for next time."""
+    for batch in lines.batches(lines.where(tx, ~_line.mirrored)):
+        states: Mapping[str, LineState] = {state.name: state for state in batch}
+        rows = order_rows.named(tx, states, lock=True)
+        # What another program has written since the events were read is newer than these verdicts.
+        newer = set() if tx.on_sqlite else set(tx.execute(select(_event.line).where(_UNHANDLED)).scalars())
+        reached = [row for name, row in rows.items() if name not in newer]
+        order_rows.show(
+            tx, [(row, _shown(row, states[row.name]), states[row.name].reason) for row in reached]
+        )
+        done = [row.name for row in reached] + [state.name for state in batch if state.missing_since]
+        tx.execute(update(tables.lines).where(_line.name.in_(done)).values(mirrored=True))
+
+
+def _shown(row: order_rows.OrderRow, state: LineState) -> str:
+    """A status that Sawplan does not know is the other program's own data, and is not overwritten."""
+    return state.status if row.status in order_rows.STATUSES else row.status

@@ -13,7 +13,12 @@ from sawplan.store.database.tables import lines
 from sawplan.store.errors import NotFound
 
 Status = Literal["open", "held", "cancelled", "deleted", "rejected", "completed"]
+Decision = Literal["held", "cancelled", "closed"]
+"""`closed` is a status of `completed` that was set before all was cut."""
+Flag = Literal["name_reused", "parts_missing"]
 _T = TypeVar("_T")
+
+RUSH_PRIORITY = 10
 
 
 @dataclass(frozen=True)
@@ -42,9 +47,20 @@ class LineState:
     completed_at: datetime | None = None
     mirrored: bool = False
     """Whether order_lines shows this status and reason yet."""
+    decision: Decision | None = None
+    decided_in_row: bool = False
+    """Whether the decision came in an inserted row, and lasts only as long as rows repeat it."""
+    rush_due: datetime | None = None
+    """The time that a rush aims for. `due` stays the customer's."""
+    flag: Flag | None = None
+    """Why it needs a person."""
+    missing_since: datetime | None = None
+    """Set from when its row is deleted until that comes back, or has been away too long to be the same."""
+    removed_by: str | None = None
 
     @property
     def line(self) -> Line:
+        """As it is planned."""
         order, _, number = self.name.rpartition("/")
         return Line(
             order,
@@ -53,19 +69,29 @@ class LineState:
             self.length or 0,
             self.width or 0,
             self.quantity or 0,
-            self.due,
-            self.priority,
+            min(self.rush_due, self.due or self.rush_due) if self.rush_due else self.due,
+            RUSH_PRIORITY if self.rush_due else self.priority,
             self.grain,
             self.customer,
             made=self.cut,
         )
 
     @property
+    def complete(self) -> bool:
+        return self.cut >= (self.quantity or 1)
+
+    @property
+    def awaited(self) -> bool:
+        """Whether its row was lately deleted by plain SQL, which may be about to write it again."""
+        return self.missing_since is not None and (self.removed_by or "").partition(":")[0] == "sql"
+
+    @property
     def withdrawn(self) -> bool:
-        return self.status in ("cancelled", "deleted")
+        gone = self.status == "deleted" and not self.awaited
+        return gone or self.decision in ("cancelled", "closed") or self.flag == "name_reused"
 
     def closes(self, saw: str | None, more: int = 0) -> bool:
-        """Whether its stack leaves this saw, once `more` parts are on it. A held line's stays."""
+        """Whether its stack gives up its station at this saw, once `more` parts are on it."""
         return self.withdrawn or self.saw != saw or self.cut + more >= (self.quantity or 0)
 
 
@@ -98,6 +124,14 @@ def unfinished(tx: Transaction) -> list[LineState]:
 
 def at_stations(tx: Transaction, saw: str) -> list[LineState]:
     return where(tx, lines.c.station.is_not(None), lines.c.saw == saw)
+
+
+def rushed(tx: Transaction, saw: str) -> list[LineState]:
+    return where(tx, lines.c.status == "open", lines.c.saw == saw, lines.c.rush_due.is_not(None))
+
+
+def flagged(tx: Transaction) -> list[LineState]:
+    return sorted(where(tx, lines.c.flag.is_not(None)), key=lambda state: state.name)
 
 
 def rejections(tx: Transaction, saw: str) -> list[Rejection]:

@@ -1,23 +1,36 @@
-"""Reading rows of order_lines, which any program may have filled with anything."""
+"""The rows of order_lines, which any program may have filled with anything: reading them, and answering."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import cache
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
-from sqlalchemy import ColumnElement, Text, cast, select
+from sqlalchemy import ColumnElement, Select, Text, bindparam, cast, exc, literal_column, select, update
 
 from sawplan.cutting import Line
 from sawplan.formats.order_line import OrderLine
 from sawplan.settings import Settings
+from sawplan.store.database import feeds
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import order_lines
+from sawplan.store.database.triggers import ORDERS, SILENT
+from sawplan.store.orders import lines
 
 COLUMNS = {"order": "order_no", "line": "line_no"} | {
     field: field for field in OrderLine.model_fields if field in order_lines.c
 }
 """The column for each field of an order line."""
+
+NAME: ColumnElement[str] = literal_column(ORDERS.key_sql(), Text)
+STATUSES = ("new", "open", "held", "cancelled", "rejected", "completed")
+SHARED_NAME = "several rows have this order_no and line_no; keep one, or give each its own."
+
+_UNDECODED = "\ufffd"
+_ROWID: ColumnElement[Any] = literal_column("rowid")
 
 
 class Unreadable(ValueError):
@@ -26,14 +39,20 @@ class Unreadable(ValueError):
 
 @dataclass(frozen=True)
 class OrderRow:
-    id: int
+    id: int | None
+    """Its place in the table."""
     name: str
     status: str
     reason: str | None
     values: Mapping[str, str]
     """By field, as text. Nulls are left out."""
+    shares_name: bool = False
 
     def line(self, settings: Settings) -> Line:
+        if self.shares_name:
+            raise Unreadable(SHARED_NAME)
+        if self.status not in STATUSES:
+            raise Unreadable(f"status is {self.status!r:.60}; it should be one of {', '.join(STATUSES)}.")
         values = dict(self.values)
         if "grain" in values:
             values["grain"] = values["grain"].strip().lower()
@@ -44,21 +63,52 @@ class OrderRow:
         if isinstance(order.due, datetime) and order.due.tzinfo is None:
             order = order.model_copy(update={"due": order.due.replace(tzinfo=UTC)})
         line = order.to_line(settings.zone)
-        if line.name != self.name or "\ufffd" in self.name:
+        if line.name != self.name or _UNDECODED in self.name:
             raise Unreadable("order_no and line_no must be UTF-8 text, with no tab or line break at an end.")
         return replace(line, material=settings.material_code(line.material) or line.material)
 
 
-def where(tx: Transaction, condition: ColumnElement[bool]) -> dict[str, OrderRow]:
-    """By name, in the order in which they were written."""
-    row = order_lines.c
-    as_text = [cast(row[column], Text) for column in COLUMNS.values()]
-    query = select(row.id, row.name, row.status, row.reason, *as_text).where(condition).order_by(row.id)
-    found = {}
-    for number, name, status, reason, *cells in tx.execute(query):
-        values = {field: cell for field, cell in zip(COLUMNS, cells, strict=True) if cell is not None}
-        found[name] = OrderRow(number, name, status, reason, values)
+def named(tx: Transaction, names: Collection[str], *, lock: bool = False) -> dict[str, OrderRow]:
+    """With `lock`, for writing to them; those that another program has locked are then left out."""
+    found: dict[str, OrderRow] = {}
+    for batch in lines.batches(list(names)):
+        wanted, query = set(batch), _query(tx.on_sqlite, lock, any(_UNDECODED in name for name in batch))
+        for number, name, status, reason, *cells in tx.execute(query, {"names": batch}):
+            if name in wanted:
+                values = {field: cell for field, cell in zip(COLUMNS, cells, strict=True) if cell is not None}
+                place = int(number) if number and number.isdecimal() and len(number) < 19 else None
+                found[name] = OrderRow(place, name, status or "new", reason, values, name in found)
     return found
+
+
+def named_as(name: str) -> ColumnElement[bool]:
+    return NAME.in_([name])
+
+
+def show(tx: Transaction, answers: Collection[tuple[OrderRow, str, str | None]]) -> None:
+    """Write a status and a reason to each row. That is no event."""
+    if not answers:
+        return
+    found_by = _ROWID if tx.on_sqlite else NAME
+    values = [
+        {"key": row.id if tx.on_sqlite else row.name, "status": status, "reason": reason}
+        for row, status, reason in answers
+    ]
+    # A recreated table may have a constraint of its own on them, which must not stop the saw.
+    with suppress(exc.IntegrityError), tx.connection.begin_nested(), feeds.acting_as(tx, SILENT):
+        tx.execute(update(order_lines).where(found_by == bindparam("key")), values)
+
+
+@cache
+def _query(on_sqlite: bool, lock: bool, undecoded: bool) -> Select[*tuple[Any, ...]]:
+    row = order_lines.c
+    place = _ROWID if on_sqlite else row.id
+    cells = (cast(row[column], Text) for column in ("status", "reason", *COLUMNS.values()))
+    wanted: ColumnElement[bool] = NAME.in_(bindparam("names", expanding=True))
+    if on_sqlite and undecoded:  # Bytes that are not UTF-8 cannot be asked for by name.
+        wanted |= NAME.op("GLOB", is_comparison=True)("*[^ -~]*")
+    query = select(cast(place, Text), NAME, *cells).where(wanted)
+    return query.with_for_update(skip_locked=True) if lock else query
 
 
 def _explain(fault: ErrorDetails) -> str:

@@ -1,7 +1,7 @@
 """Finding order lines, each with how far it has come and when it should finish."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from typing import Any, Literal
 
@@ -12,7 +12,7 @@ from sawplan.store.database.connections import Transaction
 from sawplan.store.database.paging import Page, page_of
 from sawplan.store.database.tables import UtcDateTime, forecasts, lines
 from sawplan.store.errors import Invalid, NotFound
-from sawplan.store.orders.lines import Status
+from sawplan.store.orders.lines import RUSH_PRIORITY, Flag, Status
 
 Sort = Literal["arrival", "newest", "due"]
 
@@ -22,6 +22,8 @@ class LineProgress:
     """Sizes are in millimetres, and null if the row has never been readable.
 
     `cut` counts good parts. `finish` and `late_hours` are the current plan's, for an open line.
+    `due` is the customer's. A rush adds `rush_due`, and puts the top `priority` in place of `own_priority`.
+    A line with a `flag` needs a person, and its `reason` says why.
     """
 
     name: str
@@ -45,6 +47,9 @@ class LineProgress:
     late_hours: int
     arrived_at: datetime
     completed_at: datetime | None
+    rush_due: datetime | None
+    own_priority: int
+    flag: Flag | None
 
 
 _FORECAST = and_(forecasts.c.saw == lines.c.saw, forecasts.c.line == lines.c.name, lines.c.status == "open")
@@ -75,9 +80,18 @@ def search(
     sort: Sort = "arrival",
     cursor: str | None = None,
     limit: int = 50,
+    flagged: bool = False,
 ) -> Page[LineProgress]:
-    """Each word of `text` must be in the name, customer or material. Deleted lines show only if asked for."""
-    query = _LINES.where(lines.c.status.in_(statuses) if statuses else lines.c.status != "deleted")
+    """Each word of `text` must be in the name, customer or material.
+
+    Deleted lines show only if they are asked for, or need a person.
+    """
+    needs_person = lines.c.flag.is_not(None)
+    query = _LINES.where(
+        lines.c.status.in_(statuses) if statuses else (lines.c.status != "deleted") | needs_person
+    )
+    if flagged:
+        query = query.where(needs_person)
     for word in text.split():
         searched = (lines.c.name, lines.c.customer, lines.c.material)
         query = query.where(or_(*(column.icontains(word, autoescape=True) for column in searched)))
@@ -108,9 +122,9 @@ def _beyond(tx: Transaction, name: str, sort: Sort) -> ColumnElement[bool]:
 
 def _from_row(row: Row[Any]) -> LineProgress:
     values = row._asdict()
-    del values["order_id"], values["mirrored"]
+    values |= {"own_priority": row.priority, "priority": RUSH_PRIORITY if row.rush_due else row.priority}
     values["order"], _, values["line"] = row.name.rpartition("/")
     for size in ("length", "width"):
         values[size] = values[size] and millimetres(values[size])
     values["late_hours"] = row.late_hours or 0
-    return LineProgress(**values)
+    return LineProgress(**{field.name: values[field.name] for field in fields(LineProgress)})

@@ -1,7 +1,7 @@
 """Making a plan current: read a starting point, and later store what was planned from it."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 
 from sqlalchemy import delete, func, insert, select, update
@@ -133,7 +133,10 @@ def _extend_spans(tx: Transaction, plan: Plan, plan_id: int, previous_id: int | 
 def _lay_out(tx: Transaction, plan: Plan, with_jobs: Plan) -> None:
     """Write the plan out as rows, for release and for the SQL views."""
     runs = [jobs.report_columns(run) | {"position": position} for position, run in enumerate(plan.runs)]
-    ends = [{"line": o.line, "finish": o.finish, "late_hours": o.late_hours} for o in with_jobs.outcomes]
+    # A rush is planned for a time of its own, but a line is late only by the customer's.
+    ordered = {state.name: replace(state, rush_due=None).line for state in lines.rushed(tx, plan.saw)}
+    promised = replace(with_jobs, lines=tuple(ordered.get(line.name, line) for line in with_jobs.lines))
+    ends = [{"line": o.line, "finish": o.finish, "late_hours": o.late_hours} for o in promised.outcomes]
     for table, rows in ((planned_runs, runs), (forecasts, ends)):
         tx.execute(delete(table).filter_by(saw=plan.saw))
         if rows:

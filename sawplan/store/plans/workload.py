@@ -1,6 +1,7 @@
 """What a saw has left to do: its open lines, and the state in which its released jobs will leave it."""
 
 from collections import Counter
+from collections.abc import Set
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -55,6 +56,17 @@ def read(tx: Transaction, name: str) -> Workload:
     prices = {line.name: state.prices[line.name] for line in unfinished if line.name in state.prices}
     snapshot = replace(tx.settings.snapshot(name, unfinished, free_at, stacks, prices), saw=saw)
     return Workload(state, tuple(waiting), timed, tuple(misfits), snapshot)
+
+
+def recall_holding(tx: Transaction, names: Set[str]) -> None:
+    """Recall the waiting jobs that hold any of these lines, and those that relied on them for a station."""
+    touched = set()
+    for job in jobs.outstanding(tx) if names else ():
+        if held := sorted(names & job.run.pattern.yields.keys()):
+            jobs.recall(tx, [job], f"line {held[0]} changed")
+            touched.add(job.saw)
+    for saw in touched:
+        recall_misfits(tx, saw)
 
 
 def recall_misfits(tx: Transaction, name: str) -> None:

@@ -11,7 +11,7 @@ from sawplan.formats.plan_json import RunJson
 from sawplan.store import Transaction
 from sawplan.store.access.tokens import Identity
 from sawplan.store.database.paging import Page
-from sawplan.store.floor import jobs, reports
+from sawplan.store.floor import jobs, pallets, reports
 from sawplan.store.history import listings
 from sawplan_daemon.api import downloads
 from sawplan_daemon.api.access import GuardedRoute, OperatorOrSaw, ViewerOrSaw, require_own_saw
@@ -36,6 +36,8 @@ class JobJson(RunJson):
     finished_at: datetime | None
     sheets_cut: int | None
     note: str | None
+    take_off: list[pallets.Pallet]
+    """Part pallets of other lines that must be taken off its stations before it is cut."""
 
 
 _JOB_JSON = TypeAdapter(JobJson)
@@ -43,16 +45,16 @@ _JOB_JSON = TypeAdapter(JobJson)
 
 class Claim(Body):
     claim: Text | None = None
-    """A key of the caller's choosing. With the same key, a claim whose answer was lost can be repeated."""
+    """A key of the caller's choosing. With it, the same token can repeat a claim whose answer was lost."""
 
 
 class JobReport(Body):
     sheets: Count | None = None
     """How many were cut: if not given, all for `done` and none for `fail`."""
     damaged: dict[Text, Count] = Field(default_factory=dict)
-    """The job's total of damaged parts for each line. A later report may raise it."""
+    """The job's total of damaged parts for each line. A later report may raise it; `correct` lowers it."""
     reason: Text | None = None
-    """Why the job failed."""
+    """Why the job failed, or is corrected."""
 
 
 @router.get("")
@@ -70,13 +72,15 @@ def list_jobs(
     require_own_saw(who, saw)
     with database.read() as tx:
         page = listings.job_page(tx, saw, set(state), line, cursor, limit)
-    return Page([_as_json(job) for job in page.items], page.next)
+        waiting = {job.saw for job in page.items if not job.finished_at}
+        in_the_way = {job: found for each in waiting for job, found in pallets.to_take_off(tx, each).items()}
+    return Page([_shaped(job, in_the_way.get(job.id, [])) for job in page.items], page.next)
 
 
 @router.get("/{id}")
 def get_job(who: ViewerOrSaw, database: Db, id: Id) -> JobJson:
     with database.read() as tx:
-        return _as_json(_own(tx, who, id))
+        return _as_json(tx, _own(tx, who, id))
 
 
 @router.get("/{id}/ptx", response_class=Response, responses=downloads.described("ptx"))
@@ -98,7 +102,7 @@ def export_job_as(
 def start_job(who: OperatorOrSaw, database: Db, id: Id, claim: Claim | None = None) -> JobJson:
     """Cut the job only if this answers 200. A repeated, recalled or out-of-turn job gets 409."""
     with database.write() as tx:
-        return _as_json(reports.start(tx, _own(tx, who, id).id, who.name, claim.claim if claim else None))
+        return _as_json(tx, reports.start(tx, _own(tx, who, id).id, who.name, claim.claim if claim else None))
 
 
 @router.post("/{id}/done")
@@ -106,7 +110,7 @@ def finish_job(who: OperatorOrSaw, database: Db, id: Id, report: JobReport | Non
     """Whole, short or with damaged parts; the shortfall is planned again. It can be repeated safely."""
     report = report or JobReport()
     with database.write() as tx:
-        return _as_json(reports.done(tx, _own(tx, who, id).id, who.name, report.sheets, report.damaged))
+        return _as_json(tx, reports.done(tx, _own(tx, who, id).id, who.name, report.sheets, report.damaged))
 
 
 @router.post("/{id}/fail")
@@ -115,7 +119,25 @@ def fail_job(who: OperatorOrSaw, database: Db, id: Id, report: JobReport | None 
     report = report or JobReport()
     with database.write() as tx:
         job = _own(tx, who, id)
-        return _as_json(reports.fail(tx, job.id, who.name, report.reason, report.sheets, report.damaged))
+        return _as_json(tx, reports.fail(tx, job.id, who.name, report.reason, report.sheets, report.damaged))
+
+
+@router.post("/{id}/correct")
+def correct_job(who: OperatorOrSaw, database: Db, id: Id, report: JobReport | None = None) -> JobJson:
+    """Replace a finished job's report, whole. `{"sheets": 0}` says that it was not cut."""
+    report = report or JobReport()
+    with database.write() as tx:
+        job = _own(tx, who, id)
+        return _as_json(
+            tx, reports.correct(tx, job.id, who.name, report.sheets, report.damaged, report.reason)
+        )
+
+
+@router.post("/{id}/put-back")
+def put_back_job(who: OperatorOrSaw, database: Db, id: Id) -> JobJson:
+    """It was started by mistake, and not cut. It waits again, or is recalled if something has changed."""
+    with database.write() as tx:
+        return _as_json(tx, reports.put_back(tx, _own(tx, who, id).id, who.name))
 
 
 def _own(tx: Transaction, who: Identity, job_id: int) -> jobs.Job:
@@ -124,6 +146,10 @@ def _own(tx: Transaction, who: Identity, job_id: int) -> jobs.Job:
     return job
 
 
-def _as_json(job: jobs.Job) -> JobJson:
+def _as_json(tx: Transaction, job: jobs.Job) -> JobJson:
+    return _shaped(job, [] if job.finished_at else pallets.to_take_off(tx, job.saw).get(job.id, []))
+
+
+def _shaped(job: jobs.Job, take_off: list[pallets.Pallet]) -> JobJson:
     # The shape takes only its own keys, so the saw's claim key is not among them.
-    return _JOB_JSON.validate_python(vars(job) | job.body)
+    return _JOB_JSON.validate_python(vars(job) | job.body | {"take_off": take_off})

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from fastapi import APIRouter
 
-from sawplan.application.rush import rush
+from sawplan.application.rush import rush, undo_rush
 from sawplan.cutting import Grain
 from sawplan.formats.order_line import Customer, Due, Name, Priority, Quantity, Size, instant
 from sawplan.store import Database, Transaction
@@ -63,14 +63,32 @@ def hold_line(who: Planner, database: Db, name: LineName) -> LineProgress:
 
 @router.post("/resume")
 def resume_line(who: Planner, database: Db, name: LineName) -> LineProgress:
-    """Plan a held or cancelled line again, or judge a rejected one afresh."""
+    """Plan a held, cancelled or closed line again, or judge a rejected one afresh."""
     return _apply(database, editing.resume, name, who.name)
 
 
 @router.post("/rush")
 def rush_line(who: Operator, database: Db, name: LineName) -> LineProgress:
-    """Give the line the top priority and the soonest due time that it can meet."""
+    """Plan the line at the top priority, for the soonest time that it can meet. Its `due` does not change."""
     return _apply(database, rush, name, who.name)
+
+
+@router.post("/unrush")
+def unrush_line(who: Operator, database: Db, name: LineName) -> LineProgress:
+    """Plan the line by its own priority and due time again."""
+    return _apply(database, undo_rush, name, who.name)
+
+
+@router.post("/renew")
+def renew_line(who: Planner, database: Db, name: LineName) -> LineProgress:
+    """Say that this is a new order under an old name. It is cut in full, and the old line becomes NAME~1."""
+    return _apply(database, editing.renew, name, who.name)
+
+
+@router.post("/clear-flag")
+def clear_flag(who: Planner, database: Db, name: LineName) -> LineProgress:
+    """Say that a name used again is the same order, or that the missing parts are not wanted."""
+    return _apply(database, editing.clear_flag, name, who.name)
 
 
 @router.post("/cancel")

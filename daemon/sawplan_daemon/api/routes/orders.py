@@ -86,13 +86,14 @@ def find_lines(
     material: Text | None = None,
     saw: Text | None = None,
     late: bool = False,
+    flagged: Annotated[bool, Query(description="Only lines that need a person.")] = False,
     sort: progress.Sort = "arrival",
     cursor: Text | None = None,
     limit: Limit = 50,
 ) -> Page[progress.LineProgress]:
     """Order lines, each with its progress and expected finish."""
     with database.read() as tx:
-        return progress.search(tx, q, set(status), material, saw, late, sort, cursor, limit)
+        return progress.search(tx, q, set(status), material, saw, late, sort, cursor, limit, flagged)
 
 
 @router.post("")

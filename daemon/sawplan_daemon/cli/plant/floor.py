@@ -15,7 +15,9 @@ app = group("floor", "Show the stations; stop or resume a saw, free a station, s
 
 _STATIONS: Columns = {
     "Station": lambda station: f"{station['number']}{' (manual)' if station['manual'] else ''}",
-    "Stack": lambda station: "\n".join(map(_stack, station["stacks"])) or "free",
+    "Stack": lambda station: (
+        "\n".join([*map(_stack, station["stacks"]), *map(_left, station["left"])]) or "free"
+    ),
 }
 
 
@@ -85,3 +87,7 @@ def _ask(
 
 def _stack(stack: Json) -> str:
     return f"{stack['line']}: {stack['cut']} of {stack['quantity']}, {stack['status']}"
+
+
+def _left(line: str) -> str:
+    return f"{line}: take its part pallet off"

@@ -95,6 +95,32 @@ def fail(
 
 
 @app.command()
+def correct(
+    job: JobId,
+    sheets: Annotated[
+        int | None, typer.Option(metavar="N", help="How many were really cut; 0 if none. Else as reported.")
+    ] = None,
+    damaged: Damaged = None,
+    reason: str | None = None,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Replace a finished job's report. Damage that is not given again is taken back."""
+    if sheets is None and not damaged:
+        raise typer.BadParameter("say what is right, as in --sheets 0 or --damaged SO-1/1=2.")
+    if sheets is None:
+        sheets = Client(data_dir).get(f"/api/jobs/{job}")["sheets_cut"]
+    report = {"sheets": sheets, "damaged": _counts(damaged), "reason": reason}
+    _ask("POST", f"/api/jobs/{job}/correct", report, data_dir, as_json)
+
+
+@app.command()
+def put_back(job: JobId, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Put back a job that was started by mistake and not cut."""
+    _ask("POST", f"/api/jobs/{job}/put-back", None, data_dir, as_json)
+
+
+@app.command()
 def ptx(
     job: JobId,
     file: Annotated[Path, typer.Argument(metavar="FILE", dir_okay=False)],
@@ -113,6 +139,8 @@ def _ask(method: str, path: str, body: Json | None, data_dir: Path, as_json: boo
     print_items([job], _columns(daemon))
     if job["note"]:
         say(f"Reason: {job['note']}")
+    for pallet in job["take_off"]:
+        say(f"First take the part pallet of {pallet['line']} off station {pallet['station']}.", "yellow")
 
 
 def _columns(daemon: Client) -> Columns:

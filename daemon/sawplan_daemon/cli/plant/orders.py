@@ -51,6 +51,7 @@ def list_lines(
     material: Material = None,
     saw: Saw = None,
     late: Annotated[bool, typer.Option("--late", help="Only lines that the plan finishes late.")] = False,
+    flagged: Annotated[bool, typer.Option("--flagged", help="Only lines that need a person.")] = False,
     sort: Literal["newest", "arrival", "due"] = "newest",
     limit: Limit = 50,
     data_dir: DataDir = DATA_DIR,
@@ -59,7 +60,15 @@ def list_lines(
     """List lines, with their progress and expected finish."""
     daemon, text = Client(data_dir), " ".join(words or ())
     page = daemon.pages(
-        "/api/orders", limit, q=text, status=status, material=material, saw=saw, late=late, sort=sort
+        "/api/orders",
+        limit,
+        q=text,
+        status=status,
+        material=material,
+        saw=saw,
+        late=late,
+        flagged=flagged,
+        sort=sort,
     )
     columns: Columns = {
         "Line": "name",
@@ -210,14 +219,37 @@ def hold(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> N
 
 @app.command()
 def resume(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
-    """Plan a held or cancelled line again, or judge a rejected one afresh."""
+    """Plan a held, cancelled or closed line again, or judge a rejected one afresh."""
     _ask_about(name, "POST", "/resume", data_dir, as_json)
 
 
 @app.command()
 def rush(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
-    """Give a line the top priority and the soonest due time that it can meet."""
+    """Plan a line at the top priority, for the soonest time that it can meet."""
     _ask_about(name, "POST", "/rush", data_dir, as_json)
+
+
+@app.command()
+def unrush(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Undo a rush: plan a line by its own priority and due time again."""
+    _ask_about(name, "POST", "/unrush", data_dir, as_json)
+
+
+@app.command()
+def renew(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Say that a name which was used before is a new order, to be cut in full."""
+    _ask_about(name, "POST", "/renew", data_dir, as_json)
+
+
+@app.command()
+def clear_flag(
+    names: Annotated[list[str], typer.Argument(metavar="ORDER/LINE...")],
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
+    """Say that a name used again is the same order, or that missing parts are not wanted."""
+    for name in names:
+        _ask_about(name, "POST", "/clear-flag", data_dir, as_json)
 
 
 @app.command()
@@ -257,6 +289,7 @@ def _print_line(daemon: Client, line: Json) -> None:
             "Station": line["station"],
             "Priority": line["priority"],
             "Due": daemon.clock(line["due"]),
+            "Rushed for": daemon.clock(line["rush_due"]),
             "Finish": line["finish"]
             and daemon.clock(line["finish"]) + (", LATE" if line["late_hours"] else ""),
             "Completed": daemon.clock(line["completed_at"]),

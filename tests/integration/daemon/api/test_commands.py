@@ -169,3 +169,37 @@ def test_users_text_stays_text_on_the_terminal(sawplan, shop):
     for command in ("orders", "history events"):
         printed = sawplan(command)
         assert "[red]\\x1b[2J/1" in printed and "\x1b" not in printed
+
+
+def test_wrong_presses_are_taken_back_and_a_pallet_in_the_way_is_named(sawplan, api):
+    api.shop.order(line("A/1", quantity=90_000))
+    sawplan("jobs start 1")
+    assert sawplan("jobs put-back 1 --json")["state"] == "released"
+    api.shop.cut_next(sheets=5, damaged={"A/1": 9})
+    assert sawplan("jobs correct 1 --damaged A/1=2 --json")["sheets_cut"] == 5
+    assert api.shop.line("A/1").damaged == 2
+
+    sawplan("orders cancel A/1")
+    api.shop.order(line("B/1"))
+    assert "A/1: take its part pallet off" in sawplan("floor show")
+    assert "take the part pallet of A/1 off station 1" in sawplan(f"jobs start {api.shop.queue()[0].id}")
+
+
+def test_what_needs_a_person_is_in_the_status_until_it_is_answered(sawplan, api):
+    shop, lines = api.shop, [line("A/1", quantity=10), line("A/2", quantity=10)]
+    shop.order(*lines)
+    shop.cut_all()
+    shop.erp.run("DELETE FROM order_lines")
+    shop.settle()
+    shop.wait(hours=1)
+    shop.settle()
+    shop.order(*lines)
+    assert sum("needs a person" in warning for warning in api.ok("GET", "/api/status")["warnings"]) == 2
+    assert sawplan("orders renew A/1 --json")["status"] == "open"
+    assert sawplan("orders clear-flag A/2 --json")["status"] == "completed"
+    assert sawplan("orders list --flagged --json")["items"] == []
+
+    shop.erp.run("DROP TABLE order_lines")
+    shop.settle()
+    [check] = [check for check in api.admin.get("/readyz").json()["checks"] if check["part"] == "order_lines"]
+    assert not check["ok"] and "is missing" in check["detail"]

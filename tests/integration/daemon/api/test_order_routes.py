@@ -102,6 +102,7 @@ def test_a_line_is_changed_held_rushed_and_cancelled(api):
     assert (held["status"], held["finish"], api.shop.queue()) == ("held", None, [])
     assert api.ok("POST", "/api/line/resume", name="A/1")["status"] == "open"
     assert api.ok("POST", "/api/line/rush", name="A/1")["priority"] == 10
+    assert api.ok("POST", "/api/line/unrush", name="A/1")["priority"] == 1
     cancelled = api.ok("POST", "/api/line/cancel", name="A/1")
     assert cancelled["status"] == "cancelled" and cancelled["cut"] == held["cut"] > 0
 

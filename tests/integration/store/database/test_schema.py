@@ -6,11 +6,12 @@ from alembic.runtime.migration import MigrationContext
 
 from sawplan.store import Database, DatabaseUnavailable
 from sawplan.store.database import schema, tables
+from sawplan.store.database.triggers import FEEDS
 from tests.support.erp import ERRORS
 from tests.support.shop import line
 
 
-@pytest.mark.filterwarnings("ignore:Computed default")
+@pytest.mark.filterwarnings("ignore:Computed default", "ignore:Skipped unsupported reflection")
 def test_migrations_from_empty_give_the_tables_of_the_models(database_url):
     with Database(database_url) as database:
         with pytest.raises(schema.SchemaError, match="run `sawplan migrate`"):
@@ -18,7 +19,10 @@ def test_migrations_from_empty_give_the_tables_of_the_models(database_url):
         assert schema.migrate(database) == schema.migrate(database)
         schema.require_current(database)
         with database.read() as tx:
-            assert compare_metadata(MigrationContext.configure(tx.connection), tables.metadata) == []
+            made_with_triggers = {f"{feed.name}_key" for feed in FEEDS}
+            options = {"include_name": lambda name, *_: name not in made_with_triggers}
+            context = MigrationContext.configure(tx.connection, opts=options)
+            assert compare_metadata(context, tables.metadata) == []
 
 
 def test_a_newer_database_is_refused(shop):

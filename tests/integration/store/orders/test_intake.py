@@ -8,7 +8,7 @@ import pytest
 
 from sawplan.store import Conflict
 from sawplan.store.floor import reports
-from sawplan.store.orders import intake
+from sawplan.store.orders import judging
 from tests.support.erp import INSERT
 from tests.support.paths import ROOT
 from tests.support.shop import line
@@ -163,13 +163,13 @@ def test_a_size_may_change_only_before_cutting_begins(shop):
 
 def test_a_status_that_is_not_the_erps_to_set_is_put_right(shop):
     shop.order(line("A/1"))
-    shop.erp.run("UPDATE order_lines SET status = 'completed'")
+    shop.erp.run("UPDATE order_lines SET status = 'rejected'")
     shop.settle()
     assert shop.erp.statuses() == {"A/1": "open"}
 
 
 def test_a_saw_takes_no_more_open_lines_than_its_limit(shop, monkeypatch):
-    monkeypatch.setattr(intake, "MAX_OPEN_LINES", 2)
+    monkeypatch.setattr(judging, "MAX_OPEN_LINES", 2)
     shop.erp.insert([("A", str(n), *ROW[2:]) for n in range(3)])
     shop.take_in()
     assert shop.erp.statuses() == {"A/0": "open", "A/1": "open", "A/2": "rejected"}

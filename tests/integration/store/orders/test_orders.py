@@ -60,8 +60,8 @@ def test_a_rush_line_overtakes_the_rest_and_is_on_time(shop):
     shop.settle()
 
     after = {outcome.line: outcome for outcome in shop.current().plan.outcomes}["R/1"]
-    assert rushed.priority == 10
-    assert after.finish <= rushed.due < before.finish
+    assert rushed.line.priority == 10
+    assert after.finish <= rushed.rush_due < before.finish
 
 
 def test_a_rush_line_that_must_wait_for_a_station_is_given_the_time(shop):

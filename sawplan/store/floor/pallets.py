@@ -1,0 +1,121 @@
+"""Which part pallet stands at which station.
+
+This follows from the jobs: a station holds the pallet that the last job there filled, unless that job
+completed the line or an operator has taken it off. So a corrected report needs no undoing of its own.
+While its line is wanted, a pallet keeps its station, and `lines.station` says so. Otherwise a job may
+take the station over, and the operator is told to take the pallet off.
+"""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+from sqlalchemy import bindparam, or_, select, update
+
+from sawplan.cutting.model.stacks import displaced
+from sawplan.store.database import tables
+from sawplan.store.database.connections import Transaction
+from sawplan.store.database.tables import job_lines
+from sawplan.store.floor import jobs, saws
+from sawplan.store.floor.jobs import Job
+from sawplan.store.orders import lines
+
+_AT_STATION = job_lines.c.station == bindparam("station")
+_LAST_JOB = (
+    select(job_lines.c.job_id)
+    .join(tables.jobs)
+    .where(
+        _AT_STATION, tables.jobs.c.saw.concat("") == bindparam("saw")
+    )  # So that the station's index is used.
+    .where(or_(tables.jobs.c.sheets_cut > 0, job_lines.c.pallet == "freed"))
+    .order_by(job_lines.c.job_id.desc())
+    .limit(1)
+    .correlate(None)
+)
+_STANDING = select(job_lines.c.job_id, job_lines.c.line).where(
+    _AT_STATION, job_lines.c.job_id == _LAST_JOB.scalar_subquery(), job_lines.c.pallet.is_(None)
+)
+
+
+@dataclass(frozen=True)
+class Pallet:
+    station: int
+    line: str
+
+
+def standing(tx: Transaction, saw: str) -> list[Pallet]:
+    """As of the last report, with the one that was last added to at the end."""
+    return [pallet for _, pallet in _standing(tx, saw)]
+
+
+def to_take_off(tx: Transaction, saw: str) -> dict[int, list[Pallet]]:
+    """For each outstanding job, the part pallets that will stand in its way."""
+    queue = jobs.outstanding(tx, saw)
+    if not queue or saw not in tx.settings.saws:
+        return {}
+    automatic = tx.settings.saw(saw).stations
+    there = {pallet.station: pallet.line for pallet in standing(tx, saw) if pallet.station <= automatic}
+    states = lines.named(tx, {line for job in queue for line in job.run.stations})
+    found: dict[int, list[Pallet]] = {}
+    coming = Counter[str]()
+    for job in queue:
+        found[job.id] = []
+        for line, at in sorted(job.run.stations.items(), key=lambda pair: pair[1]):
+            if (other := there.pop(at, line)) != line:
+                found[job.id].append(Pallet(at, other))
+            coming[line] += job.run.pattern.yields[line] * job.run.sheets
+            if at <= automatic and coming[line] < states[line].line.needed:
+                there[at] = line
+    return found
+
+
+def after_report(tx: Transaction, job: Job, first: bool) -> None:
+    """The pallets of the lines that the job completed have left. A correction can only bring one back."""
+    complete = [name for name, state in lines.named(tx, job.run.stations).items() if state.complete]
+    own = update(job_lines).filter_by(job_id=job.id)
+    if first and complete:
+        tx.execute(own.where(job_lines.c.line.in_(complete)).values(pallet="full"))
+    elif not first:
+        tx.execute(
+            own.where(job_lines.c.line.not_in(complete), job_lines.c.pallet == "full").values(pallet=None)
+        )
+
+
+def take_off(tx: Transaction, saw: str, station: int) -> list[str]:
+    """Returns the lines that were on it."""
+    taken = [(job, pallet.line) for job, pallet in _standing(tx, saw) if pallet.station == station]
+    for job, line in taken:
+        tx.execute(update(job_lines).filter_by(job_id=job, line=line).values(pallet="freed"))
+    return [line for _, line in taken]
+
+
+def settle(tx: Transaction, saw: str) -> Collection[str]:
+    """Give each line the station that its pallet keeps. Returns the lines whose station changed."""
+    if saw not in tx.settings.saws:
+        return ()
+    rules = saws.rules(tx, saws.get(tx, saw))
+    usable = rules.manual_station if rules.unloading == "manual" else rules.stations
+    places = {pallet.line: pallet.station for pallet in standing(tx, saw) if pallet.station <= usable}
+    states = lines.named(tx, places) | {state.name: state for state in lines.at_stations(tx, saw)}
+    cutting = next((job.run.stations for job in jobs.outstanding(tx, saw) if job.state == "started"), {})
+    # The job on the saw was started when these pallets had no claim to their stations.
+    too_late = displaced(places, cutting).keys() | {
+        ln for ln, at in places.items() if cutting.get(ln, at) != at
+    }
+    moved = []
+    for name, state in states.items():
+        station = None if state.closes(saw) else places.get(name)
+        if state.saw == saw and station != state.station:
+            moved.append(replace(state, station=None if name in too_late else station))
+    moved = [state for state in moved if state != states[state.name]]
+    lines.save(tx, moved)
+    return [state.name for state in moved]
+
+
+def _standing(tx: Transaction, saw: str) -> list[tuple[int, Pallet]]:
+    found = [
+        (job, Pallet(station, line))
+        for station in range(1, tx.settings.saw(saw).manual_station + 1)
+        for job, line in tx.execute(_STANDING, {"saw": saw, "station": station})
+    ]
+    return sorted(found, key=lambda pair: pair[0])

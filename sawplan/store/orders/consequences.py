@@ -1,0 +1,66 @@
+"""What the floor must do when lines have changed: recall jobs, give stations back, and plan again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+
+from sawplan.store.database.connections import Transaction
+from sawplan.store.floor import pallets, saws
+from sawplan.store.history import events
+from sawplan.store.orders import lines
+from sawplan.store.orders.lines import LineState
+from sawplan.store.plans import workload
+
+_demand = attrgetter("saw", "material", "length", "width", "grain", "quantity")
+_urgency = attrgetter("due", "priority", "rush_due")
+
+
+@dataclass(frozen=True)
+class LineUpdate:
+    before: LineState
+    after: LineState
+    causes: tuple[int, ...] = ()
+    """The ids of the events behind it."""
+    new: bool = False
+
+
+def apply(tx: Transaction, changes: Sequence[LineUpdate]) -> None:
+    lines.add(tx, [change.after for change in changes if change.new])
+    lines.save(tx, [change.after for change in changes if not change.new and change.after != change.before])
+    disturbed, outdated, reopened, reasons = set(), set(), set(), []
+    for change in changes:
+        before, after = change.before, change.after
+        _announce(tx, before, after)
+        concerned = {s.saw for s in (before, after) if s.saw and (s.status == "open" or s.station)}
+        reasons += [(event, saw) for event in change.causes for saw in concerned]
+        if after.saw and after.cut and not after.station and not after.closes(after.saw):
+            reopened.add(after.saw)
+        if before.status != "open":
+            continue
+        wanted_as_before = after.status == "open" or (after.status == "completed" and after.complete)
+        if not wanted_as_before or _demand(after) != _demand(before):
+            outdated.add(before.saw or "")
+            disturbed.add(after.name)
+        elif _urgency(after) != _urgency(before):
+            disturbed.add(after.name)
+    events.ask_for_plans(tx, reasons)
+    restacked = {saw for saw in reopened if pallets.settle(tx, saw)}
+    for saw in outdated | restacked:
+        saws.outdate(tx, saw)
+    workload.recall_holding(tx, disturbed)
+    for saw in restacked:
+        workload.recall_misfits(tx, saw)
+
+
+def _announce(tx: Transaction, before: LineState, after: LineState) -> None:
+    kind: events.Kind
+    detail: dict[str, object]
+    if after.flag and after.reason and after.reason != before.reason:
+        kind, detail = "line_flagged", {"flag": after.flag, "reason": after.reason}
+    elif after.status == "rejected" and after.reason != before.reason:
+        kind, detail = "line_rejected", {"reason": after.reason}
+    elif after.completed_at and not before.completed_at:
+        kind, detail = "line_completed", {"cut": after.cut, "quantity": after.quantity}
+    else:
+        return
+    events.record(tx, kind, events.SYSTEM, saw=after.saw, line=after.name, detail=detail)

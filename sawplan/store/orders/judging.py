@@ -1,0 +1,215 @@
+"""What becomes of a line, given its row, what was done to that row, and the floor's own facts.
+
+The row says what is wanted. What was cut, a person's decision and a rush are Sawplan's, and stay whatever
+happens to the row. Where the row could mean two things, the line is flagged and waits for a person.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from itertools import pairwise
+from operator import attrgetter
+from typing import Any
+
+from sawplan.cutting import MAX_OPEN_LINES, Line, dimensions
+from sawplan.store.database.connections import Transaction
+from sawplan.store.floor import jobs
+from sawplan.store.orders import admission, lines
+from sawplan.store.orders.lines import Decision, LineState, Status
+from sawplan.store.orders.order_rows import OrderRow, Unreadable
+
+RETURN_TIME = timedelta(minutes=5)
+"""A row that comes back within this time is as if it had never left."""
+
+_LONG_FINISHED = timedelta(days=30)
+_DECISIONS: dict[str, Decision] = {"held": "held", "cancelled": "cancelled", "completed": "closed"}
+_part = attrgetter("material", "length", "width", "grain")
+
+
+@dataclass(frozen=True)
+class RowEvent:
+    """Something that was done to a row, as its trigger wrote it."""
+
+    id: int
+    at: datetime
+    kind: str
+    actor: str
+    line: str
+    detail: dict[str, Any]
+
+    @property
+    def status(self) -> str | None:
+        """The status that it gave the row, if it gave one."""
+        by_kind = {"line_held": "held", "line_cancelled": "cancelled", "line_resumed": "open"}
+        status: str | None = self.detail.get("status", by_kind.get(self.kind))
+        return status
+
+
+def reshaping(before: LineState, line: Line) -> str | None:
+    """Why a line whose cutting has begun cannot become this one, if its part differs."""
+    if _part(before) == _part(line):
+        return None
+    size = dimensions(before.length or 0, before.width or 0)
+    return (
+        f"cutting has begun as {size} of {before.material} with grain {before.grain}, so these cannot "
+        "change; put them back, or cancel the line and order a new one."
+    )
+
+
+def on_the_saw(tx: Transaction) -> set[str]:
+    """The lines in jobs that have started."""
+    started = (job for job in jobs.outstanding(tx) if job.state == "started")
+    return {name for job in started for name in job.run.pattern.yields}
+
+
+def decided(state: LineState, history: Sequence[RowEvent]) -> LineState:
+    """The line once these events have held, cancelled, closed or resumed it.
+
+    A decision that was made by an update is undone only by another. One that came in an inserted row is
+    that row's, and goes when a row without it takes its place.
+    """
+    for event in history:
+        if event.status is None:
+            continue
+        said = _DECISIONS.get(event.status)
+        if said == "closed" and state.complete:
+            continue  # Sawplan's own word, written back.
+        if event.kind != "line_added" and (said or event.status == "open"):
+            state = replace(state, decision=said, decided_in_row=False)
+        elif state.decided_in_row or (said and not state.decision):
+            state = replace(state, decision=said, decided_in_row=said is not None)
+        elif said and state.decision == "held":
+            state = replace(state, decision=said)
+    return state
+
+
+class Judge:
+    """Decides each line's status. It counts the lines that it opens, to keep a saw within its limit."""
+
+    def __init__(self, tx: Transaction, vouched: bool = False) -> None:
+        self._vouched = vouched
+        self._settings = tx.settings
+        self._now = tx.now
+        self._misfit = admission.obstacles(tx.settings)
+        self._on_the_saw = on_the_saw(tx)
+        self._open = Counter(lines.count(tx, "open"))
+
+    def by_row(self, state: LineState, row: OrderRow, history: Sequence[RowEvent]) -> LineState:
+        after, reason = self._read(state, row, history)
+        after = self._concluded(
+            state, replace(after, order_id=row.id, missing_since=None, removed_by=None), reason
+        )
+        return replace(after, mirrored=(row.status, row.reason) == (after.status, after.reason))
+
+    def without_row(self, state: LineState) -> LineState:
+        """By what was last accepted, while nobody can say whether the row is there."""
+        after = self._concluded(state, state, state.reason if state.status == "rejected" else None)
+        return (
+            after
+            if (after.status, after.reason) == (state.status, state.reason)
+            else replace(after, mirrored=False)
+        )
+
+    def as_deleted(self, state: LineState) -> LineState:
+        after = replace(state, order_id=None, status="deleted", reason=None, mirrored=True)
+        if state.flag == "name_reused":  # If the row returns, so does the question.
+            after = replace(after, flag=None, missing_since=None, removed_by=None)
+        elif state.flag == "parts_missing" and state.complete:
+            after = replace(after, flag=None)
+        elif state.flag == "parts_missing":
+            reason = (
+                f"it is {state.line.needed} short, by a report made after its row was removed. "
+                "Add the line again to have the rest cut, or clear the flag."
+            )
+            after = replace(after, reason=reason)
+        return self._counted(state, after)
+
+    def _read(
+        self, before: LineState, row: OrderRow, history: Sequence[RowEvent]
+    ) -> tuple[LineState, str | None]:
+        try:
+            line = row.line(self._settings)
+        except Unreadable as fault:
+            return before, str(fault)
+        settled = self._vouched or not before.cut or any(event.status == "completed" for event in history)
+        if not settled and (before.flag == "name_reused" or self._may_be_new_order(before, line, history)):
+            return replace(before, flag="name_reused"), (
+                f"{before.cut} parts were cut under this name before. Say that this is a new order, "
+                "or clear the flag if it is the same one."
+            )
+        before = replace(before, flag=None)
+        if (before.cut or before.name in self._on_the_saw) and (reason := reshaping(before, line)):
+            return before, reason
+        after = replace(
+            before,
+            saw=self._settings.saw_for(line.material),
+            material=line.material,
+            length=line.length,
+            width=line.width,
+            quantity=line.quantity,
+            due=line.due,
+            priority=line.priority,
+            grain=line.grain,
+            customer=line.customer,
+        )
+        return after, None
+
+    def _may_be_new_order(self, before: LineState, line: Line, history: Sequence[RowEvent]) -> bool:
+        """Whether the row might be another order that has been given an old one's name."""
+        postponed = line.due is not None and (
+            before.due is None or line.due - before.due >= timedelta(days=1)
+        )
+        other_customer = line.customer != before.customer
+        differs = (
+            postponed
+            or other_customer
+            or _part(line) != _part(before)
+            or line.quantity < (before.quantity or 0)
+        )
+        if before.flag == "parts_missing":
+            return differs
+        if self._long_away(before, history):
+            return True
+        if before.completed_at is None:
+            return False
+        if before.status == "deleted":
+            return differs
+        return postponed and (other_customer or self._now - before.completed_at > _LONG_FINISHED)
+
+    def _long_away(self, before: LineState, history: Sequence[RowEvent]) -> bool:
+        """By the events' own times, so that it does not matter whether the daemon was running."""
+        if any(a.kind == "line_deleted" and b.at - a.at > RETURN_TIME for a, b in pairwise(history)):
+            return True
+        if before.missing_since is None:
+            return before.status == "deleted"
+        return min([self._now, *(event.at for event in history)]) - before.missing_since > RETURN_TIME
+
+    def _concluded(self, before: LineState, after: LineState, reason: str | None) -> LineState:
+        status: Status
+        if after.decision == "closed":
+            status = "completed"
+            reason = (
+                None if after.complete else f"its status was set to completed, with {after.cut} parts cut."
+            )
+        elif after.decision:
+            status, reason = after.decision, None
+        else:
+            reason = reason or (None if after.complete else self._obstacle(before, after))
+            status = "rejected" if reason else "completed" if after.complete else "open"
+        return self._counted(before, replace(after, status=status, reason=reason))
+
+    def _obstacle(self, before: LineState, after: LineState) -> str | None:
+        saw, counted = after.saw, before.status == "open" and before.saw == after.saw
+        if saw and self._open[saw] - counted >= MAX_OPEN_LINES:
+            return f"saw {saw} already has {MAX_OPEN_LINES:,} open lines; resume this one when some are cut."
+        return self._misfit(after.line)
+
+    def _counted(self, before: LineState, after: LineState) -> LineState:
+        self._open[before.saw] -= before.status == "open"
+        self._open[after.saw] += after.status == "open"
+        return replace(
+            after,
+            station=None if after.closes(before.saw) else before.station,
+            completed_at=(before.completed_at or self._now) if after.complete else None,
+        )
