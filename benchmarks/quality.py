@@ -18,12 +18,11 @@ from pathlib import Path
 
 from benchmarks.checking import checked_figures, say_what_is_skipped
 from benchmarks.live import verdict
+from benchmarks.published import BEST_THREE_STAGE, PUBLIC, three_stage_settings
 from sawplan import Plan, load_orders, load_settings, planning
 from sawplan.planning import simulation
 from tests.support.books import from_file
-from tests.support.paths import BOOKS, SHARED
-
-PUBLIC = SHARED / "public"
+from tests.support.paths import BOOKS
 
 
 @dataclass(frozen=True)
@@ -47,6 +46,12 @@ def cases() -> list[Case]:
         book = PUBLIC / f"{row['book']}.csv"
         return Case(row["book"], book, 3, row["figure"], at_most, book.with_suffix(".toml").read_text())
 
+    def three_stage(name: str) -> Case:
+        book = PUBLIC / f"{name}.csv"
+        return Case(
+            f"{name}-three-stage", book, 10, "sheets", BEST_THREE_STAGE[name], three_stage_settings(name)
+        )
+
     known = (PUBLIC / "known.csv").read_text().splitlines() if PUBLIC.is_dir() else []
     return [
         own("case-study", 10, "sheets", 5225),
@@ -58,6 +63,7 @@ def cases() -> list[Case]:
         own("dated-2000", 120, "cost", None, "", 2),
         own("stream-200", 2, "cost", 678_204),
         *map(public, csv.DictReader(known)),
+        *map(three_stage, BEST_THREE_STAGE if known else ()),
     ]
 
 

@@ -4,7 +4,8 @@ from sawplan.cutting.model.fit import obstacle
 from sawplan.cutting.model.line import DESCRIPTION, MAX_OPEN_LINES, MAX_QUANTITY, Grain, Line, Rejection
 from sawplan.cutting.model.material import Board, BoardKey, Material
 from sawplan.cutting.model.objective import CostBasis, Costs, Score
-from sawplan.cutting.model.pattern import Part, Pattern, Strip
+from sawplan.cutting.model.offcuts import OffcutRules
+from sawplan.cutting.model.pattern import Offcut, Part, Pattern, Strip
 from sawplan.cutting.model.plan import Outcome, Plan, Run, Shortage, Summary
 from sawplan.cutting.model.saw import Saw, Unloading
 from sawplan.cutting.model.sizes import Tenths, dimensions, millimetres, tenths
@@ -20,6 +21,8 @@ __all__ = [
     "Grain",
     "Line",
     "Material",
+    "Offcut",
+    "OffcutRules",
     "Outcome",
     "Part",
     "Pattern",

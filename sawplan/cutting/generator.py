@@ -1,6 +1,6 @@
 """The pattern generator: given a value for each line, the most valuable pattern that the saw can cut."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,13 +14,15 @@ from sawplan.cutting.model.line import MAX_OPEN_LINES, Line
 from sawplan.cutting.model.material import Board, Material
 from sawplan.cutting.model.pattern import Pattern
 from sawplan.cutting.model.saw import Saw
-from sawplan.cutting.model.sizes import dimensions
+from sawplan.cutting.model.sizes import Tenths, dimensions
 from sawplan.cutting.parameters import QUICK, Effort, GeneratorParams
 from sawplan.errors import SawplanError
 
 __all__ = ["QUICK", "UNLIMITED", "CompactPattern", "Effort", "Generator"]
 
 UNLIMITED = 1 << 30
+_SPARE_BOARD = MAX_BOARDS - 1
+"""The place in the workspace for a board that is only tried."""
 _DEFAULTS = GeneratorParams()
 _KEYS = np.random.default_rng(0).integers(1 << 62, size=MAX_OPEN_LINES)
 
@@ -100,6 +102,37 @@ class Generator:
         if found is None or not self._over_cap(found):
             return found
         return self._within_caps(found, kept, others, slots, lower_bound, effort)
+
+    def pack(
+        self,
+        board: int,
+        counts: Mapping[int, int],
+        beam: int,
+        fill_rate: float,
+        *,
+        within: tuple[Tenths, Tenths] | None = None,
+        max_cuts: int = UNLIMITED,
+    ) -> Pattern | None:
+        """A pattern of exactly these parts in few `cuts`, if the beam finds one.
+
+        `within` confines them to this much of the trimmed board. The lines' values and caps are overwritten.
+        """
+        w, problem, lines = self.workspace, self._problem, list(counts)
+        length, width = within or self.saw.trimmed(self.boards[board][1])
+        problem.board, kerf = _SPARE_BOARD, self.saw.kerf
+        w.boards.length[_SPARE_BOARD], w.boards.width[_SPARE_BOARD] = length + kerf, width + kerf
+        sheet, parts = (length + kerf) * (width + kerf), sum(counts.values())
+        values = [(self.lines[j].length + kerf) * (self.lines[j].width + kerf) / sheet for j in lines]
+        self._values[lines], self._caps[lines] = values, list(counts.values())
+        self._choose(lines)
+        # All the cuts together cost less than one part is worth, so only a whole packing passes the bound.
+        max_cuts = min(max_cuts, 2 * parts + 1)
+        cut_cost = min(values) / (max_cuts + 1)
+        problem.head_cost = problem.strip_cost = problem.recut_cost = problem.turn_cost = cut_cost
+        lower_bound = float(self._values[lines] @ self._caps[lines]) - (max_cuts + 0.5) * cut_cost
+        found = self._read(best_bounded(w, lower_bound, len(lines), beam, fill_rate))
+        self.price_time(self._second_cost)
+        return self.pattern(replace(found, board=board)) if found else None
 
     def pattern(self, compact: CompactPattern) -> Pattern:
         material, board = self.boards[compact.board]
@@ -236,9 +269,9 @@ def _load_saw(w: Workspace, saw: Saw) -> None:
 
 def _check_size(saw: Saw, boards: list[Board]) -> None:
     """The kernels check no index, so what would overrun their record stops here."""
-    if len(boards) > MAX_BOARDS:
+    if len(boards) > _SPARE_BOARD:
         raise SawplanError(
-            f"The open lines of saw {saw.name} have {len(boards):,} boards; it takes {MAX_BOARDS:,}."
+            f"The open lines of saw {saw.name} have {len(boards):,} boards; it takes {_SPARE_BOARD:,}."
         )
     for board in boards:
         if max(board.length, board.width) + saw.kerf >= MAX_SPAN:

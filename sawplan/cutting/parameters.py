@@ -30,3 +30,16 @@ class GeneratorParams:
     """Too high a rate hoards room and too low a one spends it badly, so later passes use the best found."""
     plentiful_share: float = 0.5
     """A line whose parts could cover this share of a sheet is also tried as if it had no limit."""
+
+
+@dataclass(frozen=True)
+class ArrangementParams:
+    """How hard a pattern's parts are tried in other places."""
+
+    beam: int = 12
+    max_parts: int = 120
+    """A sheet with more is left as it is: the search would be slow, and seldom places them all."""
+    fill_rates: tuple[float, ...] = (0.0, 0.9)
+    """A search for each. At 0 large parts go first and cuts decide the rest; near 1, little waste does."""
+    bisections: int = 5
+    """Tries, on each side of the board, at packing the parts into less of it."""

@@ -60,7 +60,7 @@ def cut_sheets(
     stay open after the last run, where more is planned than is printed.
     """
     last_run = last_runs([*(run.pattern.yields for run in runs), set(continuing)])
-    pages = list(_pages(runs, saw, materials, lines_in(runs, saw, lines), last_run))
+    pages = list(_pages(runs, saw, materials, lines_in(runs, saw, lines), last_run, language))
     template = printing.environment(language).get_template("cut_sheets.html")
     return template.render(pages=pages, saw=saw, zone=zone, title=title, jobs=jobs)
 
@@ -71,6 +71,7 @@ def _pages(
     materials: Mapping[str, Material],
     lines: Mapping[str, Line],
     last_run: Mapping[str, int],
+    language: Language,
 ) -> Iterator[_Page]:
     for index, run in enumerate(runs):
         pattern = run.pattern
@@ -81,5 +82,5 @@ def _pages(
         height = book_sheets(saw, materials[pattern.material])
         full, rest = divmod(run.sheets, height)
         books = [(count, sheets) for count, sheets in ((full, height), (1, rest)) if count and sheets]
-        drawing = pattern_svg(pattern, saw, lines=[stack.line for stack in stacks])
+        drawing = pattern_svg(pattern, saw, lines=[stack.line for stack in stacks], language=language)
         yield _Page(run, drawing, books, cut_tree(pattern, saw), stacks, short_names(pattern))

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 
-from sawplan.cutting import Part, Pattern, Saw, Strip, Tenths
+from sawplan.cutting import Offcut, Part, Pattern, Saw, Strip, Tenths
+from sawplan.cutting.model.offcuts import offcut_sources
 from sawplan.formats.layout import lay_out
 
 
 class Phase(IntEnum):
-    """The odd phases run along the board, and so measure across it."""
+    """The odd phases run along the board, and so measure across it. In a turned pattern the even ones do."""
 
     HEAD = 0
     RIP = 1
@@ -26,6 +27,8 @@ class CutNode:
     """Set where each piece is a finished part."""
     within: tuple["CutNode", ...] = ()
     """Made in each piece."""
+    offcut: Offcut | None = None
+    """Set where each piece goes back to stock."""
 
     def walk(self, pieces: int = 1) -> Iterator[tuple["CutNode", int]]:
         """This cut and all below it in order, each with the pieces that it frees from one sheet."""
@@ -36,12 +39,7 @@ class CutNode:
 
 def cut_tree(pattern: Pattern, saw: Saw) -> tuple[CutNode, ...]:
     """The rips of a pattern with no heads. Otherwise its heads, then its main part if that holds any."""
-    rips = tuple(
-        CutNode(
-            Phase.RIP, strip.width, strip.count, within=tuple(_cross_cut(part, strip) for part in strip.parts)
-        )
-        for strip in pattern.strips
-    )
+    rips = tuple(_rips(pattern, saw))
     if not pattern.heads:
         return rips
     layout = lay_out(pattern, saw)
@@ -52,12 +50,24 @@ def cut_tree(pattern: Pattern, saw: Saw) -> tuple[CutNode, ...]:
     return (*heads, CutNode(Phase.HEAD, layout.main.length, 1, within=rips)) if rips else heads
 
 
-def _cross_cut(part: Part, strip: Strip) -> CutNode:
+def _rips(pattern: Pattern, saw: Saw) -> Iterator[CutNode]:
+    *ends, rest = offcut_sources(pattern, saw)
+    for strip, end in zip(pattern.strips, ends, strict=True):
+        cuts = [cut for part in strip.parts for cut in _cross_cuts(part, strip)]
+        if end:
+            cuts.append(CutNode(Phase.CROSS, end.width if pattern.turned else end.length, 1, offcut=end))
+        yield CutNode(Phase.RIP, strip.width, strip.count, within=tuple(cuts))
+    if rest:
+        yield CutNode(Phase.RIP, rest.length if pattern.turned else rest.width, 1, offcut=rest)
+
+
+def _cross_cuts(part: Part, strip: Strip) -> Iterator[CutNode]:
     if part.width == strip.width:
-        return CutNode(Phase.CROSS, part.length, part.count, part.line)
-    return CutNode(
-        Phase.CROSS, part.length, part.count, within=(CutNode(Phase.RECUT, part.width, 1, part.line),)
-    )
+        yield CutNode(Phase.CROSS, part.length, part.count, part.line)
+        return
+    for sections, across in part.fillings:
+        recut = CutNode(Phase.RECUT, part.width, across, part.line)
+        yield CutNode(Phase.CROSS, part.length, sections, within=(recut,))
 
 
 def _head_cut(part: Part, head: Strip) -> CutNode:

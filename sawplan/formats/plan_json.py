@@ -20,6 +20,7 @@ from sawplan.cutting import (
     CostBasis,
     Costs,
     Line,
+    Offcut,
     Outcome,
     Part,
     Pattern,
@@ -41,12 +42,13 @@ IsoTime = Annotated[str, GetPydanticSchema(lambda _, schema_of: schema_of(dateti
 
 
 class PartJson(TypedDict):
-    """Equal parts in a row. `length` runs along their strip."""
+    """Equal parts in a row. `length` runs along their strip. Up to `across` lie side by side in a section."""
 
     line: str
     length: Millimetres
     width: Millimetres
     count: int
+    across: NotRequired[int]
 
 
 class StripJson(TypedDict):
@@ -61,6 +63,16 @@ class BoardJson(TypedDict):
     length: Millimetres
     width: Millimetres
     cost: NotRequired[float]
+    offcut: NotRequired[bool]
+
+
+class OffcutJson(TypedDict):
+    """Equal pieces that one sheet leaves for stock. `length` runs along the board; `value` is for one."""
+
+    length: Millimetres
+    width: Millimetres
+    count: int
+    value: float
 
 
 class RunJson(TypedDict):
@@ -72,6 +84,8 @@ class RunJson(TypedDict):
     heads: list[StripJson]
     strips: list[StripJson]
     stations: dict[str, int]
+    turned: NotRequired[bool]
+    offcuts: NotRequired[list[OffcutJson]]
 
 
 class SummaryJson(TypedDict):
@@ -218,7 +232,9 @@ def run_to_json(run: Run) -> RunJson:
     }
     if pattern.board.price is not None:
         board["cost"] = pattern.board.price
-    return {
+    if pattern.board.offcut:
+        board["offcut"] = True
+    document: RunJson = {
         "material": pattern.material,
         "board": board,
         "sheets": run.sheets,
@@ -228,30 +244,59 @@ def run_to_json(run: Run) -> RunJson:
         "strips": [_strip_to_json(strip) for strip in pattern.strips],
         "stations": dict(run.stations),
     }
+    if pattern.turned:
+        document["turned"] = True
+    if pattern.offcuts:
+        document["offcuts"] = [
+            {
+                "length": millimetres(x.length),
+                "width": millimetres(x.width),
+                "count": x.count,
+                "value": x.value,
+            }
+            for x in pattern.offcuts
+        ]
+    return document
 
 
 def run_from_json(run: Mapping[str, Any]) -> Run:
     board = run["board"]
     pattern = Pattern(
         run["material"],
-        Board(tenths(board["length"]), tenths(board["width"]), board.get("cost")),
+        Board(tenths(board["length"]), tenths(board["width"]), board.get("cost"), board.get("offcut", False)),
         tuple(_strip_from_json(head) for head in run["heads"]),
         tuple(_strip_from_json(strip) for strip in run["strips"]),
+        run.get("turned", False),
+        tuple(
+            Offcut(tenths(x["length"]), tenths(x["width"]), x["count"], x["value"])
+            for x in run.get("offcuts", ())
+        ),
     )
     start, end = datetime.fromisoformat(run["start"]), datetime.fromisoformat(run["end"])
     return Run(pattern, run["sheets"], start, end, dict(run.get("stations", {})))
 
 
 def _strip_to_json(strip: Strip) -> StripJson:
-    parts: list[PartJson] = [
-        {"line": p.line, "length": millimetres(p.length), "width": millimetres(p.width), "count": p.count}
-        for p in strip.parts
-    ]
-    return {"width": millimetres(strip.width), "count": strip.count, "parts": parts}
+    return {
+        "width": millimetres(strip.width),
+        "count": strip.count,
+        "parts": list(map(_part_to_json, strip.parts)),
+    }
+
+
+def _part_to_json(part: Part) -> PartJson:
+    length, width = millimetres(part.length), millimetres(part.width)
+    document: PartJson = {"line": part.line, "length": length, "width": width, "count": part.count}
+    if part.across > 1:
+        document["across"] = part.across
+    return document
 
 
 def _strip_from_json(strip: Mapping[str, Any]) -> Strip:
-    parts = (Part(p["line"], tenths(p["length"]), tenths(p["width"]), p["count"]) for p in strip["parts"])
+    parts = (
+        Part(p["line"], tenths(p["length"]), tenths(p["width"]), p["count"], p.get("across", 1))
+        for p in strip["parts"]
+    )
     return Strip(tenths(strip["width"]), strip["count"], tuple(parts))
 
 

@@ -14,9 +14,9 @@ from datetime import UTC, tzinfo
 from itertools import count
 from typing import Generic, TypeVar
 
-from sawplan.cutting import Board, Line, Material, Run, Saw, millimetres
+from sawplan.cutting import Board, Line, Material, Offcut, Run, Saw, Tenths, millimetres
 from sawplan.errors import SawplanError
-from sawplan.formats.cut_tree import cut_tree
+from sawplan.formats.cut_tree import CutNode, cut_tree
 from sawplan.formats.run_facts import book_sheets, lines_in
 from sawplan.settings import PtxSettings
 
@@ -28,7 +28,10 @@ _MILLIMETRES, _ORIGIN, _TRIM_TYPE = 0, 0, 1
 _OPTIMISED = 1
 _MAX_QUANTITY = _UNLIMITED_STOCK = 99_999
 _LABELS_A_PART = 1
-_RIP_FIRST, _HEADS_FIRST = 0, 2
+_RIP_FIRST, _TURNED, _HEADS_FIRST = 0, 1, 2
+_REST = 90
+"""Added to the function of a cut that frees no part."""
+_OFFCUT_BOARD = 1
 _GRAINS = {"none": 0, "length": 1, "width": 2}
 _TITLE_LENGTH, _CODE_LENGTH, _JOB_NAME_LENGTH = 25, 50, 8
 _KEPT_LETTERS = 3
@@ -36,14 +39,14 @@ _KEPT_LETTERS = 3
 
 @dataclass
 class _Tally:
-    """One PARTS_REQ or BOARDS record, and what the patterns take from it."""
+    """One PARTS_REQ, BOARDS or OFFCUTS record, and what the patterns take from it."""
 
     index: int
     quantity: int = 0
 
 
 class _Tallies(Generic[_Key]):
-    """The records of each line or board. A quantity too large for one record goes on in another."""
+    """The records of each line, board or offcut. A quantity too large for one record goes on in another."""
 
     def __init__(self) -> None:
         self.records: list[tuple[_Key, _Tally]] = []
@@ -79,7 +82,8 @@ def runs_to_ptx(
     """
     used = {code: index for index, code in enumerate(dict.fromkeys(run.pattern.material for run in runs), 1)}
     parts, boards = _Tallies[str](), _Tallies[tuple[str, Board]]()
-    patterns = list(_patterns(runs, saw, materials, parts, boards))
+    offcuts = _Tallies[tuple[str, Tenths, Tenths]]()
+    patterns = list(_patterns(runs, saw, materials, parts, boards, offcuts))
     known = lines_in(runs, saw, lines)
     cut_from = {line: used[run.pattern.material] for run in runs for line in run.pattern.yields}
     day = f"{runs[0].start.astimezone(zone):%d/%m/%Y}" if runs else ""
@@ -94,6 +98,7 @@ def runs_to_ptx(
             _material(materials[material], saw, used[material], code)
             for material, code in zip(used, _codes(used), strict=True)
         ),
+        *_offcuts(offcuts, used),
         *patterns,
     ]
     return "".join(",".join(map(str, record)) + "\r\n" for record in records).encode("ascii")
@@ -134,10 +139,17 @@ def _boards(boards: _Tallies[tuple[str, Board]], materials: Mapping[str, int]) -
             code,
             materials[material],
             *size,
-            _UNLIMITED_STOCK,
+            tally.quantity if board.offcut else _UNLIMITED_STOCK,
             tally.quantity,
             cost,
+            *(("", "", "", "", _OFFCUT_BOARD) if board.offcut else ()),
         )
+
+
+def _offcuts(offcuts: _Tallies[tuple[str, Tenths, Tenths]], materials: Mapping[str, int]) -> Iterator[Record]:
+    for (material, length, width), tally in offcuts.records:
+        size = millimetres(length), millimetres(width)
+        yield "OFFCUTS", _JOB, tally.index, f"X{tally.index}", materials[material], *size, tally.quantity
 
 
 def _material(material: Material, saw: Saw, index: int, code: str) -> Record:
@@ -153,35 +165,39 @@ def _patterns(
     materials: Mapping[str, Material],
     parts: _Tallies[str],
     boards: _Tallies[tuple[str, Board]],
+    offcuts: _Tallies[tuple[str, Tenths, Tenths]],
 ) -> Iterator[Record]:
     numbers = count(1)
     for run in runs:
         pattern = run.pattern
         height = book_sheets(saw, materials[pattern.material])
-        kind = _HEADS_FIRST if pattern.heads else _RIP_FIRST
+        kind = _HEADS_FIRST if pattern.heads else _TURNED if pattern.turned else _RIP_FIRST
         cuts = [step for cut in cut_tree(pattern, saw) for step in cut.walk()]
         for sheets in _portions(run, height):
             number, board = next(numbers), boards.take((pattern.material, pattern.board), sheets)
             indexes = {line: parts.take(line, each * sheets) for line, each in pattern.yields.items()}
+            kept = {
+                x: offcuts.take((pattern.material, x.length, x.width), x.count * sheets)
+                for x in pattern.offcuts
+            }
             yield "PATTERNS", _JOB, number, board, kind, sheets, -(-sheets // height), height
             for index, (cut, pieces) in enumerate(cuts, 1):
-                part = (indexes[cut.line], pieces * sheets) if cut.line else (0, 0)
-                yield (
-                    "CUTS",
-                    _JOB,
-                    number,
-                    index,
-                    0,
-                    int(cut.phase),
-                    millimetres(cut.size),
-                    cut.repeats,
-                    *part,
-                )
+                yield "CUTS", _JOB, number, index, 0, *_cut(cut, pieces * sheets, indexes, kept)
+
+
+def _cut(cut: CutNode, pieces: int, parts: Mapping[str, int], offcuts: Mapping[Offcut, int]) -> Record:
+    """The function, size, repeats, part and quantity of a CUTS record."""
+    size = millimetres(cut.size)
+    if cut.offcut:
+        return _REST + cut.phase, size, cut.repeats, f"X{offcuts[cut.offcut]}", pieces
+    return int(cut.phase), size, cut.repeats, *((parts[cut.line], pieces) if cut.line else (0, 0))
 
 
 def _portions(run: Run, book: int) -> Iterator[int]:
     """A run's sheets in whole books where possible, so few at a time that no quantity is too large."""
-    most = _MAX_QUANTITY // max(run.pattern.yields.values(), default=1)
+    most = _MAX_QUANTITY // max(
+        [*run.pattern.yields.values(), *(x.count for x in run.pattern.offcuts)], default=1
+    )
     if not most:
         raise SawplanError(
             f"One sheet of {run.pattern.material} gives more than {_MAX_QUANTITY:,} parts of a line, which a "

@@ -8,10 +8,12 @@ from collections.abc import Iterable, Iterator
 from string import ascii_uppercase
 
 from sawplan.cutting import Line, Pattern, Saw, Tenths, dimensions, millimetres
+from sawplan.formats.language import Language, translations
 from sawplan.formats.layout import Block, Rectangle, SheetLayout, lay_out
 from sawplan.formats.order_line import CONTROL_CHARACTER
 
 _INK, _TRIM, _WASTE, _HATCH = "#1c2128", "#59616b", "#f6f6f4", "#c3c7cc"
+_OFFCUT = "#ffffff"
 _GOLDEN_ANGLE = 137.508
 _LETTER_WIDTH = 0.64
 """Of the font's size; generous, so that a label stays inside its part in any sans-serif."""
@@ -34,7 +36,9 @@ def line_colour(line: str) -> str:
     )
 
 
-def pattern_svg(pattern: Pattern, saw: Saw, *, labels: bool = True, lines: Iterable[Line] = ()) -> str:
+def pattern_svg(
+    pattern: Pattern, saw: Saw, *, labels: bool = True, lines: Iterable[Line] = (), language: Language = "en"
+) -> str:
     """It fills the width that it is given. Without labels it is a thumbnail. `lines` names the parts."""
     board, layout = pattern.board, lay_out(pattern, saw)
     em = max(board.length, 1.5 * board.width) / 60
@@ -54,7 +58,9 @@ def pattern_svg(pattern: Pattern, saw: Saw, *, labels: bool = True, lines: Itera
     parts = {line.name: line.part for line in lines}
     for block in layout.blocks:
         drawing += _parts(block, names.get(block.line), parts.get(block.line, ""), em, merged=merged)
-    drawing += _first_cuts(layout, em)
+    word = translations(language).gettext("Offcut") if labels and layout.offcuts else None
+    drawing += (_offcut(place, word, em) for place in layout.offcuts)
+    drawing += _first_cuts(layout, em, pattern.turned)
     if labels:
         drawing += _margins(pattern, layout, em)
         drawing.append(_text(title, board.length / 2, board.width + 1.3 * em, em))
@@ -111,6 +117,14 @@ def _parts(block: Block, label: str | None, part: str, em: float, *, merged: boo
     yield "</g>"
 
 
+def _offcut(place: Rectangle, label: str | None, em: float) -> str:
+    """Plain white inside a broken line, so that it stands out from the hatched waste in any printing."""
+    size = dimensions(place.length, place.width)
+    edge = f'stroke="{_INK}" stroke-width="{em / 10:.1f}" stroke-dasharray="{em / 2:.0f} {em / 3:.0f}"'
+    text = _label(place, *_lettering(place, label, "", size, em)) if label else ""
+    return _rect(place, f'class="offcut" fill="{_OFFCUT}" {edge}') + text
+
+
 def _lettering(place: Rectangle, name: str, part: str, size: str, em: float) -> tuple[list[str], bool, float]:
     """The rows of a part's label, whether they stand upright, and their height.
 
@@ -145,24 +159,32 @@ def _label(place: Rectangle, rows: list[str], upright: bool, height: float) -> s
     return f'<g transform="rotate(-90 {x:.0f} {y:.0f})">{text}</g>' if upright else text
 
 
-def _first_cuts(layout: SheetLayout, em: float) -> Iterator[str]:
+def _first_cuts(layout: SheetLayout, em: float, turned: bool) -> Iterator[str]:
     """Head cuts and rips run on through the waste, which shows the order of cutting."""
-    heads = "".join(f"M{head.x + head.length} {head.y}v{head.width}" for head in layout.heads)
-    rips = "".join(f"M{strip.x} {strip.y + strip.width}h{strip.length}" for strip in layout.strips)
+
+    def across(places: Iterable[Rectangle]) -> str:
+        return "".join(f"M{place.x + place.length} {place.y}v{place.width}" for place in places)
+
+    def along(places: Iterable[Rectangle]) -> str:
+        return "".join(f"M{place.x} {place.y + place.width}h{place.length}" for place in places)
+
+    heads, rips = across(layout.heads), (across if turned else along)(layout.strips)
     for kind, path, weight in (("head", heads, em / 6), ("rip", rips, em / 11)):
         if path:
             yield f'<path class="{kind}" d="{path}" stroke="{_INK}" stroke-width="{weight:.1f}"/>'
 
 
 def _margins(pattern: Pattern, layout: SheetLayout, em: float) -> Iterator[str]:
-    """Each head's width above it, and each strip's beside it."""
-    for number, place in enumerate(layout.heads, 1):
-        text = f"H{number} \u00b7 {millimetres(place.length)}"
+    """The width of what runs across the board stands above it, and of what runs along, beside it."""
+    above = [(f"H{n} \u00b7 {millimetres(place.length)}", place) for n, place in enumerate(layout.heads, 1)]
+    strips = [
+        (_repeated(s.count, s.width), place) for s, place in zip(pattern.strips, layout.strips, strict=True)
+    ]
+    for text, place in strips if pattern.turned else above:
         yield _text(
             text, place.x + place.length / 2, -0.45 * em, min(em, place.length / (_LETTER_WIDTH * len(text)))
         )
-    for strip, place in zip(pattern.strips, layout.strips, strict=True):
-        text = _repeated(strip.count, strip.width)
+    for text, place in () if pattern.turned else strips:
         height = min(em, place.width, 5 * em / (_LETTER_WIDTH * len(text)))
         x, y = pattern.board.length + 0.4 * em, place.y + place.width / 2 + 0.35 * height
         yield _text(text, x, y, height, ' text-anchor="start"')

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from sawplan.cutting import Plan
 from sawplan.planning.colgen.bound import lower_bound
 from sawplan.planning.colgen.search import search_columns
 from sawplan.planning.errors import PlanningError
+from sawplan.planning.finishing.finish import finished_plan
 from sawplan.planning.greedy.due_date import Greedy, greedy
 from sawplan.planning.greedy.value_correction import correct_values, is_cut_list
 from sawplan.planning.model.backlog import Backlog
@@ -54,7 +56,12 @@ def best_plan(
         _search_with_fewer_stacks(best, MAX_STATIONS, rng, until, params)
 
     best.offer(consolidate(backlog, best.draft, params.best.max_moved_sheets))
-    plan = timetable(backlog, best.draft, "best")
+    thorough = partial(budget.has_time, 1 + params.finishing.overtime)
+    plan = finished_plan(backlog, best.draft, "best", params.finishing, thorough=thorough)
+    if backlog.snapshot.offcuts and draft != best.draft and backlog.score(draft).cost <= plan.summary.cost:
+        # The search saved no board, and the plan that it started from may leave better offcuts.
+        first = finished_plan(backlog, draft, "best", params.finishing)
+        plan = min(plan, first, key=lambda one: one.summary.total_cost or 0)
     if bound.cost > plan.summary.cost:
         raise PlanningError(
             f"The best plan costs {plan.summary.cost}, below its lower bound of {bound.cost}, "

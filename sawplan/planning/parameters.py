@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from sawplan.planning.colgen.parameters import BoundParams, ColumnGenerationParams
+from sawplan.planning.finishing.parameters import FinishingParams
 from sawplan.planning.greedy.parameters import GreedyParams, RepairParams, ValueCorrectionParams
 from sawplan.planning.model.deadlines import DeadlineParams
 from sawplan.planning.sequencing.parameters import SequencingParams
@@ -36,6 +37,7 @@ class SolveParams:
     bound: BoundParams = field(default_factory=BoundParams)
     column_generation: ColumnGenerationParams = field(default_factory=ColumnGenerationParams)
     sequencing: SequencingParams = field(default_factory=SequencingParams)
+    finishing: FinishingParams = field(default_factory=FinishingParams)
 
 
 DEFAULT_PARAMS = SolveParams()

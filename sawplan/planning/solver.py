@@ -7,6 +7,7 @@ from sawplan.cutting import MAX_OPEN_LINES, Plan, Run, obstacle
 from sawplan.cutting.checker import cost_faults, plan_faults, shift_faults, stock_faults
 from sawplan.planning.best import best_plan
 from sawplan.planning.errors import PlanningError
+from sawplan.planning.finishing.finish import finished_plan
 from sawplan.planning.greedy.due_date import greedy
 from sawplan.planning.greedy.repair import repair_draft
 from sawplan.planning.greedy.textbook import textbook
@@ -14,7 +15,6 @@ from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.budget import Budget, Progress
 from sawplan.planning.model.deadlines import with_deadlines
 from sawplan.planning.model.snapshot import Snapshot
-from sawplan.planning.model.timetable import timetable
 from sawplan.planning.parameters import DEFAULT_PARAMS, SolveParams
 
 Method = Literal["textbook", "greedy", "best"]
@@ -41,9 +41,9 @@ def solve(
             with_deadlines(backlog, draft, params.deadlines), draft, budget, seed, params, on_progress
         )
     elif method == "greedy":
-        plan = timetable(backlog, greedy(backlog, params.greedy), method)
+        plan = finished_plan(backlog, greedy(backlog, params.greedy), method, params.finishing)
     elif method == "textbook":
-        plan = timetable(backlog, textbook(backlog), method)
+        plan = finished_plan(backlog, textbook(backlog), method, params.finishing)
     else:
         raise PlanningError(f"There is no method {method!r}; choose textbook, greedy or best.")
     return _checked(plan, snapshot)
@@ -56,13 +56,15 @@ def replan(snapshot: Snapshot, current: Sequence[Run] = (), params: SolveParams 
     drafts["greedy"] = greedy(backlog, params.greedy, backlog.score(drafts["repair"]) if current else None)
     backlog = with_deadlines(backlog, drafts["greedy"], params.deadlines)
     method = min(drafts, key=lambda name: backlog.score(drafts[name]))
-    return _checked(timetable(backlog, drafts[method], method), snapshot)
+    plan = finished_plan(backlog, drafts[method], method, params.finishing, current=current)
+    return _checked(plan, snapshot)
 
 
 def repair(snapshot: Snapshot, runs: Sequence[Run], params: SolveParams = DEFAULT_PARAMS) -> Plan:
     """Fit runs of any age to the snapshot."""
     backlog = _backlog(snapshot)
-    return _checked(timetable(backlog, repair_draft(backlog, runs, params), "repair"), snapshot)
+    draft = repair_draft(backlog, runs, params)
+    return _checked(finished_plan(backlog, draft, "repair", params.finishing, current=runs), snapshot)
 
 
 def improve(
@@ -94,7 +96,9 @@ def verify(plan: Plan, snapshot: Snapshot) -> list[str]:
     """Every rule that the plan breaks as a plan for this snapshot."""
     saw, materials = snapshot.saw, snapshot.materials
     lines = [line for line in snapshot.lines if not obstacle(line, saw, materials)]
-    faults = list(plan_faults(plan, saw, materials, lines, snapshot.overrun_percent, snapshot.stacks))
+    faults = list(
+        plan_faults(plan, saw, materials, lines, snapshot.overrun_percent, snapshot.stacks, snapshot.offcuts)
+    )
     if not faults:  # The other checks take each run to be one that the saw can cut.
         faults += stock_faults(plan, saw, materials, snapshot.stock)
         if not snapshot.calendar.unbroken:

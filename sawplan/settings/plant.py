@@ -20,6 +20,7 @@ from sawplan.settings.costs import CostSettings
 from sawplan.settings.daemon import DaemonSettings
 from sawplan.settings.files import ImportSettings, PtxSettings
 from sawplan.settings.materials import MILL_MATERIALS, MaterialSettings, feeding_faults
+from sawplan.settings.offcuts import OffcutSettings
 from sawplan.settings.planning import PlanningSettings
 from sawplan.settings.saws import SawSettings
 from sawplan.settings.shifts import ShiftSettings
@@ -36,6 +37,7 @@ class Settings(Table):
     holidays: tuple[date, ...] = ()
     planning: PlanningSettings = PlanningSettings()
     costs: CostSettings = CostSettings()
+    offcuts: OffcutSettings | None = None
     saws: dict[str, SawSettings] = Field(default_factory=lambda: {Saw.name: SawSettings()})
     materials: dict[str, MaterialSettings] = Field(default_factory=MILL_MATERIALS.copy)
     imports: ImportSettings = Field(default=ImportSettings(), alias="import")
@@ -107,12 +109,17 @@ class Settings(Table):
         unpriced = [
             f"{code} {board.length:g} x {board.width:g}" for code, board in boards if board.cost is None
         ]
-        if not 0 < len(unpriced) < len(boards):
-            return []
-        return [
-            f"Some boards have a cost, but not {', '.join(unpriced)}. Those count as their square metres, "
-            "which plans then compare with money; give a cost to all boards or to none."
+        warnings = [
+            f"Saw {name} has recut_parts = {saw.recut_parts}, which does nothing until you set recuts = true."
+            for name, saw in self.saws.items()
+            if saw.recut_parts > 1 and not saw.recuts
         ]
+        if 0 < len(unpriced) < len(boards):
+            warnings.append(
+                f"Some boards have a cost, but not {', '.join(unpriced)}. Those count as their square "
+                "metres, which plans then compare with money; give a cost to all boards or to none."
+            )
+        return warnings
 
     def snapshot(
         self,
@@ -135,6 +142,7 @@ class Settings(Table):
             prices=dict(prices or {}),
             costs=self.costs.costs(materials.values()),
             limits_waiting=not self.costs.prices_lateness,
+            offcuts=self.offcuts.rules() if self.offcuts else None,
             stock=self.stock_of(saw_name),
         )
 

@@ -42,12 +42,16 @@ class SawSettings(Table):
     board_length: Limits = _in_millimetres(Saw.board_length)
     board_width: Limits = _in_millimetres(Saw.board_width)
     recuts: StrictBool = Saw.recuts
+    recut_parts: int = Field(default=Saw.recut_parts, ge=1, le=999, strict=True)
+    turned_patterns: StrictBool = Saw.turned_patterns
     unloading: Unloading = Saw.unloading
     stations: int = Field(default=Saw.stations, ge=1, le=100, strict=True)
     book_height: Size = millimetres(Saw.book_height)
     book_seconds: float = Field(default=Saw.book_seconds, gt=0, le=86_400, strict=True)
     head_seconds: Seconds = Saw.head_seconds
     strip_seconds: Seconds = Saw.strip_seconds
+    recut_seconds: Seconds = Saw.recut_seconds
+    turn_seconds: Seconds = Saw.turn_seconds
     shifts: tuple[ShiftSettings, ...] | None = None
     """In place of the plant's."""
     holidays: tuple[date, ...] | None = None
@@ -73,4 +77,8 @@ class SawSettings(Table):
             book_seconds=self.book_seconds,
             head_seconds=self.head_seconds,
             strip_seconds=self.strip_seconds,
+            recut_parts=self.recut_parts,
+            turned_patterns=self.turned_patterns,
+            recut_seconds=self.recut_seconds,
+            turn_seconds=self.turn_seconds,
         )

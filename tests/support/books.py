@@ -8,7 +8,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from sawplan import load_orders, load_settings, plan_to_json
-from sawplan.cutting import Board, Line, Material, Saw, tenths
+from sawplan.cutting import Board, Line, Material, OffcutRules, Saw, tenths
 from sawplan.planning import Snapshot
 from tests.support.paths import ROOT, SHARED
 
@@ -20,6 +20,21 @@ def from_file(book, config=None, **saw):
     settings = load_settings(config)
     snapshot = settings.snapshot(next(iter(settings.saws)), load_orders(book, settings).lines, START)
     return replace(snapshot, saw=replace(snapshot.saw, **saw))
+
+
+def on_beam_saw(snapshot, seed):
+    """The same backlog on a saw with fuller patterns, and perhaps offcuts."""
+    draw = random.Random(seed)
+    saw = replace(
+        snapshot.saw,
+        recuts=draw.random() < 0.8,
+        recut_parts=draw.choice([1, 2, 99]),
+        turned_patterns=draw.random() < 0.7,
+        recut_seconds=draw.choice([0, 9]),
+        turn_seconds=draw.choice([0, 25]),
+    )
+    offcuts = draw.choice([None, OffcutRules(), OffcutRules(3_000, 1_000, 100)])
+    return replace(snapshot, saw=saw, offcuts=offcuts)
 
 
 def case_study(**saw):

@@ -26,16 +26,10 @@ def records(data: bytes) -> dict[str, list[list[str]]]:
 def rebuild(data: bytes) -> Counter[tuple[str, Decimal, Decimal]]:
     """Code, length and width of every part cut. Asserts that the cuts fit and agree with the parts list."""
     file = records(data)
-    parts, boards, materials = (
-        {row[1]: row for row in file[kind]} for kind in ("PARTS_REQ", "BOARDS", "MATERIALS")
-    )
+    parts = {row[1]: row for row in file["PARTS_REQ"]}
     made, produced = Counter(), Counter()
-    for _, pattern, board, kind, sheets, *_ in file["PATTERNS"]:
-        material, length, width = boards[board][3:6]
-        kerf, _, *trims = (Decimal(text or 0) for text in materials[material][6:13])
-        root = _tree([row for row in file["CUTS"] if row[1] == pattern])
-        size = [Decimal(length) - trims[2] - trims[3], Decimal(width) - trims[0] - trims[1]]
-        for node, (along, across), count in _pieces(root, size, int(sheets), kerf, turned=kind == "1"):
+    for node, (along, across), count, material in _all_pieces(file):
+        if node.part.isdigit():
             code, its_material, *ordered = parts[node.part][2:6]
             ordered = tuple(map(Decimal, ordered))
             allowed = {"0": [ordered, ordered[::-1]], "1": [ordered], "2": [ordered[::-1]]}
@@ -45,6 +39,29 @@ def rebuild(data: bytes) -> Counter[tuple[str, Decimal, Decimal]]:
             produced[node.part] += count
     assert produced == {index: int(row[10]) for index, row in parts.items()}
     return made
+
+
+def offcuts(data: bytes) -> Counter[tuple[Decimal, Decimal]]:
+    """Length and width of every offcut that the cuts free. Asserts that the OFFCUTS records agree."""
+    file, freed = records(data), Counter()
+    listed = {f"X{row[1]}": row for row in file["OFFCUTS"]}
+    for node, size, count, _ in _all_pieces(file):
+        if node.part in listed:
+            assert size == list(map(Decimal, listed[node.part][4:6]))
+            freed[node.part] += count
+    assert freed == {code: int(row[6]) for code, row in listed.items()}
+    return sum((Counter({tuple(map(Decimal, listed[x][4:6])): n}) for x, n in freed.items()), Counter())
+
+
+def _all_pieces(file):
+    boards, materials = ({row[1]: row for row in file[kind]} for kind in ("BOARDS", "MATERIALS"))
+    for _, pattern, board, kind, sheets, *_ in file["PATTERNS"]:
+        material, length, width = boards[board][3:6]
+        kerf, _, *trims = (Decimal(text or 0) for text in materials[material][6:13])
+        root = _tree([row for row in file["CUTS"] if row[1] == pattern])
+        size = [Decimal(length) - trims[2] - trims[3], Decimal(width) - trims[0] - trims[1]]
+        for piece in _pieces(root, size, int(sheets), kerf, turned=kind == "1"):
+            yield *piece, material
 
 
 def _tree(rows):
@@ -59,7 +76,7 @@ def _tree(rows):
 
 
 def _pieces(node, size, count, kerf, turned):
-    if node.part.isdigit() and node.part != "0":
+    if node.part != "0":
         yield node, size, count
     taken = -kerf
     for child in node.children:

@@ -1,7 +1,7 @@
 """Templates into responses, under a policy that lets a page load and run only the board's own files."""
 
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 from urllib.parse import urlencode
 
@@ -44,9 +44,13 @@ def link(path: str, /, **query: object) -> str:
 @cache
 def environment(spoken: Language) -> Environment:
     pages = templates("sawplan_daemon.board", spoken)
-    pages.globals.update(zip=zip, link=link, colour=line_colour, drawing=_drawing, languages=NAMES)
+    pages.globals.update(
+        zip=zip, link=link, colour=line_colour, drawing=partial(_drawing, spoken), languages=NAMES
+    )
     return pages
 
 
-def _drawing(pattern: Pattern, saw: Saw, labels: bool = True, lines: Iterable[Line] = ()) -> Markup:
-    return Markup(pattern_svg(pattern, saw, labels=labels, lines=lines))
+def _drawing(
+    spoken: Language, pattern: Pattern, saw: Saw, labels: bool = True, lines: Iterable[Line] = ()
+) -> Markup:
+    return Markup(pattern_svg(pattern, saw, labels=labels, lines=lines, language=spoken))

@@ -71,7 +71,7 @@ class Exports:
             from sawplan.formats.svg import pattern_svg
 
             for number, run in enumerate(plan.runs, 1):
-                drawing = pattern_svg(run.pattern, saw, lines=plan.lines)
+                drawing = pattern_svg(run.pattern, saw, lines=plan.lines, language=self.language)
                 _write(self.svg / f"run-{number:03}.svg", drawing.encode())
         if self.csv or self.xlsx:
             from sawplan.formats.spreadsheets import plan_to_csv, plan_to_xlsx

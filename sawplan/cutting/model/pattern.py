@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sawplan.cutting.model.material import Board, BoardKey
-from sawplan.cutting.model.sizes import Tenths
+from sawplan.cutting.model.sizes import Tenths, square_metres
 
 
 @dataclass(frozen=True, slots=True)
@@ -22,6 +22,14 @@ class Part:
     @property
     def sections(self) -> int:
         return -(-self.count // self.across)
+
+    @property
+    def fillings(self) -> list[tuple[int, int]]:
+        """How many sections hold how many parts: the full ones, and then any that is not."""
+        full, rest = divmod(self.count, self.across)
+        return [
+            (sections, parts) for sections, parts in ((full, self.across), (1, rest)) if sections and parts
+        ]
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,9 +72,20 @@ class Pattern:
         return counts
 
     @property
+    def parts_area(self) -> float:
+        """In square metres, on one sheet."""
+        strips = self.heads + self.strips
+        return sum(s.count * p.count * square_metres(p.length, p.width) for s in strips for p in s.parts)
+
+    @property
     def recuts(self) -> int:
         """The sections of one sheet that need a recut."""
         return sum(s.count * part.sections for s in self.strips for part in s.parts if part.width < s.width)
+
+    @property
+    def cuts(self) -> int:
+        """The steps that differ between ways to cut the same parts: heads, strips, recuts and a turn."""
+        return len(self.heads) + sum(strip.count for strip in self.strips) + self.recuts + self.turned
 
     @property
     def offcut_value(self) -> float:

@@ -109,7 +109,7 @@ class Plan:
         ]
         hours, priority = sum(hours for _, hours in late), sum(line.priority for line, _ in late)
         total = (
-            self.costs.total(cost, priority, hours, self.cutting_seconds, len(self.runs))
+            self.costs.total(cost - self.offcut_value, priority, hours, self.cutting_seconds, len(self.runs))
             if self.costs
             else None
         )
@@ -126,16 +126,23 @@ class Plan:
         )
 
     @cached_property
+    def offcut_value(self) -> float:
+        return sum(run.sheets * run.pattern.offcut_value for run in self.runs if run.pattern.offcuts)
+
+    @cached_property
     def cutting_seconds(self) -> float:
         """The saw's time, without the breaks between shifts."""
         return sum(map(self._seconds, self.runs))
 
     @property
     def score(self) -> Score:
+        """It leaves out the credit for offcuts, by which a plan could win for cutting more boards."""
         summary = self.summary
         return Score(
             shortage=Shortfall.of(self._missing()),
-            total_cost=summary.cost if summary.total_cost is None else summary.total_cost,
+            total_cost=summary.cost
+            if summary.total_cost is None
+            else round(summary.total_cost + self.offcut_value, 2),
             runs=summary.runs,
             cost=summary.cost,
             late_hours=summary.late_hours,

@@ -66,6 +66,10 @@ class Budget:
                 return
             yield used
 
+    def has_time(self, share: float) -> bool:
+        """Whether the clock is short of this share, which may be above 1, and nobody has said to stop."""
+        return (self.used < share or not self.timed) and not self._stopped
+
     def seconds_until(self, share: float) -> float:
         return max(0.0, share * self._seconds - self.elapsed)
 

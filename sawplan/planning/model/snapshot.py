@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from sawplan.cutting import BoardKey, CostBasis, Costs, Line, Material, Saw
+from sawplan.cutting import BoardKey, CostBasis, Costs, Line, Material, OffcutRules, Saw
 from sawplan.cutting.model.objective import default_costs
 from sawplan.planning.model.calendar import Calendar
 
@@ -42,6 +42,8 @@ class Snapshot:
     """Whether late lines get deadlines. They do not where the plant has put its own price on lateness."""
     stock: Mapping[BoardKey, int] = field(default_factory=dict)
     """The sheets that the plan may take. A board that is not here is never short."""
+    offcuts: OffcutRules | None = None
+    """Which offcuts to keep. Those that are in stock stand among the materials' boards."""
 
     @property
     def costs_in_force(self) -> Costs:

@@ -5,8 +5,9 @@ from datetime import timedelta
 
 import pytest
 
-from sawplan.cutting import Board, Part, Pattern, Plan, Run, Saw, Strip
+from sawplan.cutting import Board, Offcut, OffcutRules, Part, Pattern, Plan, Run, Saw, Strip
 from sawplan.cutting.checker import plan_faults
+from sawplan.cutting.checker.patterns import offcut_faults
 from tests.support.books import HARDBOARD, START, line
 
 A, B = line("A", 1000, 700, 400), line("B", 1200, 500, 800)
@@ -84,6 +85,64 @@ def test_each_limit_of_the_saw_holds_to_the_tenth(rule, exactly, too_tight, faul
 )
 def test_a_wrong_run_is_caught(run, fault):
     assert fault in faults(run)
+
+
+SECTIONS = Strip(
+    20_060, 2, (Part("B/1", 12_000, 5_000, 3, across=3), Part("A/1", 7_000, 10_000, 2, across=2))
+)
+TURNED = replace(RUN, pattern=replace(PATTERN, heads=(), strips=(SECTIONS,), turned=True))
+BEAM = {"recuts": True, "recut_parts": 3, "turned_patterns": True, "lines": (A, replace(B, quantity=600))}
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({}, ""),
+        ({"turned_patterns": False}, "may not be turned"),
+        ({"recut_parts": 2}, "B/1 lies 3 across"),
+        ({"recuts": False}, "B/1 lies 3 across"),
+        ({"kerf": 61}, "A/1 is 2006.1 wide in a 2006 strip"),
+        ({"width_trims": (2_640, 0)}, ""),
+        ({"width_trims": (2_641, 0)}, "parts of a 2006 strip overrun"),
+        ({"length_trims": (8_620, 0)}, ""),
+        ({"length_trims": (8_621, 0)}, "strips overrun"),
+        ({"recut_seconds": 4, "turn_seconds": 10}, ""),
+        ({"recut_seconds": 4, "turn_seconds": 11}, "less time than it takes"),
+        ({"recut_seconds": 7}, "less time than it takes"),
+        ({"lines": (replace(A, grain="length"), replace(B, quantity=600, grain="width"))}, ""),
+        ({"lines": (A, replace(B, quantity=600, grain="length"))}, "B/1 lies against its grain"),
+    ],
+)
+def test_a_turned_pattern_with_several_parts_to_a_section(change, fault):
+    found = faults(TURNED, **BEAM | change)
+    assert fault in found if fault else not found
+
+
+def test_a_head_is_never_turned_or_recut():
+    assert "may not be turned" in faults(cut(turned=True), **BEAM)
+    assert "A/1 lies 2 across" in faults(cut(heads=parts(HEAD, across=2)), **BEAM)
+
+
+@pytest.mark.parametrize(
+    ("length", "width", "count", "change", "fault"),
+    [
+        (8_160, 21_360, 1, {}, ""),
+        (20_060, 2_240, 2, {}, ""),
+        (20_060, 2_240, 3, {}, "does not leave 3 offcuts"),
+        (21_360, 8_160, 1, {}, "does not leave"),
+        (8_161, 21_360, 1, {}, "does not leave"),
+        (8_160, 21_360, 1, {"min_length": 21_361}, "not worth keeping"),
+        (8_160, 21_360, 1, {"min_width": 8_161}, "not worth keeping"),
+        (8_160, 21_360, 1, {"value_percent": 31}, "wrong value"),
+    ],
+)
+def test_an_offcut_is_really_left_and_rightly_valued(length, width, count, change, fault):
+    rules, saw = OffcutRules(8_000, 2_000), Saw(board_length=(1, 99_999), board_width=(1, 99_999))
+    offcut = Offcut(length, width, count, 0.3 * length * width / 1e8)
+    pattern = replace(TURNED.pattern, offcuts=(offcut,))
+    found = " | ".join(offcut_faults(pattern, saw, replace(rules, **change)))
+    assert fault in found if fault else not found
+    assert any(offcut_faults(pattern, saw, None)) and any(offcut_faults(pattern, Saw(), rules))
 
 
 def test_the_overrun_may_be_used_up():
