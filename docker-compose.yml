@@ -7,6 +7,7 @@ x-servers: &servers
 
 x-sawplan: &sawplan
   build: .
+  pull_policy: build # Else `up` would run the image of the version before.
   init: true
   restart: unless-stopped
   cap_drop: [ALL]

@@ -13,7 +13,9 @@ import redis
 stream = f"sawplan:saw:{sys.argv[1]}:jobs"
 queue = redis.Redis.from_url(os.environ["SAWPLAN_REDIS_URL"], decode_responses=True)
 daemon = httpx.Client(
-    base_url=os.environ["SAWPLAN_URL"], headers={"Authorization": f"Bearer {os.environ['SAWPLAN_TOKEN']}"}
+    base_url=os.environ["SAWPLAN_URL"],
+    headers={"Authorization": f"Bearer {os.environ['SAWPLAN_TOKEN']}"},
+    trust_env=False,  # A proxy named in the environment would be given the token.
 )
 
 

@@ -86,10 +86,10 @@ class PostgresServer:
     def url(self, name: str = "postgres") -> str:
         return f"postgresql://sawplan:{self.password}@{ports.LOOPBACK}:{self._port}/{name}"
 
-    def new_database(self) -> str:
+    def new_database(self, options: str = "") -> str:
         name = f"plant_{secrets.token_hex(6)}"
         with psycopg.connect(self.url(), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
 
     def start(self) -> None:

@@ -20,7 +20,6 @@ def announce(redis: Redis, worker: str, kinds: Iterable[Kind]) -> None:
     now, _ = redis.time()
     for kind in kinds:
         redis.zadd(_key(kind), {worker: now})
-        redis.zremrangebyscore(_key(kind), 0, now - 10 * _SILENT_SECONDS)
 
 
 def withdraw(redis: Redis, worker: str, kinds: Iterable[Kind]) -> None:
@@ -38,8 +37,12 @@ def on_this_host(redis: Redis) -> bool:
 
 
 def _alive(redis: Redis, kind: Kind) -> list[str]:
+    """It writes, so a read-only Redis, on which no work could be queued, fails here too."""
     now, _ = redis.time()
-    return [str(worker) for worker in redis.zrangebyscore(_key(kind), now - _SILENT_SECONDS, "+inf")]
+    redis.zremrangebyscore(_key(kind), "-inf", f"({now - _SILENT_SECONDS}")
+    # A beat in the future is from before the clock was set back.
+    redis.zremrangebyscore(_key(kind), now + _SILENT_SECONDS, "+inf")
+    return [str(worker) for worker in redis.zrangebyscore(_key(kind), "-inf", "+inf")]
 
 
 def _key(kind: Kind) -> str:

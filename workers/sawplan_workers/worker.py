@@ -27,6 +27,7 @@ from sawplan import planning
 from sawplan.application.heartbeat import heartbeat
 from sawplan.application.improve import improve
 from sawplan.application.replan import replan
+from sawplan.errors import SawplanError
 from sawplan.store import Database, DatabaseUnavailable
 from sawplan.store.plans.tasks import Kind
 from sawplan_workers import broker, presence
@@ -35,6 +36,7 @@ log = structlog.get_logger()
 
 _IMPROVER_NICENESS = 10
 _LOOK_FOR_REPLANS_SECONDS = 0.05
+_RECONNECT_SECONDS = 0.3
 
 
 class _PromptConsumer(Consumer):  # type: ignore[misc]
@@ -50,6 +52,10 @@ class _PromptConsumer(Consumer):  # type: ignore[misc]
         )
         self.first_connection_attempt = False
         return conn
+
+    def on_connection_error_after_connected(self, exc: Exception) -> None:
+        super().on_connection_error_after_connected(exc)
+        time.sleep(_RECONNECT_SECONDS)  # A replica takes the connection at once, and then refuses again.
 
 
 class _QuietWorker(CeleryWorker):  # type: ignore[misc]
@@ -101,6 +107,9 @@ class Worker:
         finally:
             with suppress(RedisError):
                 presence.withdraw(self._redis, self._name, self._kinds)
+        if celery_state.should_stop is None:
+            # Celery returns quietly from an error that it cannot recover from, and a supervisor must know.
+            raise SawplanError("The worker stopped without being asked to; the log above says why.")
 
     def _register(self, kind: Kind, work: Callable[[str], None]) -> None:
         def task(saw: str, events: list[int], plan: int | None) -> None:

@@ -19,7 +19,7 @@ class Dispatcher:
     def __init__(self, database: Database, redis_url: str) -> None:
         self._database = database
         self._redis = broker.connect(redis_url)
-        self._celery = broker.create_app(redis_url)
+        self._sender = broker.Sender(redis_url)
         self._sent: dict[tuple[str, tasks.Kind], tuple[int, float]] = {}
 
     def dispatch(self) -> None:
@@ -30,7 +30,7 @@ class Dispatcher:
         for task, causes, plan in notes:
             # While no worker is reading, more messages would only pile up.
             if broker.depth(self._redis, task.kind) < enough:
-                broker.send(self._celery, task.kind, task.saw, causes, plan)
+                self._sender.send(task.kind, task.saw, causes, plan)
                 self._sent[task.saw, task.kind] = task.round, time.monotonic()
                 log.info("task_sent", task=task.kind, saw=task.saw, events=causes, from_plan=plan)
 

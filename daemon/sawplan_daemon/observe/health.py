@@ -79,7 +79,7 @@ def _in_redis(redis: Redis, warnings: list[str]) -> Iterator[Check]:
     try:
         replanners, improvers = (presence.count(redis, kind) for kind in ("replan", "improve"))
     except RedisError:
-        yield Check("redis", False, "does not answer")
+        yield Check("redis", False, "does not answer, or takes no writes")
         yield Check("workers", False, "cannot be reached without Redis")
     else:
         yield Check("redis", True, "answers")

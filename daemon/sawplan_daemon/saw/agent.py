@@ -8,7 +8,7 @@ from threading import Event
 from typing import Any, Literal, Protocol
 
 import structlog
-from redis import AuthenticationError, Redis, RedisError, ResponseError
+from redis import AuthenticationError, Redis, RedisError
 
 from sawplan.errors import SawplanError
 from sawplan_daemon.loop import stream
@@ -58,9 +58,7 @@ class Agent:
         except AuthenticationError:
             raise SawplanError("Redis refused the password in SAWPLAN_REDIS_URL.") from None
         except RedisError as error:
-            trouble = (
-                "the daemon has not made this stream yet" if isinstance(error, ResponseError) else str(error)
-            )
+            trouble = "the daemon has not made this stream yet" if "NOGROUP" in str(error) else str(error)
             if trouble != self._trouble:
                 log.warning("stream_unavailable", stream=self._key, error=trouble)
             self._trouble = trouble

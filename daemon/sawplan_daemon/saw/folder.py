@@ -16,7 +16,7 @@ import structlog
 from sawplan.errors import SawplanError
 from sawplan.formats.ptx import job_name
 from sawplan_daemon.saw.agent import Report
-from sawplan_daemon.saw.claims import Claims
+from sawplan_daemon.saw.claims import Claims, JobRefusal
 
 log = structlog.get_logger()
 
@@ -43,7 +43,7 @@ class WatchedFolder:
         """The saw says nothing back, so the job ends when a person or another program reports it."""
         if report := self._hand_over(job["job"], stop, drafted=False):
             return report
-        while not stop.wait(_POLL_SECONDS) and self._is_started(job["job"]):
+        while not stop.wait(_POLL_SECONDS) and self._claims.is_started(job["job"]):
             pass
         return None
 
@@ -66,32 +66,27 @@ class WatchedFolder:
                 return (
                     None if drafted else Report("fail", {"reason": "the saw's folder could not be written"})
                 )
-            if self._is_started(job) is False and not drafted:
+            if self._claims.is_started(job) is False and not drafted:
                 return None
 
     def _publish(self, job: int, draft: Path) -> None:
-        ptx = self._claims.call("GET", f"/api/jobs/{job}/ptx")
-        started = self._is_started(job)
+        ptx = self._claims.ptx(job)
+        started = self._claims.is_started(job)
         if ptx is None or started is None:
             return
         if not started:
             draft.unlink(missing_ok=True)
             return
-        if not ptx.is_success:
-            raise SawplanError(f"The daemon gave no PTX for job {job} (HTTP {ptx.status_code}).")
+        if isinstance(ptx, JobRefusal):
+            raise SawplanError(f"The daemon gave no PTX for job {job}: {ptx.message}")
         target = self._path / f"{job_name(job)}.ptx"
         if target.exists():
             raise FileExistsError(errno.EEXIST, "Move this older file away", str(target))
         # This mode cannot create the draft again once it is used up.
         with draft.open("r+b") as file:
-            file.write(ptx.content)
+            file.write(ptx)
             file.truncate()
             file.flush()
             os.fsync(file.fileno())
         draft.rename(target)
         log.info("job_written", job=job, file=str(target))
-
-    def _is_started(self, job: int) -> bool | None:
-        """None if the bridge was stopped before the daemon answered."""
-        answer = self._claims.call("GET", f"/api/jobs/{job}")
-        return None if answer is None else answer.is_success and answer.json()["state"] == "started"

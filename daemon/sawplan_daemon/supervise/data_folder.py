@@ -41,7 +41,9 @@ class DataFolder:
 
     @property
     def sqlite_url(self) -> str:
-        return f"sqlite:///{self.database_file}"
+        from sawplan.store.database import engines
+
+        return engines.sqlite_url(self.database_file)
 
     def database_url(self) -> str:
         from sawplan.settings import Servers

@@ -9,7 +9,8 @@ from sawplan.store.database.tables import leadership
 
 
 def leader(tx: Transaction) -> str | None:
-    return tx.execute(select(leadership.c.daemon).where(leadership.c.until > tx.now)).scalar()
+    row = tx.execute(select(leadership).where(leadership.c.until > tx.now)).first()
+    return row.daemon if row and not tx.is_beyond(row.until, tx.settings.daemon.lease_seconds) else None
 
 
 def claim(tx: Transaction, daemon: str) -> bool:

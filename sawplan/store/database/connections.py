@@ -4,32 +4,24 @@ Sawplan's own writers take turns under one lock. Their transactions are short, s
 outside them, and so no rule about jobs or stations has to reason about interleaving.
 """
 
-import sqlite3
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import cached_property, lru_cache
 from json import loads
-from typing import Any, Self
+from typing import Self
 
-from sqlalchemy import URL, Connection, Engine, Text, cast, create_engine, event, exc, make_url, select
+from sqlalchemy import Connection, Text, cast, exc, select
 
-from sawplan.errors import SawplanError
 from sawplan.settings import Settings
+from sawplan.store.database import engines
 from sawplan.store.database.tables import settings_versions
-from sawplan.store.errors import DatabaseUnavailable
+from sawplan.store.errors import DatabaseUnavailable, Invalid
 
 CHANNEL = "sawplan"
 """Where PostgreSQL announces changes."""
 
 _WRITERS_LOCK = int.from_bytes(b"sawplan")
-_POSTGRESQL = {
-    "connect_timeout": 3,
-    "keepalives_idle": 5,
-    "keepalives_interval": 2,
-    "keepalives_count": 3,
-    "tcp_user_timeout": 10_000,
-}
 
 
 class Transaction:
@@ -52,6 +44,11 @@ class Transaction:
     def settings_id(self) -> int | None:
         return self._recorded[0]
 
+    def is_beyond(self, end: datetime, seconds: float) -> bool:
+        """Whether a wait of `seconds` can end so late only because the clock has been set back since."""
+        # With a margin, since a reader may see a wait that began just after its own `now`.
+        return (end - self.now).total_seconds() > 1.5 * seconds
+
     def reread_settings(self) -> None:
         self.__dict__.pop("_recorded", None)
 
@@ -73,13 +70,15 @@ class Connections:
 
     def __init__(self, url: str, clock: Callable[[], datetime] | None = None) -> None:
         """Without a `clock` the time is the database's, so that hosts need not agree on it."""
-        self.url = _normalised(url)
+        self.url = engines.parse_url(url)
         self.is_sqlite = self.url.get_backend_name() == "sqlite"
-        self.engine = _sqlite_engine(self.url) if self.is_sqlite else _postgresql_engine(self.url)
+        self.engine = (engines.for_sqlite if self.is_sqlite else engines.for_postgresql)(self.url)
         self._clock = clock
 
     def __str__(self) -> str:
         """Its address, without the password."""
+        if self.is_sqlite:
+            return f"sqlite:///{self.url.database}"
         return self.url.set(query={}).render_as_string(hide_password=True)
 
     def __enter__(self) -> Self:
@@ -124,10 +123,13 @@ class Connections:
         except exc.TimeoutError:
             raise DatabaseUnavailable(f"The database {self} has no connection free.") from None
         except exc.DBAPIError as error:
+            cause = str(error.orig).partition("\n")[0]
+            if cure := engines.cure(error):
+                kind = Invalid if isinstance(error, exc.DataError) else DatabaseUnavailable
+                raise kind(f"The database refused: {cause}. {cure}.") from error
             unusable = isinstance(error, exc.OperationalError) or type(error) is exc.DatabaseError
             if not (unusable or error.connection_invalidated):
                 raise
-            cause = str(error.orig).partition("\n")[0]
             raise DatabaseUnavailable(f"The database {self} is unavailable: {cause}") from error
 
     def _now(self, connection: Connection) -> datetime:
@@ -137,45 +139,3 @@ class Connections:
             return datetime.now(UTC)
         now: datetime = connection.exec_driver_sql("SELECT clock_timestamp()").scalar_one()
         return now.astimezone(UTC)
-
-
-def _normalised(url: str) -> URL:
-    try:
-        parsed = make_url(url)
-    except (exc.ArgumentError, ValueError):
-        parsed = URL.create("unreadable")
-    if parsed.get_backend_name() in ("postgres", "postgresql"):
-        return parsed.set(drivername="postgresql+psycopg")
-    if parsed.get_backend_name() == "sqlite" and parsed.database not in (None, "", ":memory:"):
-        return parsed.set(drivername="sqlite")
-    raise SawplanError(
-        "The database's address must look like postgresql://USER:PASSWORD@HOST/NAME "
-        "or sqlite:///PATH (SAWPLAN_DATABASE_URL)."
-    )
-
-
-def _sqlite_engine(url: URL) -> Engine:
-    engine = create_engine(url, connect_args={"timeout": 15}, max_overflow=40, hide_parameters=True)
-
-    @event.listens_for(engine, "connect")
-    def prepare(connection: sqlite3.Connection, _: Any) -> None:
-        connection.isolation_level = None  # `read` and `plain_write` say how each transaction begins.
-        # Another program may have written text that is not UTF-8.
-        connection.text_factory = lambda raw: raw.decode(errors="replace")
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
-            connection.execute(f"PRAGMA {pragma}")
-
-    return engine
-
-
-def _postgresql_engine(url: URL) -> Engine:
-    options = {key: value for key, value in _POSTGRESQL.items() if key not in url.query}
-    engine = create_engine(url, connect_args=options, pool_pre_ping=True, hide_parameters=True)
-
-    @event.listens_for(engine, "connect")
-    def prepare(connection: Any, _: Any) -> None:
-        # A process that freezes during its turn loses the lock, and its work with it.
-        connection.execute("SET idle_in_transaction_session_timeout = '10s'; SET TIME ZONE 'UTC'")
-        connection.commit()
-
-    return engine

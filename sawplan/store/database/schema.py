@@ -4,22 +4,25 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
+from sqlalchemy import inspect
 
 from sawplan.bundled import bundled
 from sawplan.errors import SawplanError
 from sawplan.store.database import feeds
 from sawplan.store.database.connections import Connections, Transaction
+from sawplan.store.database.tables import metadata
 
 
 class SchemaError(SawplanError):
-    """The database is older or newer than the program."""
+    """The database is older or newer than the program, or is not one that it can use."""
 
 
 def migrate(database: Connections) -> str:
     """Upgrade in one transaction, and return the revision reached."""
     config = _config()
     with database.plain_write() as tx:
-        _known_revision(tx, database)
+        if _known_revision(tx, database) is None:
+            _require_room(tx, database)
         config.attributes["connection"] = tx.connection
         command.upgrade(config, "head")
         feeds.install(tx)
@@ -34,9 +37,37 @@ def require_current(database: Connections) -> None:
         raise SchemaError(f"The database {database} {state}; run `sawplan migrate`.")
 
 
+def _require_room(tx: Transaction, database: Connections) -> None:
+    """Refuse a first migration that would meet another program's tables, or could not store every name."""
+    inspector = inspect(tx.connection)
+    present = {name.lower() for name in (*inspector.get_table_names(), *inspector.get_view_names())}
+    if taken := sorted(present & {*metadata.tables, "current_plan", "line_progress"}):
+        raise SchemaError(f"The database {database} already has {', '.join(taken)}. {_apart(database)}")
+    if not database.is_sqlite:
+        encoding = tx.connection.exec_driver_sql("SHOW server_encoding").scalar()
+        if encoding != "UTF8":
+            raise SchemaError(
+                f"The database {database} has the encoding {encoding}, and Sawplan needs UTF8. "
+                "Make one with CREATE DATABASE sawplan ENCODING 'UTF8' TEMPLATE template0."
+            )
+
+
+def _apart(database: Connections) -> str:
+    if database.is_sqlite:
+        return "Give Sawplan a file of its own."
+    return (
+        "Give Sawplan a database of its own, or a schema: run CREATE SCHEMA sawplan, and end its address "
+        "with ?options=-csearch_path%3Dsawplan."
+    )
+
+
 def _known_revision(tx: Transaction, database: Connections) -> str | None:
     found = MigrationContext.configure(tx.connection).get_current_revision()
     if found is not None and found not in _revisions():
+        if not inspect(tx.connection).has_table("order_lines"):
+            raise SchemaError(
+                f"The database {database} has another program's alembic_version. {_apart(database)}"
+            )
         raise SchemaError(
             f"The database {database} is at schema {found}, which is newer than this program's "
             f"{_revisions()[0]}; upgrade Sawplan, or restore a backup from before the upgrade."

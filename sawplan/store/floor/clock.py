@@ -1,6 +1,6 @@
 """What the passing of time alone brings about: overdue jobs, and plans whose times have slipped."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from sawplan.store.database.connections import Transaction
 from sawplan.store.floor import jobs, saws
@@ -12,13 +12,14 @@ from sawplan.store.plans import tasks, workload
 
 def newly_overdue(tx: Transaction) -> list[Job]:
     grace = 60 * tx.settings.daemon.overdue_minutes
-    return [
-        job
-        for job in jobs.outstanding(tx)
-        if job.started_at
-        and not job.overdue_at
-        and tx.settings.calendar(job.saw).after(job.started_at, job.seconds + grace) < tx.now
-    ]
+
+    def overdue(job: Job, started_at: datetime) -> bool:
+        # If the clock has been set back past its start, there is no telling how long it has run.
+        unknown = (started_at - tx.now).total_seconds() > max(grace, 60)
+        return unknown or tx.settings.calendar(job.saw).after(started_at, job.seconds + grace) < tx.now
+
+    unflagged = (job for job in jobs.outstanding(tx) if not job.overdue_at)
+    return [job for job in unflagged if job.started_at and overdue(job, job.started_at)]
 
 
 def drifted(tx: Transaction) -> dict[str, timedelta]:

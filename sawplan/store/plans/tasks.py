@@ -4,7 +4,7 @@ A Celery message only wakes a worker. Whether there is work, and whose it is, is
 message may be lost or repeated at no cost.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any, Literal, get_args
 
@@ -64,7 +64,7 @@ def create(tx: Transaction, saw: str) -> None:
 def every(tx: Transaction) -> list[Task]:
     """The tasks of the saws that the settings have."""
     rows = tx.execute(select(tasks).order_by(tasks.c.saw, tasks.c.kind.desc()))
-    return [Task(**row._asdict()) for row in rows if row.saw in tx.settings.saws]
+    return [_without_stale_times(tx, Task(**row._asdict())) for row in rows if row.saw in tx.settings.saws]
 
 
 def get(tx: Transaction, saw: str, kind: Kind) -> Task | None:
@@ -111,6 +111,16 @@ def fail(tx: Transaction, lease: Lease, error: str) -> bool:
         retry_at=None if before.wanted else tx.now + _pause(before.failures),
     )
     return bool(error != before.error)
+
+
+def _without_stale_times(tx: Transaction, task: Task) -> Task:
+    """A wait that is longer than any that is ever set began before the clock was set back. It is over."""
+    long_ago = tx.now - timedelta(seconds=_LONGEST_RETRY_SECONDS)
+    if task.lease_until and tx.is_beyond(task.lease_until, tx.settings.daemon.lease_seconds):
+        task = replace(task, lease_until=long_ago)
+    if task.retry_at and tx.is_beyond(task.retry_at, _pause(task.failures).total_seconds()):
+        task = replace(task, retry_at=long_ago)
+    return task
 
 
 def _pause(failures: int) -> timedelta:

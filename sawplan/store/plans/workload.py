@@ -81,7 +81,9 @@ def timetable(
     clock = max(now, state.down_until or now).replace(microsecond=0)
     timed = []
     for job in queue:
-        start = job.started_at.replace(microsecond=0) if job.started_at else calendar.next_open(clock)
+        start = calendar.next_open(clock)
+        if job.started_at:  # It is later than now only if the clock has been set back.
+            start = min(job.started_at, now).replace(microsecond=0)
         clock = max(clock, calendar.after(start, job.seconds))
         timed.append(replace(job, run=replace(job.run, start=start, end=clock)))
     return tuple(timed), clock

@@ -1,7 +1,6 @@
 """The daemon's API as commands call it, so that they are held to the same roles as any other caller."""
 
 import json
-import ssl
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -13,7 +12,6 @@ from sawplan.errors import SawplanError
 
 Json = dict[str, Any]
 
-_CONNECT_SECONDS = 3
 _ANSWER_SECONDS = 600  # A large import, or a trial plan that must compile first.
 _PAGE = 500
 
@@ -24,17 +22,12 @@ class Unreachable(SawplanError):
 
 class Client:
     def __init__(self, data_dir: Path) -> None:
+        from sawplan_daemon import http_client
         from sawplan_daemon.supervise.data_folder import DataFolder
 
         folder = DataFolder(data_dir)
-        self._url, self._token = folder.daemon_url().rstrip("/"), folder.token().strip()
-        if not self._url.startswith(("http://", "https://")):
-            raise SawplanError("The daemon's address must look like http://HOST:8080 (SAWPLAN_URL).")
-        if not (self._token.isascii() and self._token.isprintable()):
-            raise SawplanError("The token has characters that no token has; check SAWPLAN_TOKEN.")
-        self._tls = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        if self._url.startswith("https"):
-            self._tls.load_default_certs()  # The system's, which is where a plant puts its own.
+        self._url = folder.daemon_url().rstrip("/")
+        self._http = http_client.connect(self._url, folder.token(), _ANSWER_SECONDS)
 
     def get(self, path: str, **query: object) -> Json:
         return self.call("GET", path, **query)
@@ -63,18 +56,12 @@ class Client:
     def fetch(self, method: str, path: str, body: object = None, **query: object) -> bytes:
         import httpx
 
+        from sawplan_daemon import http_client
+
         options: Json = {"content": body} if isinstance(body, bytes) else {"json": body}
         options["params"] = {key: value for key, value in query.items() if value is not None}
         try:
-            answer = httpx.request(
-                method,
-                self._url + path,
-                headers={"Authorization": f"Bearer {self._token}"},
-                timeout=httpx.Timeout(_ANSWER_SECONDS, connect=_CONNECT_SECONDS),
-                verify=self._tls,
-                trust_env=False,
-                **options,
-            )
+            answer = self._http.request(method, path, **options)
         except (httpx.TransportError, httpx.InvalidURL) as error:
             raise Unreachable(
                 f"The daemon at {self._url} does not answer ({error}). Start it with `sawplan up`, "
@@ -84,13 +71,9 @@ class Client:
             raise SawplanError(f"That cannot be sent: {error}.") from None
         if answer.is_success:
             return answer.content
-        try:
-            refusal = answer.json()["error"]
+        if refusal := http_client.refusal_in(answer):
             raise (Unreachable if refusal["code"] == "unavailable" else SawplanError)(_explained(refusal))
-        except (ValueError, KeyError, TypeError):
-            raise Unreachable(
-                f"{self._url} answered {answer.status_code}, and not as Sawplan does."
-            ) from None
+        raise Unreachable(f"{self._url} answered {answer.status_code}, and not as Sawplan does.")
 
     def saw_path(self, saw: str | None) -> str:
         """The route of the named saw; if none is named, of the token's or the plant's only one."""

@@ -1,0 +1,47 @@
+"""A plant on a Redis that is run by someone else: with the manual's ACL, and through a failover."""
+
+import re
+from contextlib import ExitStack
+from urllib.parse import urlsplit
+
+from tests.support.paths import ROOT
+from tests.support.plant import Plant
+from tests.support.proxies import relay
+from tests.support.servers import RedisServer, eventually
+
+
+def test_the_documented_acl_suffices_and_every_process_follows_a_failover(tmp_path):
+    manual = (ROOT / "docs" / "servers.md").read_text().replace("\\\n", " ")
+    rules = re.findall(r"^ACL SETUSER .*$", manual, re.MULTILINE)
+    with ExitStack() as stack:
+        old, new = (RedisServer(tmp_path / name) for name in ("old", "new"))
+        for server in (old, new):
+            stack.callback(server.kill)
+            for rule in rules:
+                server.client.execute_command(*rule.split())
+        address = stack.enter_context(relay(urlsplit(old.url).port))
+        url = f"redis://sawplan:PASSWORD@127.0.0.1:{address.port}/1"
+        database = f"sqlite:///{tmp_path / 'sawplan.db'}"
+        plant = stack.enter_context(Plant(tmp_path, database, url, "planning.improve_seconds = 0.1"))
+        plant.open(None)
+        plant.environment["SAWPLAN_REDIS_URL"] = url.replace("sawplan:", "saw:")
+        plant.start("saw", "saw", "--simulate", "--speed", "1e6")
+
+        def denied():
+            return [entry["object"] for server in (old, new) for entry in server.client.acl_log()]
+
+        def cut(order):
+            plant.erp.insert([(order, "1", "HB-3.2", 2032, 1219, 50)])
+            eventually(lambda: denied() or plant.erp.statuses()[f"{order}/1"] == "completed", "the cut")
+            assert denied() == []
+
+        cut("BEFORE")
+        # The old primary becomes a replica, and keeps its clients.
+        old.client.replicaof("127.0.0.1", urlsplit(new.url).port)
+        eventually(lambda: not plant.ready(), "the plant to say that it cannot plan")
+        address.target = urlsplit(new.url).port
+        cut("AFTER")
+        eventually(plant.ready, "the plant to be ready again")
+        assert plant.http.get("/metrics").is_success
+        assert [plant.stop(name) for name in list(plant.processes)] == [0, 0, 0]
+        assert denied() == []
