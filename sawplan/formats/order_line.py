@@ -40,7 +40,7 @@ def _plain(text: str) -> str:
 
 def _on_one_line(value: Any) -> Any:
     # Descriptions are typed in cells and text boxes, where a line break is a habit and not a fault.
-    return re.sub(r"[\t\r\n]+", " ", value) if isinstance(value, str) else value
+    return " ".join(value.split()) if isinstance(value, str) else value
 
 
 def _not_a_flag(value: Any) -> Any:

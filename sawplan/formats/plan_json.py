@@ -114,6 +114,10 @@ class DescriptionJson(TypedDict, total=False):
     edge_4: str
 
 
+class DescribedLineJson(DescriptionJson):
+    line: str
+
+
 class OutcomeJson(DescriptionJson):
     """What a plan does for one line. `late_hours` is rounded up and multiplied by the priority."""
 

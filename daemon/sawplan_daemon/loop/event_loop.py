@@ -98,10 +98,11 @@ class Loop:
     def _deliver(self) -> None:
         with self._database.read() as tx:
             queue, names = jobs.outstanding(tx), list(tx.settings.saws)
+            described = jobs.described_lines(tx, queue)
         for saw in names - self._streams.keys():
             self._streams[saw] = Stream(self._redis, saw)
         for saw, stream in self._streams.items():
-            stream.mirror([job for job in queue if job.saw == saw])
+            stream.mirror([job for job in queue if job.saw == saw], described)
 
     def _keep_time(self) -> None:
         if time.monotonic() < self._next_clock:

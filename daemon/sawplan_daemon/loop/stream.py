@@ -6,7 +6,7 @@ commit and the XADD, a flush and a deleted stream are all the same case, and the
 
 import json
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import structlog
@@ -33,8 +33,8 @@ class Stream:
         self._redeliver_seconds = redeliver_seconds
         self._unclaimed: tuple[str, float] | None = None
 
-    def mirror(self, queue: Sequence["Job"]) -> None:
-        """`queue` is the saw's outstanding jobs. One that has started leaves the stream for good."""
+    def mirror(self, queue: Sequence["Job"], described: Mapping[int, Sequence[object]] | None = None) -> None:
+        """`queue` is the saw's outstanding jobs, and `described` their lines. A started one leaves."""
         released = [job for job in queue if job.state == "released"]
         wanted = [str(job.id) for job in released]
         delivered_to = self._ensure_group()
@@ -53,7 +53,8 @@ class Stream:
                 change.xack(self._key, GROUP, *gone)
                 change.xdel(self._key, *gone)
             for job in missing:
-                change.xadd(self._key, {"job": job.id, "body": json.dumps(job.body)})
+                body = job.body | ({"lines": described[job.id]} if described else {})
+                change.xadd(self._key, {"job": job.id, "body": json.dumps(body)})
             change.execute()
         if fresh := [job for job in missing if str(job.id) not in {f.get("job") for _, f in entries}]:
             log.info("jobs_queued", saw=self._saw, jobs=[job.id for job in fresh], plan=fresh[-1].plan_id)

@@ -27,6 +27,8 @@ from sqlalchemy import (
     text,
 )
 
+from sawplan.cutting import DESCRIPTION
+
 
 class UtcDateTime(TypeDecorator[datetime]):
     """A time in UTC. SQLite keeps no zone, so one is put back on the way out."""
@@ -75,6 +77,7 @@ order_lines = Table(
     _required("status", Text, server_default="new"),
     Column("reason", Text),
     Column("name", Text, Computed("trim(order_no) || '/' || trim(line_no)", persisted=True)),
+    *(Column(field, Text) for field in DESCRIPTION),
     UniqueConstraint("order_no", "line_no", name="order_lines_number"),
     UniqueConstraint("name", name="order_lines_name"),
     CheckConstraint(
@@ -125,6 +128,8 @@ lines = Table(
     Column("flag", Text),
     Column("missing_since", UtcDateTime),
     Column("removed_by", Text),
+    *(_required(field, Text, server_default="") for field in DESCRIPTION),
+    _required("search_text", Text, server_default=""),
     _partial("lines_missing", "missing_since", "missing_since IS NOT NULL"),
     _partial("lines_flagged", "flag", "flag IS NOT NULL"),
     Index("lines_by_status", "status", "saw"),

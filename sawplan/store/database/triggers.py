@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from sqlalchemy import Table
 
-from sawplan.cutting.model.line import MAX_NAME
+from sawplan.cutting.model.line import DESCRIPTION, MAX_NAME
 from sawplan.store.database.connections import CHANNEL
 from sawplan.store.database.tables import order_lines
 
@@ -49,7 +49,7 @@ ORDERS = Feed(
     order_lines,
     subject="line",
     key=("order_no", "line_no"),
-    values=("material", "length", "width", "quantity", "due", "priority", "grain", "customer"),
+    values=("material", "length", "width", "quantity", "due", "priority", "grain", "customer", *DESCRIPTION),
     required=("material", "length", "width", "quantity"),
     statuses={"held": "line_held", "cancelled": "line_cancelled", "completed": "line_closed"},
 )

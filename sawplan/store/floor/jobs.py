@@ -9,12 +9,13 @@ from sqlalchemy import Row, func, insert, select, update
 
 from sawplan.cutting import Run
 from sawplan.cutting.model.sizes import square_metres
-from sawplan.formats.plan_json import run_from_json, run_to_json
+from sawplan.formats.plan_json import DescribedLineJson, description_to_json, run_from_json, run_to_json
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import job_lines, jobs
 from sawplan.store.errors import NotFound
 from sawplan.store.floor import saws
 from sawplan.store.history import events
+from sawplan.store.orders import lines
 
 State = Literal["released", "started", "done", "failed", "recalled"]
 _LARGEST_ID = 2**63 - 1
@@ -63,6 +64,17 @@ def outstanding(tx: Transaction, saw: str | None = None) -> list[Job]:
     """The jobs that are started or wait to be, in the order of their cutting."""
     rows = tx.execute(select(jobs).where(jobs.c.state.in_(("released", "started"))))
     return sorted((from_row(row) for row in rows if saw in (None, row.saw)), key=lambda job: job.id)
+
+
+def described_lines(tx: Transaction, listed: Sequence[Job]) -> dict[int, list[DescribedLineJson]]:
+    """Each job's lines with their names, notes and edges as they are now."""
+    states = lines.named(tx, {name for job in listed for name in job.run.stations})
+    return {
+        job.id: [
+            {"line": name, **description_to_json(states[name])} for name in job.run.stations if name in states
+        ]
+        for job in listed
+    }
 
 
 def add(tx: Transaction, saw: str, plan_id: int, timed: Iterable[tuple[Run, float]]) -> list[int]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from sqlalchemy import delete, insert, update
 
-from sawplan.cutting import Line, Rejection, millimetres
+from sawplan.cutting import DESCRIPTION, Line, Rejection, millimetres
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import order_lines
 from sawplan.store.errors import Conflict, Invalid, NotFound
@@ -37,7 +37,7 @@ def add(tx: Transaction, new: Sequence[Line], actor: str) -> Receipt:
         if line.name not in known:
             known[line.name] = line
             fresh.append(line)
-        elif known[line.name] != line:
+        elif not repeats(known[line.name], line):
             clashes.append(line.name)
     if clashes:
         listed = ", ".join(clashes[:10]) + (f" and {len(clashes) - 10} more" if len(clashes) > 10 else "")
@@ -52,6 +52,14 @@ def add(tx: Transaction, new: Sequence[Line], actor: str) -> Receipt:
     refused = (states[name] for name in names if name in states and states[name].status == "rejected")
     rejected = tuple(Rejection(state.name, state.reason or "") for state in refused)
     return Receipt(tuple(line.name for line in fresh), unchanged, rejected)
+
+
+def repeats(stored: Line | None, sent: Line) -> bool:
+    """Whether a line is only being sent again. A description that one of the two lacks is no difference."""
+    if stored is None:
+        return False
+    lacking: dict[str, Any] = {f: "" for f in DESCRIPTION if not (getattr(stored, f) and getattr(sent, f))}
+    return replace(stored, **lacking) == replace(sent, **lacking)
 
 
 def written(tx: Transaction, names: Sequence[str]) -> dict[str, Line | None]:
@@ -183,4 +191,5 @@ def _columns(line: Line) -> dict[str, Any]:
         "priority": line.priority,
         "grain": line.grain,
         "customer": line.customer,
+        **{field: getattr(line, field) or None for field in DESCRIPTION},
     }

@@ -38,7 +38,7 @@ def review(tx: Transaction, file: OrderFile) -> Review:
     ]
     for row in file.rows:
         line = row.line
-        if stored.get(line.name) == line:
+        if editing.repeats(stored.get(line.name), line):
             unchanged.append(line.name)
         elif line.name in stored:
             reason = "a different line has that name; change that line, or give this one another name."

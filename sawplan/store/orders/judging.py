@@ -12,7 +12,7 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import Any
 
-from sawplan.cutting import MAX_OPEN_LINES, Line, dimensions
+from sawplan.cutting import DESCRIPTION, MAX_OPEN_LINES, Line, dimensions
 from sawplan.store.database.connections import Transaction
 from sawplan.store.floor import jobs
 from sawplan.store.orders import admission, lines
@@ -152,6 +152,7 @@ class Judge:
             priority=line.priority,
             grain=line.grain,
             customer=line.customer,
+            **{field: getattr(line, field) for field in DESCRIPTION},
         )
         return after, None
 

@@ -1,13 +1,15 @@
 """Each order line as last accepted, and how far its cutting has come."""
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from datetime import datetime
+from operator import attrgetter
 from typing import Literal, TypeVar
 
 from sqlalchemy import ColumnElement, bindparam, func, insert, select, update
 
-from sawplan.cutting import Grain, Line, Rejection, Tenths
+from sawplan.cutting import DESCRIPTION, Grain, Line, Rejection, Tenths
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import lines
 from sawplan.store.errors import NotFound
@@ -19,6 +21,9 @@ Flag = Literal["name_reused", "parts_missing"]
 _T = TypeVar("_T")
 
 RUSH_PRIORITY = 10
+
+_description = attrgetter(*DESCRIPTION)
+_STROKED_LETTERS = str.maketrans("øłđ", "old")  # Unicode does not take these apart.
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,12 @@ class LineState:
     missing_since: datetime | None = None
     """Set from when its row is deleted until that comes back, or has been away too long to be the same."""
     removed_by: str | None = None
+    part: str = ""
+    note: str = ""
+    edge_1: str = ""
+    edge_2: str = ""
+    edge_3: str = ""
+    edge_4: str = ""
 
     @property
     def line(self) -> Line:
@@ -73,8 +84,13 @@ class LineState:
             RUSH_PRIORITY if self.rush_due else self.priority,
             self.grain,
             self.customer,
-            made=self.cut,
+            self.cut,
+            *_description(self),
         )
+
+    @property
+    def search_text(self) -> str:
+        return searchable(self.name, self.material, self.customer, *_description(self))
 
     @property
     def complete(self) -> bool:
@@ -148,13 +164,25 @@ def count(tx: Transaction, status: Status) -> dict[str | None, int]:
 
 def add(tx: Transaction, states: Sequence[LineState]) -> None:
     if states:
-        tx.execute(insert(lines), [vars(state) for state in states])
+        tx.execute(insert(lines), [_row(state) for state in states])
 
 
 def save(tx: Transaction, states: Sequence[LineState]) -> None:
     if states:
-        rows = [vars(state) | {"key": state.name} for state in states]
+        rows = [_row(state) | {"key": state.name} for state in states]
         tx.execute(update(lines).where(lines.c.name == bindparam("key")), rows)
+
+
+def searchable(*texts: str | None) -> str:
+    """Without accents and capitals. Neither database can drop them by itself, for every language."""
+    text = " ".join(filter(None, texts))
+    if not text.isascii():
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return text.casefold().translate(_STROKED_LETTERS)
+
+
+def _row(state: LineState) -> dict[str, object]:
+    return vars(state) | {"search_text": state.search_text}
 
 
 def batches(items: Sequence[_T], size: int = 2000) -> Iterator[Sequence[_T]]:

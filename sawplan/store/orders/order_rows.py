@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 from sqlalchemy import ColumnElement, Select, Text, bindparam, cast, exc, literal_column, select, update
 
 from sawplan.cutting import Line
-from sawplan.formats.order_line import OrderLine
+from sawplan.formats.order_line import CONTROL_CHARACTER, MAX_TEXT, OrderLine
 from sawplan.settings import Settings
 from sawplan.store.database import feeds
 from sawplan.store.database.connections import Transaction
@@ -21,7 +21,7 @@ from sawplan.store.database.triggers import ORDERS, SILENT
 from sawplan.store.orders import lines
 
 COLUMNS = {"order": "order_no", "line": "line_no"} | {
-    field: field for field in OrderLine.model_fields if field in order_lines.c
+    field: field for field in OrderLine.model_fields if field not in ("order", "line")
 }
 """The column for each field of an order line."""
 
@@ -56,6 +56,8 @@ class OrderRow:
         values = dict(self.values)
         if "grain" in values:
             values["grain"] = values["grain"].strip().lower()
+        for field in MAX_TEXT.keys() & values.keys():
+            values[field] = _tidied(values[field], MAX_TEXT[field])
         try:
             order = OrderLine.model_validate(values)
         except ValidationError as error:
@@ -109,6 +111,12 @@ def _query(on_sqlite: bool, lock: bool, undecoded: bool) -> Select[*tuple[Any, .
         wanted |= NAME.op("GLOB", is_comparison=True)("*[^ -~]*")
     query = select(cast(place, Text), NAME, *cells).where(wanted)
     return query.with_for_update(skip_locked=True) if lock else query
+
+
+def _tidied(text: str, most: int) -> str:
+    """A description changes no part, so none is a reason to leave a line uncut."""
+    text = " ".join(CONTROL_CHARACTER.sub(" ", text).split())
+    return text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
 def _explain(fault: ErrorDetails) -> str:

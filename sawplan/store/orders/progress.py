@@ -5,14 +5,14 @@ from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Row, and_, func, literal, or_, select, tuple_
+from sqlalchemy import ColumnElement, Row, and_, func, literal, select, tuple_
 
 from sawplan.cutting import Grain, millimetres
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.paging import Page, page_of
 from sawplan.store.database.tables import UtcDateTime, forecasts, lines
 from sawplan.store.errors import Invalid, NotFound
-from sawplan.store.orders.lines import RUSH_PRIORITY, Flag, Status
+from sawplan.store.orders.lines import RUSH_PRIORITY, Flag, Status, searchable
 
 Sort = Literal["arrival", "newest", "due"]
 
@@ -50,6 +50,12 @@ class LineProgress:
     rush_due: datetime | None
     own_priority: int
     flag: Flag | None
+    part: str
+    note: str
+    edge_1: str
+    edge_2: str
+    edge_3: str
+    edge_4: str
 
 
 _FORECAST = and_(forecasts.c.saw == lines.c.saw, forecasts.c.line == lines.c.name, lines.c.status == "open")
@@ -82,7 +88,7 @@ def search(
     limit: int = 50,
     flagged: bool = False,
 ) -> Page[LineProgress]:
-    """Each word of `text` must be in the name, customer or material.
+    """Each word of `text` must be in the name, material, customer or description, accents and case aside.
 
     Deleted lines show only if they are asked for, or need a person.
     """
@@ -92,9 +98,8 @@ def search(
     )
     if flagged:
         query = query.where(needs_person)
-    for word in text.split():
-        searched = (lines.c.name, lines.c.customer, lines.c.material)
-        query = query.where(or_(*(column.icontains(word, autoescape=True) for column in searched)))
+    for word in searchable(text).split():
+        query = query.where(lines.c.search_text.contains(word, autoescape=True))
     if material is not None:
         query = query.where(lines.c.material == (tx.settings.material_code(material) or material))
     if saw is not None:

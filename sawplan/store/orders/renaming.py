@@ -30,7 +30,11 @@ def rename(tx: Transaction, state: LineState, name: str, event_id: int) -> None:
         jobs.amend(tx, job.id, run=run_to_json(run), lines=jobs.report_columns(run)["lines"])
     released_as = func.coalesce(job_lines.c.released_as, old)
     tx.execute(update(job_lines).filter_by(line=old).values(line=name, released_as=released_as))
-    tx.execute(update(tables.lines).filter_by(name=old).values(name=name))
+    tx.execute(
+        update(tables.lines)
+        .filter_by(name=old)
+        .values(name=name, search_text=replace(state, name=name).search_text)
+    )
     tx.execute(update(former_names).filter_by(line=old).values(line=name))
     tx.execute(insert(former_names).values(name=old, until_event_id=event_id, until=tx.now, line=name))
 

@@ -7,7 +7,7 @@ from fastapi import APIRouter, Query, Response
 from pydantic import Field, TypeAdapter
 
 from sawplan.application import exports
-from sawplan.formats.plan_json import RunJson
+from sawplan.formats.plan_json import DescribedLineJson, RunJson
 from sawplan.store import Transaction
 from sawplan.store.access.tokens import Identity
 from sawplan.store.database.paging import Page
@@ -29,6 +29,7 @@ class JobJson(RunJson):
     sequence: int
     plan: int
     seconds: float
+    lines: list[DescribedLineJson]
     state: jobs.State
     released_at: datetime
     started_at: datetime | None
@@ -74,7 +75,10 @@ def list_jobs(
         page = listings.job_page(tx, saw, set(state), line, cursor, limit)
         waiting = {job.saw for job in page.items if not job.finished_at}
         in_the_way = {job: found for each in waiting for job, found in pallets.to_take_off(tx, each).items()}
-    return Page([_shaped(job, in_the_way.get(job.id, [])) for job in page.items], page.next)
+        described = jobs.described_lines(tx, page.items)
+    return Page(
+        [_shaped(job, described[job.id], in_the_way.get(job.id, [])) for job in page.items], page.next
+    )
 
 
 @router.get("/{id}")
@@ -147,9 +151,10 @@ def _own(tx: Transaction, who: Identity, job_id: int) -> jobs.Job:
 
 
 def _as_json(tx: Transaction, job: jobs.Job) -> JobJson:
-    return _shaped(job, [] if job.finished_at else pallets.to_take_off(tx, job.saw).get(job.id, []))
+    take_off = [] if job.finished_at else pallets.to_take_off(tx, job.saw).get(job.id, [])
+    return _shaped(job, jobs.described_lines(tx, [job])[job.id], take_off)
 
 
-def _shaped(job: jobs.Job, take_off: list[pallets.Pallet]) -> JobJson:
+def _shaped(job: jobs.Job, lines: list[DescribedLineJson], take_off: list[pallets.Pallet]) -> JobJson:
     # The shape takes only its own keys, so the saw's claim key is not among them.
-    return _JOB_JSON.validate_python(vars(job) | job.body | {"take_off": take_off})
+    return _JOB_JSON.validate_python(vars(job) | job.body | {"lines": lines, "take_off": take_off})

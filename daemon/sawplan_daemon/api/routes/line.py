@@ -6,7 +6,18 @@ from fastapi import APIRouter
 
 from sawplan.application.rush import rush, undo_rush
 from sawplan.cutting import Grain
-from sawplan.formats.order_line import Customer, Due, Name, Priority, Quantity, Size, instant
+from sawplan.formats.order_line import (
+    Customer,
+    Due,
+    Edge,
+    Name,
+    Note,
+    PartName,
+    Priority,
+    Quantity,
+    Size,
+    instant,
+)
 from sawplan.store import Database, Transaction
 from sawplan.store.history import story
 from sawplan.store.orders import editing, progress
@@ -29,6 +40,12 @@ class LineChanges(Body):
     priority: Priority | None = None
     grain: Grain | None = None
     customer: Customer | None = None
+    part: PartName | None = None
+    note: Note | None = None
+    edge_1: Edge | None = None
+    edge_2: Edge | None = None
+    edge_3: Edge | None = None
+    edge_4: Edge | None = None
 
 
 @router.get("")

@@ -82,7 +82,9 @@ def find_lines(
     status: Annotated[
         list[Status], Query(default_factory=list, description="All but `deleted` if not given.")
     ],
-    q: Annotated[Text, Query(description="Words to find in the name, customer or material.")] = "",
+    q: Annotated[
+        Text, Query(description="Words to find in the name, material, customer, part, note or edges.")
+    ] = "",
     material: Text | None = None,
     saw: Text | None = None,
     late: bool = False,

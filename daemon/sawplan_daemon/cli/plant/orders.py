@@ -37,12 +37,16 @@ Due = Annotated[
 Priority = Annotated[int | None, typer.Option(metavar="1-10")]
 Grain = Annotated[Literal["none", "length", "width"] | None, typer.Option()]
 Customer = Annotated[str | None, typer.Option(metavar="NAME")]
+Part = Annotated[str | None, typer.Option(metavar="NAME", help="What the part is called.")]
+Note = Annotated[str | None, typer.Option("--note", metavar="TEXT")]
+LongEdge = Annotated[str | None, typer.Option(metavar="CODE", help="The banding of a long edge.")]
+ShortEdge = Annotated[str | None, typer.Option(metavar="CODE", help="The banding of a short edge.")]
 
 
 @app.command("list")
 def list_lines(
     words: Annotated[
-        list[str] | None, typer.Argument(help="To find in the name, customer or material.")
+        list[str] | None, typer.Argument(help="To find in the name, material, customer, part, note or edges.")
     ] = None,
     status: Annotated[
         list[str] | None,
@@ -73,6 +77,7 @@ def list_lines(
     columns: Columns = {
         "Line": "name",
         "Status": lambda line: "LATE" if line["late_hours"] else line["status"],
+        **({"Part": "part"} if any(line["part"] for line in page["items"]) else {}),
         "Material": "material",
         "Size": _size,
         "Cut": "cut",
@@ -123,6 +128,12 @@ def add(
     priority: Priority = None,
     grain: Grain = None,
     customer: Customer = None,
+    part: Part = None,
+    remark: Note = None,
+    edge_1: LongEdge = None,
+    edge_2: LongEdge = None,
+    edge_3: ShortEdge = None,
+    edge_4: ShortEdge = None,
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
@@ -130,8 +141,9 @@ def add(
     order, slash, number = name.rpartition("/")
     if not slash:
         raise typer.BadParameter(f"write {name!r} as ORDER/LINE, like SO-1042/1.")
-    part = {"material": material, "length": length, "width": width, "quantity": quantity, "grain": grain}
-    line = {"order": order, "line": number, "due": due, "priority": priority, "customer": customer} | part
+    cut = {"material": material, "length": length, "width": width, "quantity": quantity, "grain": grain}
+    line = {"order": order, "line": number, "due": due, "priority": priority, "customer": customer} | cut
+    line |= _description(part, remark, edge_1, edge_2, edge_3, edge_4)
     receipt = Client(data_dir).call("POST", "/api/orders", [line])
     if as_json:
         print_json(receipt)
@@ -199,12 +211,19 @@ def change(
     priority: Priority = None,
     grain: Grain = None,
     customer: Customer = None,
+    part: Part = None,
+    remark: Note = None,
+    edge_1: LongEdge = None,
+    edge_2: LongEdge = None,
+    edge_3: ShortEdge = None,
+    edge_4: ShortEdge = None,
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
     """Change a line. Its material, size and grain are fixed once cutting has begun."""
-    part = {"material": material, "length": length, "width": width, "quantity": quantity, "grain": grain}
-    given = part | {"due": due, "priority": priority, "customer": customer}
+    cut = {"material": material, "length": length, "width": width, "quantity": quantity, "grain": grain}
+    given = cut | {"due": due, "priority": priority, "customer": customer}
+    given |= _description(part, remark, edge_1, edge_2, edge_3, edge_4)
     changes: Json = {field: value for field, value in given.items() if value is not None}
     if not changes:
         raise typer.BadParameter("say what to change, as in --quantity 500.")
@@ -276,6 +295,11 @@ def _ask_about(
         _print_line(daemon, line if method == "GET" else line | {"finish": None})
 
 
+def _description(part: str | None, remark: str | None, *edges: str | None) -> Json:
+    texts = {"part": part, "note": remark} | {f"edge_{n}": edge for n, edge in enumerate(edges, 1)}
+    return {field: text for field, text in texts.items() if text is not None}
+
+
 def _print_line(daemon: Client, line: Json) -> None:
     grain = "" if line["grain"] == "none" else f", grain along its {line['grain']}"
     print_facts(
@@ -285,6 +309,9 @@ def _print_line(daemon: Client, line: Json) -> None:
             "Reason": line["reason"],
             "Customer": line["customer"],
             "Part": line["material"] and f"{_size(line)} of {line['material']}{grain}",
+            "Name": line["part"],
+            "Edges": ", ".join(f"{n}: {line[f'edge_{n}']}" for n in "1234" if line[f"edge_{n}"]),
+            "Note": line["note"],
             "Cut": line["quantity"] and f"{line['cut']} of {line['quantity']}, {line['damaged']} damaged",
             "Station": line["station"],
             "Priority": line["priority"],

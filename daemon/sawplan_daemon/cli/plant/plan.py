@@ -69,7 +69,11 @@ def show_plan(daemon: Client, document: Json, as_json: bool) -> None:
         print_json(document)
         return
     if document["runs"]:
-        runs = [run | {"job": job} for run, job in zip_longest(document["runs"], document.get("jobs", ()))]
+        named = {line["line"]: line for line in document["lines"]}
+        runs = [
+            run | {"job": job, "lines": [named[name] for name in run["stations"] if name in named]}
+            for run, job in zip_longest(document["runs"], document.get("jobs", ()))
+        ]
         jobs: Columns = {"Job": "job"} if "jobs" in document else {}
         print_items(runs, {**jobs, "Start": lambda run: daemon.clock(run["start"]), **RUN_COLUMNS})
         say()
@@ -99,7 +103,10 @@ def _parts(run: Json) -> str:
     for strip in run["heads"] + run["strips"]:
         for part in strip["parts"]:
             counts[part["line"]] += strip["count"] * part["count"]
-    return "\n".join(f"{count} x {name} @{run['stations'][name]}" for name, count in counts.items())
+    named = {line["line"]: f"  {line['part']}" for line in run.get("lines", ()) if "part" in line}
+    return "\n".join(
+        f"{count} x {name} @{run['stations'][name]}{named.get(name, '')}" for name, count in counts.items()
+    )
 
 
 RUN_COLUMNS: Columns = {
