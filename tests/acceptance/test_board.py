@@ -98,6 +98,8 @@ def test_a_rush_order_changes_an_open_plan_page_without_a_reload(page, plant):
     expect(watching.locator(".runs").get_by_role("link", name=name).first).to_be_visible()
     assert watching.evaluate("window.neverReloaded")
     assert line(plant, name)["length"] == 1100.5
+    press(page.get_by_role("row").filter(has_text=name), "Undo rush")
+    expect(page.get_by_role("row").filter(has_text=name)).not_to_contain_text("Priority 10")
 
 
 def test_jobs_are_started_finished_and_reported_short(page, plant):
@@ -272,3 +274,25 @@ def test_the_page_says_when_the_daemon_is_lost_and_goes_on_when_it_is_back(page,
     plant.start("daemon")
     expect(lost).to_be_hidden()
     assert not [log for log in plant.folder.glob("*.log") if plant.token in log.read_text()]
+
+
+def test_a_name_used_again_is_put_to_the_planner(page, plant):
+    name = eventually(
+        lambda: plant.erp.value("SELECT line FROM line_progress WHERE cut > 0") or cut_a_job(plant), "parts"
+    )
+    plant.erp.run("UPDATE order_lines SET quantity = 1 WHERE name = ?", name)
+    eventually(lambda: line(plant, name)["status"] == "completed", "the line to be complete")
+    plant.erp.run("UPDATE order_lines SET due = '2100-01-01', customer = 'Another' WHERE name = ?", name)
+
+    page.goto("/orders")
+    page.get_by_role("link", name="1 line needs a person").click()
+    press(page, "It is a new order")
+    press(page.get_by_role("dialog"), "Cut it in full")
+    expect(page.locator("#flagged")).to_have_count(0)
+    assert (line(plant, name)["cut"], line(plant, f"{name}~1")["status"]) == (0, "deleted")
+
+
+def cut_a_job(plant) -> None:
+    for job in plant.http.get(SAW).json()["released"][:1]:
+        for step in ("start", "done"):
+            plant.http.post(f"/api/jobs/{job}/{step}")

@@ -13,8 +13,10 @@ from fastapi.routing import APIRoute
 from sawplan.errors import SawplanError
 from sawplan.store import DatabaseUnavailable, NotFound, Transaction
 from sawplan.store.access.tokens import Identity
+from sawplan.store.database import feeds
 from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.saws import SawState
+from sawplan.store.orders import lines
 from sawplan.store.plans import tasks
 from sawplan_daemon.api import access
 from sawplan_daemon.board import rendering
@@ -48,6 +50,8 @@ class PageRequest:
             # With one saw, addresses need not name it.
             "at_saw": saw.name if len(tx.settings.saws) > 1 else None,
             "parts_down": self.parts_down,
+            "unfit_tables": feeds.faults(tx),
+            "flagged": lines.count_flagged(tx),
             "failures": [task for task in tasks.every(tx) if task.saw == saw.name and task.error],
             "overdue": [job for job in jobs.outstanding(tx, saw.name) if job.overdue_at],
         }

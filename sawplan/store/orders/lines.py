@@ -150,6 +150,10 @@ def flagged(tx: Transaction) -> list[LineState]:
     return sorted(where(tx, lines.c.flag.is_not(None)), key=lambda state: state.name)
 
 
+def count_flagged(tx: Transaction) -> int:
+    return tx.execute(select(func.count()).where(lines.c.flag.is_not(None))).scalar_one()
+
+
 def rejections(tx: Transaction, saw: str) -> list[Rejection]:
     """The saw's rejected lines, and those that belong to no saw."""
     rejected = select(lines.c.name, lines.c.reason).filter_by(status="rejected").order_by(lines.c.order_id)

@@ -13,13 +13,14 @@ from sawplan_daemon.board.pagination import paginate
 
 router = APIRouter(route_class=PageRoute)
 
-Show = Literal["current", "late", "held", "rejected", "completed", "cancelled", "all"]
+Show = Literal["current", "late", "held", "rejected", "flagged", "completed", "cancelled", "all"]
 
 _STATUSES: dict[Show, tuple[Status, ...]] = {
     "current": ("open", "held", "rejected"),
     "late": ("open",),
     "held": ("held",),
     "rejected": ("rejected",),
+    "flagged": (),
     "completed": ("completed",),
     "cancelled": ("cancelled", "deleted"),
     "all": get_args(Status),
@@ -46,6 +47,7 @@ def orders(
             statuses=_STATUSES[show],
             material=material or None,
             late=show == "late",
+            flagged=show == "flagged",
             sort=sort,
             cursor=cursor or None,
             limit=_LINES_A_PAGE,
