@@ -1,11 +1,13 @@
 """Time and memory of the order reader as its input grows: `python -m benchmarks.reading`.
 
+`python -m benchmarks.reading speed` gives only the time for 50,000 rows, beside the last release's.
 Memory is how far the peak resident size of a fresh process rises while it reads, so calamine's counts too.
 """
 
 import json
 import multiprocessing
 import random
+import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -14,6 +16,7 @@ from pathlib import Path
 
 import xlsxwriter
 
+from benchmarks.release import beside
 from sawplan.formats.orders import OrderFileError, load_orders
 from sawplan.settings import Settings
 
@@ -21,6 +24,10 @@ HEADINGS = ["order", "line", "material", "length", "width", "quantity", "due", "
 SIZES = (5_000, 12_500, 25_000, 50_000)
 MOST_GROWTH = 1.5
 """Of the cost of a row, from the second size to the last."""
+
+LEAST_GAIN = 5
+"""How many times as fast as the last release."""
+REPEATS = 3
 
 Rows = list[list[object]]
 
@@ -76,17 +83,45 @@ def measure(path: Path, write: Callable[[Path, Rows], None], count: int) -> tupl
     return seconds / count, megabytes / count
 
 
+def seconds_and_digest(path: str, repeats: int) -> tuple[float, str]:
+    """The least processor time of some readings, and a digest of the lines."""
+    import hashlib
+    import time
+
+    from sawplan import Settings, load_orders
+
+    times, fields = [], "name material length width quantity due priority grain customer"
+    for _ in range(repeats):
+        began = time.process_time()
+        lines = load_orders(path, Settings()).lines
+        times.append(time.process_time() - began)
+        text = repr([[getattr(line, field) for field in fields.split()] for line in lines])
+        del lines
+    return min(times), hashlib.sha256(text.encode()).hexdigest()
+
+
+def speed(path: Path, write: Callable[[Path, Rows], None]) -> bool:
+    write(path, order_rows(SIZES[-1]))
+    (now, lines), (then, lines_then) = beside(seconds_and_digest, path, REPEATS)
+    assert lines == lines_then
+    print(f"{path.suffix:6}{SIZES[-1]:8,} rows{now:7.2f} s, last release {then:.2f} s: x{then / now:.1f}")
+    return then / now >= LEAST_GAIN
+
+
+def growth(path: Path, write: Callable[[Path, Rows], None]) -> bool:
+    costs = [measure(path, write, count) for count in SIZES]
+    measure(path, write, 60_000)
+    growths = [large / small for small, large in zip(costs[1], costs[-1], strict=True)]
+    print(f"growth in the cost of a row: time x{growths[0]:.2f}, memory x{growths[1]:.2f}")
+    return max(growths) <= MOST_GROWTH
+
+
 def main() -> int:
-    in_step = True
+    figures = [figure for figure in (speed, growth) if figure.__name__ in sys.argv[1:]] or [speed, growth]
+    kinds = {"csv": write_csv, "json": write_json, "xlsx": write_xlsx}
     with tempfile.TemporaryDirectory() as folder:
-        for kind, write in (("csv", write_csv), ("json", write_json), ("xlsx", write_xlsx)):
-            path = Path(folder, f"orders.{kind}")
-            costs = [measure(path, write, count) for count in SIZES]
-            measure(path, write, 60_000)
-            growth = [large / small for small, large in zip(costs[1], costs[-1], strict=True)]
-            print(f"growth in the cost of a row: time x{growth[0]:.2f}, memory x{growth[1]:.2f}")
-            in_step &= max(growth) <= MOST_GROWTH
-    return 0 if in_step else 1
+        met = [figure(Path(folder, f"orders.{kind}"), kinds[kind]) for figure in figures for kind in kinds]
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":

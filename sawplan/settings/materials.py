@@ -26,6 +26,8 @@ class MaterialSettings(Table):
     thickness: Size
     saw: str | None = None
     boards: tuple[BoardSettings, ...]
+    aliases: tuple[str, ...] = ()
+    """Other names that orders may give it."""
 
     @field_validator("boards")
     @classmethod

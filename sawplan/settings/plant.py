@@ -73,11 +73,12 @@ class Settings(Table):
         return self.saws[name].saw(name)
 
     def material_code(self, written: str) -> str | None:
-        """The material that someone means, whatever their letter case and spaces."""
+        """The material that someone means by its code or an alias, whatever their letter case and spaces."""
         if written in self.materials:
             return written
         wanted = _folded(written)
-        return next((code for code in self.materials if _folded(code) == wanted), None)
+        names = ((name, code) for code, own in self.materials.items() for name in (code, *own.aliases))
+        return next((code for name, code in names if _folded(name) == wanted), None)
 
     def saw_for(self, material: str) -> str | None:
         """The name of the saw that cuts a material, or None if the material is unknown."""
@@ -177,6 +178,12 @@ class Settings(Table):
                 )
             if (twin := seen.setdefault(_folded(code), code)) != code:
                 raise ValueError(f"{twin!r} and {code!r} differ only in case or spaces; rename one.")
+        for code, material in materials.items():
+            for alias in material.aliases:
+                if not (_folded(alias) and alias.isprintable()):
+                    raise ValueError(f"{alias!r} cannot be an alias of {code}; use printable characters.")
+                if (owner := seen.setdefault(_folded(alias), code)) != code:
+                    raise ValueError(f"{alias!r} would name both {owner} and {code}; take it out of one.")
         return materials or MILL_MATERIALS.copy()
 
     @model_validator(mode="after")

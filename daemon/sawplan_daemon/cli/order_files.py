@@ -1,12 +1,13 @@
 """The options of every command that reads an order file, and the reading itself."""
 
 import sys
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 import typer
 
-from sawplan_daemon.cli.terminal import note
+from sawplan_daemon.cli.terminal import note, say
 
 if TYPE_CHECKING:
     from sawplan.formats.orders import OrderFile
@@ -23,46 +24,59 @@ Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a 
 Columns = Annotated[
     list[str] | None,
     typer.Option(
-        "--column", metavar="HEADING=FIELD", help="What a column holds, as in Stk=quantity. Repeatable."
+        "--column",
+        metavar="HEADING=FIELD",
+        help="What a column holds, as in Stk=quantity, 3=length or Notes=ignore. Repeatable.",
     ),
 ]
-DecimalMark = Annotated[
-    Literal["point", "comma"] | None, typer.Option(help="Where the file cannot settle 1.500.")
-]
+DecimalMark = Annotated[Literal["point", "comma"] | None, typer.Option(help="How to read 1.500.")]
 DateOrder = Annotated[
-    Literal["day-first", "month-first"] | None, typer.Option(help="Where the file cannot settle 03/04/2027.")
+    Literal["day-first", "month-first"] | None, typer.Option(help="How to read 03/04/2027.")
 ]
 Unit = Annotated[
-    Literal["mm", "cm", "m", "in"] | None, typer.Option(help="Of sizes for which the file gives none.")
+    Literal["mm", "cm", "m", "in", "ft"] | None, typer.Option(help="Of sizes for which the file gives none.")
+]
+HiddenRows = Annotated[
+    Literal["skip", "read"] | None, typer.Option(help="What to do with a workbook's hidden rows.")
 ]
 
 
 def read_book(
-    book: Path,
-    settings: "Settings",
-    *,
-    material: str | None = None,
-    sheet: str | None = None,
-    columns: list[str] | None = None,
-    decimal_mark: str | None = None,
-    date_order: str | None = None,
-    unit: str | None = None,
+    book: Path, settings: "Settings", *, columns: list[str] | None = None, **options: Any
 ) -> "OrderFile":
-    """Read the file with these options over the `[import]` table, and show the reader's notes."""
+    """Read the file with these options of `read_orders`, and show the reader's notes."""
     from sawplan.formats.orders import MAX_BYTES, load_orders, read_orders
 
-    given = {"decimal_mark": decimal_mark, "date_order": date_order, "unit": unit}
-    changes: dict[str, object] = {key: value for key, value in given.items() if value}
-    changes["columns"] = settings.imports.columns | dict(map(heading_and_field, columns or ()))
-    settings = settings.model_copy(update={"imports": settings.imports.model_copy(update=changes)})
+    options["columns"] = dict(map(heading_and_field, columns or ()))
     if str(book) == "-":
-        data = sys.stdin.buffer.read(MAX_BYTES + 1)
-        orders = read_orders(data, "stdin", settings, material=material, sheet=sheet)
+        orders = read_orders(sys.stdin.buffer.read(MAX_BYTES + 1), "stdin", settings, **options)
     else:
-        orders = load_orders(book, settings, material=material, sheet=sheet)
+        orders = load_orders(book, settings, **options)
     for remark in orders.notes:
         note(f"{orders.name}: {remark}")
     return orders
+
+
+def print_understanding(understood: Mapping[str, Any], *, stderr: bool) -> None:
+    """`understood` is an `Understanding` as JSON, which is how the daemon sends it too."""
+    columns = [
+        f"{column['field']} = {column['heading'] or f'column {number}'}"
+        for column in understood["columns"]
+        if column["field"] != "ignore"
+        for number in [column["number"]]
+    ]
+    facts = {"Sheet": understood["sheets_read"], "Columns": columns, "Unit": understood["units"]}
+    lines = [f"{name:<7} {', '.join(values)}" for name, values in facts.items() if values]
+    for at, total in enumerate(understood["materials"]):
+        counts = (
+            f"{counted(total['parts'], 'part')} in {counted(total['lines'], 'line')}, {total['area']:,.2f} m²"
+        )
+        lines.append(f"{'' if at else 'Parts':<7} {total['material']}: {counts}")
+    (note if stderr else say)("\n".join([*lines, ""]))
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def heading_and_field(option: str) -> tuple[str, str]:

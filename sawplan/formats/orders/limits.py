@@ -1,11 +1,15 @@
 """How large an order file may be. Each limit is checked before the work that it guards."""
 
+from sawplan.wording import phrase
+
 MAX_BYTES = 20 * 2**20
 MAX_UNPACKED_BYTES = 200 * 2**20
 MAX_ROWS = 50_000
 MAX_COLUMNS = 16_384
 """As many as Excel has."""
+MAX_HEADINGS = 1_000
+MAX_TABLES = 200
 MAX_CELLS = 5_000_000
 """In the rectangle that holds a sheet's values, all of which is built in memory."""
 
-TOO_MANY_ROWS = f"it has more than {MAX_ROWS:,} rows; split it into smaller files."
+TOO_MANY_ROWS = phrase("it has more than %(most)s rows; split it into smaller files.", most=f"{MAX_ROWS:,}")

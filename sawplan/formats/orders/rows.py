@@ -3,137 +3,178 @@
 from collections import Counter
 from collections.abc import Callable
 from datetime import datetime, time
+from itertools import repeat
 from typing import TypeVar
 
-from sawplan.cutting import MAX_QUANTITY, Grain, Line, Tenths, tenths
-from sawplan.formats.order_line import CONTROL_CHARACTER, MAX_CUSTOMER, MAX_NAME, MAX_SIZE, instant
+from sawplan.cutting import MAX_QUANTITY, Line
+from sawplan.formats.order_line import CONTROL_CHARACTER, MAX_CUSTOMER, MAX_NAME, MAX_TEXT, instant
 from sawplan.formats.orders import vocabulary
-from sawplan.formats.orders.cells import AmbiguousError, Cell, CellError, CellRow, is_blank, written
-from sawplan.formats.orders.dates import read_moment
-from sawplan.formats.orders.notation import FileNotation, stated_unit
-from sawplan.formats.orders.numbers import MILLIMETRES, read_number
-from sawplan.formats.orders.order_file import FileRow, OrderFileError, RowFault
-from sawplan.formats.orders.table import PartsTable
+from sawplan.formats.orders.cells import Cell, CellError, is_blank, shortened, why_broken, written
+from sawplan.formats.orders.columns.choice import Columns
+from sawplan.formats.orders.columns.edges import EDGES
+from sawplan.formats.orders.converter import Complaint, Converter
+from sawplan.formats.orders.layout.table import PartsTable
+from sawplan.formats.orders.notation import FileNotation
+from sawplan.formats.orders.order_file import FileRow, RowFault
+from sawplan.formats.orders.parts import PartReader, Parts
+from sawplan.formats.orders.values.dates import read_moment
+from sawplan.formats.orders.values.grain import flag
+from sawplan.formats.orders.values.materials import Catalogue
+from sawplan.formats.orders.values.numbers import Numbers, required
 from sawplan.settings import Column, Settings
+from sawplan.wording import phrase
 
 T = TypeVar("T")
 
-_SHOWN = 60
+_OF_THE_ORDER: tuple[Column, ...] = ("material", "due", "priority", "customer", "arrives")
 
 
 class RowReader:
-    """Give it each record in turn; it gathers `rows` and `faults`."""
+    """Give it each table in turn; it gathers `rows` and `faults`."""
 
-    def __init__(
-        self, table: PartsTable, notation: FileNotation, settings: Settings, order: str, material: str
-    ) -> None:
-        """`order` and `material` stand in where the file gives none."""
+    def __init__(self, settings: Settings, numbers: Numbers, catalogue: Catalogue, material: str) -> None:
+        """`material` stands in where the file gives none."""
         self.rows: list[FileRow] = []
         self.faults: list[RowFault] = []
         self.disabled = 0
-        self._table, self._notation, self._settings = table, notation, settings
-        self._stand_in_order, self._stand_in_material = order, material
-        self._materials: dict[str, str | None] = {}
+        self.shortened = 0
+        """How many different names, notes and edges were too long to keep whole."""
+        self._settings, self._numbers, self._catalogue, self._material = (
+            settings,
+            numbers,
+            catalogue,
+            material,
+        )
         self._rows_of_order: Counter[str] = Counter()
         self._first_row: dict[tuple[str, str], int] = {}
-        self._record = table.header.record
-        self._complaints: list[tuple[str, Cell, str]] = []
 
-    def read(self, record: CellRow) -> None:
-        self._record, self._complaints = record, []
-        order, number = self._names()
-        if not self._optional("enabled", _flag, True):
-            self.disabled += 1
-            return
+    def read(
+        self, table: PartsTable, columns: Columns, notation: FileNotation, order: str, sheet: str
+    ) -> None:
+        """`order` stands in where the table gives none. `sheet` is empty unless there are several."""
+        self._table, self._fields, self._notation = table, columns.fields, notation
+        row_numbers = [record.number for record in table.records]
+        convert = self._convert = Converter(row_numbers)
+        self._continued = self._continuing_rows()
+        orders, numbers = self._names(order)
+        self._leave_out(row_numbers)
         self._check_overflow()
-        if not self._complaints:
-            self._check_name_is_new(order, number)
-        line = Line(
-            order=order,
-            number=number,
-            material=self._required("material", self._material, ""),
-            length=self._required("length", lambda cell: self._size(cell, "length"), 0),
-            width=self._required("width", lambda cell: self._size(cell, "width"), 0),
-            quantity=self._required("quantity", lambda cell: self._count(cell, MAX_QUANTITY), 0),
-            due=self._optional("due", self._due, None),
-            priority=self._optional("priority", lambda cell: self._count(cell, 10), 1),
-            grain=self._grain(),
-            customer=self._optional("customer", lambda cell: _text(cell, MAX_CUSTOMER), ""),
+        self._check_names_are_new(orders, numbers, row_numbers)
+        reader = PartReader(table, columns, notation, self._numbers, self._catalogue, convert)
+        parts = reader.read(self._material_names(), self._material)
+        quantities = self._required("quantity", lambda cell: self._count(cell, MAX_QUANTITY), 1)
+        dues = self._optional("due", self._due, None)
+        priorities = self._optional("priority", lambda cell: self._count(cell, 10), 1)
+        customers = self._optional("customer", lambda cell: _text(cell, MAX_CUSTOMER), "")
+        arrivals = self._optional("arrives", self._arrival, None)
+        lines = map(
+            Line,
+            *(orders, numbers, parts.materials, parts.lengths, parts.widths, quantities, dues, priorities),
+            *(parts.grains, customers, repeat(0), self._description("part"), self._description("note")),
+            *self._edges(parts, columns.edges_follow_sides),
         )
-        arrives = self._optional("arrives", self._arrival, None)
-        for column, cell, cause in self._complaints:
-            self.faults.append(RowFault(record.number, line.name, column, _shortened(cell), cause))
-        if not self._complaints:
-            self.rows.append(FileRow(record.number, line, arrives))
+        rows = map(FileRow, row_numbers, lines, arrivals, repeat(sheet))
+        unsound = convert.left_out | convert.complaints.keys()
+        self.rows += (row for at, row in enumerate(rows) if at not in unsound) if unsound else rows
+        self.faults += (
+            RowFault(
+                row_numbers[at],
+                f"{orders[at]}/{numbers[at]}",
+                column,
+                shortened(cell),
+                cause,
+                sheet,
+                (column, kind or cause),
+                is_of_material,
+            )
+            for at in sorted(convert.complaints.keys() - convert.left_out)
+            for column, cell, cause, kind, is_of_material in convert.complaints[at]
+        )
 
-    def _required(self, column: Column, convert: Callable[[Cell], T], placeholder: T) -> T:
-        cell = self._table.cell(self._record, column)
-        try:
-            return convert(cell)
-        except CellError as error:
-            self._complaints.append((self._heading(column), cell, str(error)))
-            return placeholder
-        except AmbiguousError as readings:
-            place = f"row {self._record.number}: {self._heading(column)}"
-            raise OrderFileError(f"{place} is {written(cell)!r}, which could be {readings}.") from None
+    def _cells(self, field: Column) -> list[Cell]:
+        """With what an order's first row gives to its other rows."""
+        cells = self._table.column(self._fields[field].index)
+        is_inherited = field == "order" or (
+            field in _OF_THE_ORDER and all(cells[at] == "" for at in self._continued)
+        )
+        for at in self._continued if is_inherited else ():
+            cells[at] = cells[at - 1]
+        if field in ("order", "material") and not vocabulary.DITTOS.isdisjoint(cells):
+            for at in range(1, len(cells)):
+                cells[at] = cells[at - 1] if cells[at] in vocabulary.DITTOS else cells[at]
+        return cells
 
-    def _optional(self, column: Column, convert: Callable[[Cell], T], default: T) -> T:
-        if is_blank(self._table.cell(self._record, column)):
-            return default
-        return self._required(column, convert, default)
+    def _continuing_rows(self) -> list[int]:
+        """Those that name no order, and so belong to the one above."""
+        heading = self._fields.get("order")
+        cells = self._table.column(heading.index) if heading and self._table.grid.is_laid_out else []
+        return [at for at, cell in enumerate(cells) if cell == "" and at] if "" in cells else []
 
-    def _heading(self, column: Column) -> str:
-        heading = self._table.header.columns.get(column)
-        return heading.text if heading else column
+    def _required(self, field: Column, read: Callable[[Cell], T], default: T) -> list[T]:
+        """`default` is for a table without that column."""
+        if field not in self._fields:
+            return [default] * len(self._table.records)
+        return self._convert.column(self._fields[field].name, self._cells(field), read, default)
 
-    def _names(self) -> tuple[str, str]:
-        columns = self._table.header.columns
-        order = self._required("order", _name, "?") if "order" in columns else self._stand_in_order
+    def _optional(self, field: Column, read: Callable[[Cell], T], default: T) -> list[T]:
+        return self._required(field, lambda cell: default if is_blank(cell) else read(cell), default)
+
+    def _names(self, stand_in: str) -> tuple[list[str], list[str]]:
+        orders = self._required("order", _name, "?" if "order" in self._fields else stand_in)
+        if "line" in self._fields:
+            return orders, self._required("line", _line_number, "?")
         # Counting only an order's own rows keeps its lines' names when titles or empty rows are added.
-        self._rows_of_order[order] += 1
-        if "line" in columns:
-            return order, self._required("line", _line_number, "?")
-        return order, str(self._rows_of_order[order])
+        numbers, counts = [], self._rows_of_order
+        for order in orders:
+            count = counts[order] = counts.get(order, 0) + 1
+            numbers.append(str(count))
+        return orders, numbers
 
-    def _check_name_is_new(self, order: str, number: str) -> None:
-        first = self._first_row.setdefault((order, number), self._record.number)
-        if first != self._record.number:
-            cause = f"row {first} has the same order and line, and each needs a name of its own"
-            self._complaints.append((self._heading("line"), number, cause))
+    def _leave_out(self, row_numbers: list[int]) -> None:
+        """Hidden and disabled rows keep their places in the count, so that the others keep their names."""
+        left_out, hidden = self._convert.left_out, self._table.grid.hidden
+        if hidden and self._settings.imports.hidden_rows != "read":
+            left_out.update(at for at, number in enumerate(row_numbers) if number in hidden)
+        if "enabled" in self._fields:
+            disabled = {at for at, is_on in enumerate(self._optional("enabled", _flag, True)) if not is_on}
+            self.disabled += len(disabled - left_out)
+            left_out |= disabled
 
     def _check_overflow(self) -> None:
-        width = len(self._table.header.record.cells)
-        for index, cell in enumerate(self._record.cells[width:], width + 1):
-            if cell != "":
-                cause = "it has no heading, so a separator inside a value may have shifted the row"
-                self._complaints.append((f"column {index}", cell, cause))
-                return
+        width = max(self._table.width, self._table.header.headings[-1].index + 1)
+        cause = phrase("it has no heading, so a separator inside a value may have shifted the row")
+        for at, (_, cells) in enumerate(self._table.records):
+            if len(cells) > width and (extra := [i for i in range(width, len(cells)) if cells[i] != ""]):
+                column = phrase("column %(number)s", number=extra[0] + 1)
+                self._convert.complaints[at].append(Complaint(column, cells[extra[0]], cause))
 
-    def _material(self, cell: Cell) -> str:
-        text = written(cell) or self._stand_in_material
-        if not text:
-            raise CellError("name one here or with --material")
-        if text not in self._materials:
-            self._materials[text] = self._settings.material_code(text)
-        if code := self._materials[text]:
-            return code
-        raise CellError(
-            f"that material is unknown; the settings have {', '.join(self._settings.materials):.200}"
-        )
+    def _check_names_are_new(self, orders: list[str], numbers: list[str], row_numbers: list[int]) -> None:
+        convert, first_row = self._convert, self._first_row
+        column = self._fields["line"].name if "line" in self._fields else "line"
+        for at, name in enumerate(zip(orders, numbers, strict=True)):
+            if at in convert.left_out or at in convert.complaints:
+                continue
+            if name in first_row:
+                cause = phrase(
+                    "row %(row)s has the same order and line, and each needs a name of its own",
+                    row=first_row[name],
+                )
+                convert.complaints[at].append(Complaint(column, name[1], cause, "twice"))
+            else:
+                first_row[name] = row_numbers[at]
 
-    def _size(self, cell: Cell, column: Column) -> Tenths:
-        number = read_number(cell)
-        unit = stated_unit(self._table, self._record, column, number) or self._notation.unit
-        size = tenths(number.value(self._notation.decimal_mark) * MILLIMETRES[unit])
-        if not 0 < size <= tenths(MAX_SIZE):
-            raise CellError(f"a size must be from 0.1 to {MAX_SIZE:,} mm")
-        return size
+    def _material_names(self) -> list[Cell]:
+        titles: list[Cell] = list(self._table.materials)
+        if "material" not in self._fields:
+            return titles
+        cells = self._cells("material")
+        return [cell or title for cell, title in zip(cells, titles, strict=True)] if any(titles) else cells
 
     def _count(self, cell: Cell, most: int) -> int:
-        number = read_number(cell)
+        number = required(self._numbers[cell])
         count = number.value(self._notation.decimal_mark)
         if number.unit or count % 1 or not 1 <= count <= most:
-            raise CellError(f"it must be a whole number from 1 to {most:,}")
+            raise CellError(phrase("it must be a whole number from 1 to %(most)s", most=f"{most:,}"))
         return int(count)
 
     def _due(self, cell: Cell) -> datetime:
@@ -145,49 +186,58 @@ class RowReader:
             moment = datetime.combine(moment, time())
         return instant(moment, self._settings.zone)
 
-    def _grain(self) -> Grain:
-        grain: Grain = self._optional("grain", _grain, "none")
-        turns = self._optional("can_rotate", _flag, True)
-        return "length" if grain == "none" and not turns else grain
+    def _description(self, field: Column) -> list[str]:
+        """Text for labels. It changes no cut, so its length never costs a row."""
+
+        def read(cell: Cell) -> str:
+            if why_broken(cell):
+                raise CellError
+            text = CONTROL_CHARACTER.sub(" ", written(cell)).strip()
+            if field in EDGES and (
+                flag(text) is False or vocabulary.DIRECTIONS.get(vocabulary.key(text)) == "none"
+            ):
+                return ""
+            self.shortened += len(text) > MAX_TEXT[field]
+            return text[: MAX_TEXT[field]].rstrip()
+
+        return self._optional(field, read, "")
+
+    def _edges(self, parts: Parts, follow_sides: bool) -> list[list[str]]:
+        """The long edges first."""
+        edges = [self._description(edge) for edge in EDGES]
+        for at, (length, width) in (
+            enumerate(zip(parts.lengths, parts.widths, strict=True))
+            if follow_sides and self._fields.keys() & EDGES
+            else ()
+        ):
+            if length < width:
+                for long, short in ((edges[0], edges[2]), (edges[1], edges[3])):
+                    long[at], short[at] = short[at], long[at]
+        return edges
 
 
 def _text(cell: Cell, longest: int) -> str:
     text = written(cell)
-    if len(text) > longest:
-        raise CellError(f"it may have at most {longest} characters")
-    if CONTROL_CHARACTER.search(text):
-        raise CellError("it may not hold a control character")
+    if len(text) > longest or why_broken(cell):
+        raise CellError(phrase("it may have at most %(most)s characters", most=longest))
+    if not text.isprintable() and CONTROL_CHARACTER.search(text):
+        raise CellError(phrase("it may not hold a control character"))
     return text
 
 
 def _name(cell: Cell) -> str:
     if cell == "":
-        raise CellError("every row needs one")
+        raise CellError(phrase("every row needs one"))
     return _text(cell, MAX_NAME)
 
 
 def _line_number(cell: Cell) -> str:
     if "/" in (number := _name(cell)):
-        raise CellError("a line may not hold '/', which parts it from its order in ORDER/LINE")
+        raise CellError(phrase("a line may not hold '/', which parts it from its order in ORDER/LINE"))
     return number
 
 
 def _flag(cell: Cell) -> bool:
-    flag = vocabulary.FLAGS.get(vocabulary.key(written(cell)))
-    if flag is None:
-        raise CellError("write yes or no")
-    return flag
-
-
-def _grain(cell: Cell) -> Grain:
-    word = vocabulary.key(written(cell))
-    if word in vocabulary.FLAGS:
-        return "length" if vocabulary.FLAGS[word] else "none"
-    if word not in vocabulary.GRAINS:
-        raise CellError("write none, length or width")
-    return vocabulary.GRAINS[word]
-
-
-def _shortened(cell: Cell) -> str:
-    text = written(cell).encode(errors="backslashreplace").decode()
-    return text if len(text) <= _SHOWN else f"{text[:_SHOWN]}..."
+    if (answer := flag(cell)) is None:
+        raise CellError(phrase("write yes or no"))
+    return answer

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from sawplan.cutting import MAX_OPEN_LINES, Line
-from sawplan.formats.orders import OrderFile
+from sawplan.cutting import MAX_OPEN_LINES, Line, Rejection
+from sawplan.formats.orders import OrderFile, Problem
 from sawplan.store.database.connections import Transaction
 from sawplan.store.errors import Conflict
 from sawplan.store.orders import admission, editing, lines
+from sawplan.wording import phrase
+
+_NAME_TAKEN = phrase("a different line has that name; change that line, or give this one another name.")
 
 
 @dataclass(frozen=True)
@@ -17,6 +20,8 @@ class BadRow:
     row: int
     line: str
     reason: str
+    sheet: str = ""
+    """Given only where several sheets were read."""
 
 
 @dataclass(frozen=True)
@@ -25,30 +30,31 @@ class Review:
     unchanged: list[str]
     bad: list[BadRow]
     """Unreadable, impossible to cut, or at odds with a stored line. In the file's order."""
+    problems: tuple[Problem, ...]
+    """Each of their causes once."""
 
 
 def review(tx: Transaction, file: OrderFile) -> Review:
     """What `orders.add` would make of the file. It only reads."""
     stored = editing.written(tx, [line.name for line in file.lines])
     obstacle = admission.obstacles(tx.settings)
-    new, unchanged = [], []
-    bad = [
-        BadRow(row, name, " ".join(fault.reason for fault in faults))
-        for (row, name), faults in groupby(file.faults, lambda fault: (fault.row, fault.line))
-    ]
+    new, unchanged, refused = [], [], []
     for row in file.rows:
         line = row.line
         if editing.repeats(stored.get(line.name), line):
             unchanged.append(line.name)
-        elif line.name in stored:
-            reason = "a different line has that name; change that line, or give this one another name."
-            bad.append(BadRow(row.number, line.name, reason))
-        elif cause := obstacle(line):
-            bad.append(BadRow(row.number, line.name, cause))
+        elif cause := _NAME_TAKEN if line.name in stored else obstacle(line):
+            refused.append(BadRow(row.number, line.name, cause, row.sheet))
         else:
             new.append(line)
     _require_room(tx, file.name, new)
-    return Review(new, unchanged, sorted(bad, key=lambda fault: fault.row))
+    unreadable = [
+        BadRow(row, name, " ".join(fault.reason for fault in faults), sheet)
+        for (row, name, sheet), faults in groupby(file.faults, lambda f: (f.row, f.line, f.sheet))
+    ]
+    sheets = {sheet: at for at, sheet in enumerate(file.understood.sheets_read)}
+    bad = sorted(unreadable + refused, key=lambda row: (sheets.get(row.sheet, 0), row.row))
+    return Review(new, unchanged, bad, file.problems(Rejection(row.line, row.reason) for row in refused))
 
 
 def _require_room(tx: Transaction, file: str, new: Sequence[Line]) -> None:

@@ -7,11 +7,12 @@ import typer
 
 from sawplan.bundled import bundled
 from sawplan.errors import SawplanError
+from sawplan_daemon.cli.offline.shop import SETTINGS_FILE
 from sawplan_daemon.cli.terminal import say
 
 
 def init(
-    path: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write.")] = Path("sawplan.toml"),
+    path: Annotated[Path, typer.Argument(metavar="[FILE]", help="Where to write.")] = SETTINGS_FILE,
     plant: Annotated[
         Literal["holzma", "beam-saw"],
         typer.Option(help="The hardboard mill, or a shop with a plain beam saw."),
@@ -24,4 +25,5 @@ def init(
             file.write((bundled("config") / f"{plant}.toml").read_bytes())
     except FileExistsError:
         raise SawplanError(f"{path} exists already; name another file, or replace it with --force.") from None
-    say(f"Wrote {path}. Edit it, then give it to any command with --config {path}")
+    found = " `solve` and `simulate` find it by themselves in this folder." if path == SETTINGS_FILE else ""
+    say(f"Wrote {path}. Edit it, then give it to any command with --config {path}.{found}")

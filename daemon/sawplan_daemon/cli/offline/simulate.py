@@ -8,7 +8,8 @@ import typer
 
 from sawplan.errors import SawplanError
 from sawplan_daemon.cli import order_files
-from sawplan_daemon.cli.options import AsJson, Config, Saw, Seed, check_seconds, moment
+from sawplan_daemon.cli.offline import shop
+from sawplan_daemon.cli.options import AsJson, Saw, Seed, check_seconds, moment
 from sawplan_daemon.cli.terminal import compile_planner, console, note, print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ _FIGURES = {
 
 def simulate(
     book: order_files.Book,
-    config: Config = None,
+    config: shop.Config = None,
     method: Annotated[
         list[str] | None,
         typer.Option(metavar="textbook|greedy|best", help="Repeatable. Without it, all that the saw allows."),
@@ -55,6 +56,7 @@ def simulate(
     decimal_mark: order_files.DecimalMark = None,
     date_order: order_files.DateOrder = None,
     unit: order_files.Unit = None,
+    hidden_rows: order_files.HiddenRows = None,
 ) -> None:
     """Replay a book with an `arrives` column on a virtual clock, and compare the methods.
 
@@ -66,7 +68,7 @@ def simulate(
     from sawplan.planning import simulation
     from sawplan.settings import Settings, load_settings
 
-    document = load_settings(config).to_json()
+    document = load_settings(shop.settings_file(config)).to_json()
     tuned = {"urgency": urgency, "slack_hours": slack_hours}
     document["planning"] = document.get("planning", {}) | {k: v for k, v in tuned.items() if v is not None}
     settings = Settings.from_json(document, "the options")
@@ -79,7 +81,9 @@ def simulate(
         decimal_mark=decimal_mark,
         date_order=date_order,
         unit=unit,
+        hidden_rows=hidden_rows,
     )
+    order_files.print_understanding(asdict(orders.understood), stderr=True)
     saw = settings.saw(saw or solving.only_saw(orders.lines, settings)).name
     rows = [row for row in orders.rows if settings.saw_for(row.line.material) == saw]
     times = [row.arrives for row in rows if row.arrives]
@@ -112,8 +116,8 @@ def simulate(
             if late := [outcome.line for outcome in replay.cut.outcomes if outcome.late_hours]:
                 say(f"Late with {label}: {', '.join(late)}")
     rejected = next(iter(replays.values())).cut.rejected
-    if refusals := [*map(str, orders.faults), *(f"{r.line}: {r.reason}" for r in rejected)]:
-        note("\n".join(refusals), "red")
+    if problems := orders.problems(rejected):
+        note("\n".join(map(str, problems)), "red")
         raise typer.Exit(1)
 
 

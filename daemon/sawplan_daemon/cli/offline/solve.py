@@ -3,6 +3,7 @@
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 from threading import Event
@@ -10,13 +11,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from sawplan.errors import SawplanError
 from sawplan_daemon.cli import exports, order_files
-from sawplan_daemon.cli.options import AsJson, Config, Saw, Seed, check_seconds, moment
+from sawplan_daemon.cli.offline import shop
+from sawplan_daemon.cli.options import AsJson, Saw, Seed, check_seconds, moment
 from sawplan_daemon.cli.terminal import compile_planner, console, note, print_json
 
 if TYPE_CHECKING:
-    from sawplan.cutting import Plan
-    from sawplan.formats.orders import OrderFile
     from sawplan.planning import Progress
 
 SOME_REJECTED = 1
@@ -24,7 +25,10 @@ SOME_REJECTED = 1
 
 def solve(
     book: order_files.Book,
-    config: Config = None,
+    config: shop.Config = None,
+    boards: shop.Boards = None,
+    kerf: shop.Kerf = None,
+    trim: shop.Trim = None,
     method: Annotated[
         Literal["textbook", "greedy", "best"],
         typer.Option(help="best searches on from the greedy's plan; textbook is the published baseline."),
@@ -60,6 +64,7 @@ def solve(
     decimal_mark: order_files.DecimalMark = None,
     date_order: order_files.DateOrder = None,
     unit: order_files.Unit = None,
+    hidden_rows: order_files.HiddenRows = None,
 ) -> None:
     """Plan an order book, with no server.
 
@@ -67,21 +72,39 @@ def solve(
     Ctrl-C ends the search and gives the best plan so far.
     """
     from sawplan import solving
+    from sawplan.formats.orders import OrderFileError
     from sawplan.formats.plan_json import plan_to_json
     from sawplan.settings import load_settings
     from sawplan_daemon.cli.plan_table import print_plan
 
+    config = shop.settings_file(config)
+    is_mill = config is None and not boards
     settings = load_settings(config)
-    orders = order_files.read_book(
-        book,
-        settings,
-        material=material,
-        sheet=sheet,
-        columns=columns,
-        decimal_mark=decimal_mark,
-        date_order=date_order,
-        unit=unit,
-    )
+    try:
+        orders = order_files.read_book(
+            book,
+            shop.plain_shop(settings, boards, {}) if boards else settings,
+            columns=columns,
+            any_material=bool(boards),
+            material=material,
+            sheet=sheet,
+            decimal_mark=decimal_mark,
+            date_order=date_order,
+            unit=unit,
+            hidden_rows=hidden_rows,
+        )
+    except OrderFileError as error:
+        if is_mill and any(doubt.option == "material" for doubt in error.doubts):
+            raise SawplanError(f"{error}\n{shop.NOT_THE_MILL}") from None
+        raise
+    if boards:
+        settings = shop.plain_shop(
+            settings, boards, {m.material: m.thickness for m in orders.understood.materials}
+        )
+    settings = shop.with_blade(settings, kerf, trim)
+    if boards:
+        note(shop.described(settings))
+    order_files.print_understanding(asdict(orders.understood), stderr=as_json)
     saw = settings.saw(saw or solving.only_saw(orders.lines, settings)).name
     if others := sum(settings.saw_for(line.material) != saw for line in orders.lines):
         note(f"{orders.name}: Left out for other saws: {others:,} of {len(orders.lines):,} lines.")
@@ -110,7 +133,12 @@ def solve(
             print_plan(plan, settings.zone)
     finally:  # `| head` must not cost the files or the reasons, nor a full disk the printed plan.
         if plan.rejected:
-            note("\n".join(_rejections(plan, orders)), "red")
+            problems = orders.problems(plan.rejected[len(orders.rejections) :])
+            note("\n".join(map(str, problems)), "red")
+            if is_mill and (
+                len(plan.rejected) > len(orders.rejections) or any(f.is_of_material for f in orders.faults)
+            ):
+                note(shop.NOT_THE_MILL, "yellow")
         files.write(plan, settings, title=Path(orders.name).stem)
     raise typer.Exit(SOME_REJECTED if plan.rejected else 0)
 
@@ -149,10 +177,3 @@ def _progress() -> Iterator[Callable[["Progress"], None] | None]:
 
     with terminal.status("Planning") as status:
         yield show
-
-
-def _rejections(plan: "Plan", orders: "OrderFile") -> Iterator[str]:
-    yield from map(str, orders.faults)
-    rows = {row.line.name: row.number for row in orders.rows}
-    for rejection in plan.rejected[len(orders.rejections) :]:
-        yield f"{rejection.line} (row {rows[rejection.line]}): {rejection.reason}"

@@ -103,8 +103,7 @@ def segment(name: str) -> str:
 
 def _explained(refusal: Json) -> str:
     if refusal["code"] == "bad_rows":
-        rows = (f"{fault['where']}: {fault['message']}" for fault in refusal["faults"])
-        return "\n".join([*rows, refusal["message"], "Mend the file, or add its other rows with --partial."])
+        return f"{refusal['message']}\nMend the file, or add its other rows with --partial."
     # A field's own name is the option's; where it stood in the request is no help here.
     fields = (f"{fault['where'].rpartition('.')[2]}: {fault['message']}" for fault in refusal["faults"])
     return "\n".join(fields) or str(refusal["message"])

@@ -168,6 +168,7 @@ def import_file(
     decimal_mark: order_files.DecimalMark = None,
     date_order: order_files.DateOrder = None,
     unit: order_files.Unit = None,
+    hidden_rows: order_files.HiddenRows = None,
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
@@ -186,14 +187,16 @@ def import_file(
         decimal_mark=decimal_mark,
         date_order=date_order,
         unit=unit,
+        hidden_rows=hidden_rows,
     )
     for remark in receipt["notes"]:
         note(f"{name}: {remark}")
-    for bad in receipt["skipped"]:
-        note(f"{bad['line']} (row {bad['row']}): {bad['reason']}", "yellow")
+    for problem in receipt["problems"]:
+        note(problem, "yellow")
     if as_json:
         print_json(receipt)
     else:
+        order_files.print_understanding(receipt["understood"], stderr=False)
         counts = ", ".join(f"{len(receipt[key])} {key}" for key in ("added", "unchanged", "skipped"))
         say(f"{name}: {counts}." + (" That was a dry run; nothing is stored." if dry_run else ""))
     if receipt["skipped"]:

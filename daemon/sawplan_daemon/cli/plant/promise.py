@@ -1,13 +1,13 @@
 """`sawplan orders promise`: a trial order, planned and not stored."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from sawplan.errors import SawplanError
+from sawplan_daemon.cli import order_files
 from sawplan_daemon.cli.options import AsJson
-from sawplan_daemon.cli.order_files import read_book
 from sawplan_daemon.cli.places import DATA_DIR, DataDir
 from sawplan_daemon.cli.plant.answers import NO, Columns, print_items
 from sawplan_daemon.cli.plant.client import Client, Json
@@ -24,6 +24,12 @@ def promise(
     due: Due = None,
     priority: Priority = None,
     grain: Grain = None,
+    sheet: order_files.Sheet = None,
+    columns: order_files.Columns = None,
+    decimal_mark: order_files.DecimalMark = None,
+    date_order: order_files.DateOrder = None,
+    unit: order_files.Unit = None,
+    hidden_rows: order_files.HiddenRows = None,
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
@@ -32,7 +38,17 @@ def promise(
     part = {"length": length, "width": width, "quantity": quantity}
     terms = {"due": due, "priority": priority, "grain": grain}
     if book and not any(part.values()):
-        lines = _lines_of(book, material, daemon)
+        lines = _lines_of(
+            book,
+            daemon,
+            material=material,
+            sheet=sheet,
+            columns=columns,
+            decimal_mark=decimal_mark,
+            date_order=date_order,
+            unit=unit,
+            hidden_rows=hidden_rows,
+        )
     elif not book and None not in (material, *part.values()):
         lines = [{"order": "TRIAL", "line": "1", "material": material} | part]
     else:
@@ -47,13 +63,13 @@ def promise(
         raise typer.Exit(NO)
 
 
-def _lines_of(book: Path, material: str | None, daemon: Client) -> list[Json]:
+def _lines_of(book: Path, daemon: Client, **options: Any) -> list[Json]:
     from sawplan.cutting import millimetres
     from sawplan.settings import Settings
 
-    file = read_book(book, Settings.from_json(daemon.get("/api/settings")), material=material)
+    file = order_files.read_book(book, Settings.from_json(daemon.get("/api/settings")), **options)
     if file.faults:
-        raise SawplanError("\n".join(map(str, file.faults)))
+        raise SawplanError("\n".join(map(str, file.problems())))
     return [
         {
             "order": line.order,

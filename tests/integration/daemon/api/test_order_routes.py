@@ -6,10 +6,11 @@ import pytest
 
 from sawplan.store.orders import imports
 from tests.support.shop import MONDAY, line
+from tests.support.workbooks import xlsx
 
 sqlite_only = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
-HEADER = "order;line;material;length;width;qty;note\n"
+HEADER = "order;line;material;length;width;qty;room\n"
 SOUND = "F;1;hb-3.2;1200,5;700;40;x\nF;2;HB-3.2;900;500;10;y\n"
 
 
@@ -111,7 +112,7 @@ def test_an_import_is_all_or_nothing_and_reports_every_bad_row_at_once(api):
     api.ok("POST", "/api/orders", [sent("F", "5")])
     text = HEADER + SOUND + "F;3;HB-3.2;900;500;many;\nF;4;HB-3.2;9000;500;1;\nF;5;HB-3.2;900;500;1;\n"
     error = upload(api, text).json()["error"]
-    assert error["code"] == "bad_rows" and "Ignored column: note" in error["message"]
+    assert error["code"] == "bad_rows" and "Ignored column: room" in error["message"]
     assert [fault["where"] for fault in error["faults"]] == ["F/3 (row 4)", "F/4 (row 5)", "F/5 (row 6)"]
     for fault, words in zip(error["faults"], ("'many'", "does not fit", "a different line"), strict=True):
         assert words in fault["message"]
@@ -132,6 +133,11 @@ def test_an_import_takes_the_readers_options(api):
     options = {"material": "HB-3.2", "unit": "cm", "column": "Stück=x=quantity"}
     assert upload(api, "length,width,Stück=x\n120,70,3\n", **options).json()["added"] == ["f/1"]
     assert api.ok("GET", "/api/line", name="f/1")["length"] == 1200
+    workbook = xlsx(Parts=[["a", 1200, 700, 3], ["b", 900, 500, 1]], hidden=[2])
+    query = {"name": "g.xlsx", "material": "HB-3.2", "sheet": "Parts", "hidden_rows": "skip"}
+    query["column"] = ["1=ignore", "2=length", "3=width", "4=quantity"]
+    receipt = api.admin.post("/api/orders/import", content=workbook, params=query).json()
+    assert (receipt["added"], receipt["understood"]["materials"][0]["parts"]) == (["g/1"], 3)
     assert "HEADING=FIELD" in upload(api, SOUND, column="qty").json()["error"]["message"]
     assert upload(api, "").json()["error"]["message"].startswith("f.csv: ")
 

@@ -11,6 +11,7 @@ from sawplan.formats.order_line import YEARS
 from sawplan.formats.orders import vocabulary
 from sawplan.formats.orders.cells import AmbiguousError, Cell, CellError, words, written
 from sawplan.settings import DateOrder
+from sawplan.wording import phrase
 
 _LONGEST = 80
 _EXCEL_EPOCH = datetime.combine(date(1899, 12, 30), time())
@@ -31,31 +32,44 @@ class WrittenDate:
     """Its date, or datetime, under each order that gives it one."""
 
     def value(self, order: DateOrder) -> date:
+        """Under "auto", the only date that it can be."""
+        if order in self.readings:
+            return self.readings[order]
+        if order == "day-first":
+            raise CellError(phrase("dates are set to have the day first (`date_order`)"))
+        if order == "month-first":
+            raise CellError(phrase("dates are set to have the month first (`date_order`)"))
         first, *others = set(self.readings.values())
-        if not others:
-            return first
-        if order == "auto":
+        if others:
             one, other = (f"{reading.day} {reading:%B}" for reading in self.readings.values())
-            raise AmbiguousError(
-                f"{one} or {other}; say which with --date-order day-first or month-first, "
-                "or with `date_order` under [import]"
+            remedy = (
+                "say which with --date-order day-first or month-first, or with `date_order` under [import]"
             )
-        return self.readings[order]
+            raise AmbiguousError(one, other, remedy, "date_order")
+        return first
 
 
 def read_moment(cell: Cell) -> WrittenDate:
     readings = dict.fromkeys(_BOTH, cell) if isinstance(cell, date) else _parse(written(cell)[:_LONGEST])
     if not readings:
-        raise CellError("a date belongs here, such as 2027-01-05 or 2027-01-05 14:00")
+        raise CellError(phrase("a date belongs here, such as 2027-01-05 or 2027-01-05 14:00"))
     if any(reading.year not in YEARS for reading in readings.values()):
-        raise CellError(f"the year must be from {YEARS[0]} to {YEARS[-1]}")
+        raise CellError(phrase("the year must be from %(first)s to %(last)s", first=YEARS[0], last=YEARS[-1]))
     return WrittenDate(readings)
 
 
-def judge_date_order(moments: Iterable[WrittenDate], setting: DateOrder) -> DateOrder:
-    """By the dates that have one reading, if they agree; then the setting."""
+def is_date(cell: Cell) -> bool:
+    try:
+        return bool(read_moment(cell))
+    except CellError:
+        return False
+
+
+def judge_date_order(cells: Iterable[Cell]) -> DateOrder:
+    """By the dates that have one reading, if they agree."""
+    moments = (read_moment(cell) for cell in cells if is_date(cell))
     certain = {order for moment in moments if len(moment.readings) == 1 for order in moment.readings}
-    return certain.pop() if len(certain) == 1 else setting
+    return certain.pop() if len(certain) == 1 else "auto"
 
 
 @lru_cache(maxsize=4096)

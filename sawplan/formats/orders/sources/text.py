@@ -5,11 +5,13 @@ import csv
 import io
 import json
 import re
+import unicodedata
 from collections.abc import Iterator
 from itertools import chain
-from typing import Any
+from typing import Any, cast
 
-from sawplan.formats.orders.cells import Cell, CellRow, Grid, tidy
+from sawplan.formats.orders import vocabulary
+from sawplan.formats.orders.cells import Cell, CellRow, Grid, Memo, tidy
 from sawplan.formats.orders.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.order_file import OrderFileError
 
@@ -56,7 +58,7 @@ def text_grids(text: str) -> list[Grid]:
     """Each way to split the text. Its headings will show which is right."""
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if _JSON_START.match(text):
-        return [Grid(_json_records(text))]
+        return [Grid(_json_records(text), is_laid_out=False)]
     if max(text.count("\n"), text.count("\r")) > _MAX_TEXT_LINES:
         raise OrderFileError(TOO_MANY_ROWS)
     if declared := _SEP_LINE.match(text):
@@ -84,7 +86,7 @@ def _unmarked_utf16(head: bytes) -> str | None:
 def _separated_records(text: str, separator: str) -> Iterator[CellRow]:
     # A quote that never closes swallows the rest of the file in silence; then it swallows `_END` too.
     lines = chain(io.StringIO(text, newline=""), [_END])
-    number = 1
+    number, tidied, is_tidy = 1, Memo(tidy).__getitem__, _is_tidy(text, separator)
     try:
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         for fields in reader:
@@ -94,11 +96,20 @@ def _separated_records(text: str, separator: str) -> Iterator[CellRow]:
                 raise OrderFileError(f'row {number} opens a quote (") that is never closed.')
             if len(fields) > MAX_COLUMNS:
                 raise OrderFileError(f"row {number} has more than {MAX_COLUMNS:,} columns.")
-            if any(fields) and any(cells := [tidy(field) for field in fields]):
+            cells = cast(list[Cell], fields) if is_tidy else list(map(tidied, fields))
+            if any(cells):
                 yield CellRow(number, cells)
             number = reader.line_num + 1
     except (csv.Error, ValueError) as error:
         raise OrderFileError(f'row {number} cannot be split ({error}); look for a stray quote (").') from None
+
+
+def _is_tidy(text: str, separator: str) -> bool:
+    """Whether no cell needs tidying, as is so in most files that a program wrote."""
+    spaced = text.replace(separator, " ").replace("\r\n", " ").replace("\n", " ")
+    stray = ('"', "  ", f" {separator}", f"{separator} ", " \r", " \n", "\n ")
+    is_plain = separator in text and spaced.isprintable() and unicodedata.is_normalized("NFC", text)
+    return is_plain and text == text.strip(" ") and not any(mark in text for mark in stray)
 
 
 def _json_records(text: str) -> Iterator[CellRow]:
@@ -117,15 +128,19 @@ def _json_records(text: str) -> Iterator[CellRow]:
         raise OrderFileError(f"its objects have {len(keys):,} different keys; give each line the same ones.")
     if objects:
         yield CellRow(0, [tidy(key) for key in keys])
+    texts = Memo(tidy)
     for number, entry in enumerate(objects, 1):
-        cells: list[Cell] = [tidy(entry.get(key)) for key in keys]
-        if any(cell != "" for cell in cells):
+        cells: list[Any] = [
+            texts[v] if (kind := type(v)) is str else v if kind is float or kind is int else tidy(v)
+            for v in map(entry.get, keys)
+        ]
+        if cells.count("") < len(cells):
             yield CellRow(number, cells)
 
 
 def _documents(text: str) -> Iterator[Any]:
     """One, or in JSON Lines one after another."""
-    decoder, at = json.JSONDecoder(), 0
+    decoder, at = json.JSONDecoder(parse_constant=str), 0
     while (space := _SPACE.match(text, at)) and space.end() < len(text):
         document, at = decoder.raw_decode(text, space.end())
         yield document
@@ -135,7 +150,10 @@ def _flattened(node: Any, inherited: dict[str, Any]) -> Iterator[dict[str, Any]]
     """The lines in a list, or in an object such as an order, whose own keys they inherit."""
     if isinstance(node, list):
         for child in node:
-            yield from _flattened(child, inherited)
+            if isinstance(child, dict) and list not in map(type, child.values()):
+                yield inherited | child if inherited else child
+            else:
+                yield from _flattened(child, inherited)
         return
     if not isinstance(node, dict):
         raise OrderFileError(f"its list holds {node!r:.40}; each order line must be an object.")
@@ -143,6 +161,7 @@ def _flattened(node: Any, inherited: dict[str, Any]) -> Iterator[dict[str, Any]]
         key for key, value in node.items() if value and isinstance(value, list) and isinstance(value[0], dict)
     ]
     own = inherited | {key: value for key, value in node.items() if key not in lists}
+    lists = [key for key in lists if not vocabulary.says_stock(key)]
     # A line may hold a list of its own, such as its edge bands; its many numbers give it away.
     if len(lists) == 1 and sum(type(value) in (int, float) for value in node.values()) < 3:
         if len(own) > 100:

@@ -1,17 +1,16 @@
 import io
 import json
-import struct
 import zipfile
 from datetime import UTC, date, datetime
 
 import pytest
-import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sawplan.cutting import Line
 from sawplan.formats.orders import MAX_BYTES, OrderFileError, read_orders
 from sawplan.settings import Settings
+from tests.support.workbooks import ods, xls, xlsx
 
 HEADINGS = ["order", "line", "material", "length", "width", "quantity", "due", "grain", "customer"]
 ROWS = [
@@ -48,64 +47,6 @@ LINES = (
 
 def text(separator=",", rows=(HEADINGS, *ROWS), end="\n"):
     return "".join(separator.join(map(str, row)) + end for row in rows)
-
-
-def xlsx(*sheets):
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"in_memory": True, "default_date_format": "dd/mm/yyyy"}) as workbook:
-        for rows in sheets:
-            sheet = workbook.add_worksheet()
-            for number, row in rows.items() if isinstance(rows, dict) else enumerate(rows):
-                sheet.write_row(number, 0, row)
-    return file.getvalue()
-
-
-def ods(rows, more=""):
-    def cell(value):
-        kind = 'string"' if isinstance(value, str) else f'float" office:value="{value}"'
-        return f'<table:table-cell office:value-type="{kind}><text:p>{value}</text:p></table:table-cell>'
-
-    table = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in rows)
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
-        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
-        archive.writestr(
-            "content.xml",
-            '<office:document-content><office:body><office:spreadsheet><table:table table:name="A">'
-            f"{table}{more}</table:table></office:spreadsheet></office:body></office:document-content>",
-        )
-    return file.getvalue()
-
-
-def xls(rows):
-    """The least that Excel 97 would write: one BIFF8 sheet in a compound file."""
-
-    def record(kind, body=b""):
-        return struct.pack("<HH", kind, len(body)) + body
-
-    def cell(row, column, value):
-        place = struct.pack("<HHH", row, column, 0)
-        if isinstance(value, str):
-            return record(0x204, place + struct.pack("<HB", len(value), 1) + value.encode("utf-16-le"))
-        return record(0x203, place + struct.pack("<d", value))
-
-    def begin(kind):
-        return record(0x809, struct.pack("<HH12x", 0x600, kind))
-
-    def entry(name, kind, child, first, size):
-        title = f"{name}\0".encode("utf-16-le")
-        return struct.pack("<64sHBxiii36xiQ", title, len(title), kind, -1, -1, child, first, size)
-
-    cells = b"".join(cell(r, c, value) for r, row in enumerate(rows) for c, value in enumerate(row))
-    stream = begin(5) + record(0x85, struct.pack("<IHBB", 37, 0, 1, 0) + b"A") + record(0xA)
-    stream += begin(0x10) + cells + record(0xA)
-    head = bytes.fromhex("d0cf11e0a1b11ae1") + struct.pack(
-        "<16x5H6x9i109i", 0x3E, 3, 0xFFFE, 9, 6, 0, 1, 1, 0, 4096, -2, 0, -2, 0, 0, *[-1] * 108
-    )
-    sectors = struct.pack("<128i", -3, -2, *range(3, 10), -2, *[-1] * 118)
-    directory = entry("Root Entry", 5, 1, -2, 0) + entry("Workbook", 2, -1, 2, 4096)
-    return head + sectors + directory.ljust(512, b"\0") + stream.ljust(4096, b"\0")
 
 
 def read(content, material=None, timezone="UTC", sheet=None, **imports):
@@ -179,7 +120,7 @@ def test_a_file_as_people_save_it_gives_the_lines_of_a_clean_one(way):
         ("Length;Width;Qty\n1 219;500;1.500", (12190, 5000, 1500)),
         ("Length;Width;Qty\n1.500;50,5;1", (15000, 505, 1)),
         ("Height,Width,Qty\n100,1400,2", (14000, 1000, 2)),
-        ("Length,Width,Height,Qty\n1400,100,18,2", (14000, 1000, 2)),
+        ("Length,Width,Height,Qty\n1400,100,3.2,2", (14000, 1000, 2)),
         ("Nombre,Largo,Ancho,Cantidad\n7,600,400,2", (6000, 4000, 2)),
     ],
 )
@@ -231,9 +172,9 @@ def test_turning_is_the_opposite_of_grain():
 
 
 def test_what_is_left_out_is_said_and_the_file_names_the_lines():
-    orders = read("Label,Length,Width,Qty,Enabled\nA,600,400,1,false\n\nTotal,600,400,1,true\n", "hb-3.2")
+    orders = read("Room,Length,Width,Qty,Enabled\nA,600,400,1,false\n\nTotal,600,400,1,true\n", "hb-3.2")
     assert [(row.number, row.line.name) for row in orders.rows] == [(4, "kitchen/2")]
-    assert orders.notes == ("Ignored column: Label.", "Left out 1 disabled row.")
+    assert orders.notes == ("Ignored column: Room.", "Left out 1 disabled row.")
 
 
 def test_the_users_own_headings_and_sheet():
