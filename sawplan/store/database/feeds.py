@@ -63,11 +63,14 @@ _POSTGRESQL = _Catalogue(
 )
 
 
-def install(tx: Transaction) -> None:
-    """After a migration: this version's triggers, and a new table for any that is missing."""
-    tx.execute(delete(feeds))
+def install(tx: Transaction, upgraded: bool) -> None:
+    """A new table for any that is missing; and after an upgrade, this version's triggers."""
     for feed in FEEDS:
         feed.table.create(tx.connection, checkfirst=True)
+    if not upgraded:
+        return
+    tx.execute(delete(feeds))
+    for feed in FEEDS:
         with suppress(_Unfit):  # `keep` will say so.
             _restore(tx, feed, always=True)
         tx.execute(insert(feeds).values(name=feed.name, signature="", checked_at=tx.now))

@@ -21,11 +21,11 @@ def migrate(database: Connections) -> str:
     """Upgrade in one transaction, and return the revision reached."""
     config = _config()
     with database.plain_write() as tx:
-        if _known_revision(tx, database) is None:
+        if (before := _known_revision(tx, database)) is None:
             _require_room(tx, database)
         config.attributes["connection"] = tx.connection
         command.upgrade(config, "head")
-        feeds.install(tx)
+        feeds.install(tx, upgraded=before != _revisions()[0])
     return _revisions()[0]
 
 

@@ -155,6 +155,13 @@ def _over(tx: Transaction, since: datetime | None, span: timedelta) -> bool:
 def _write_events_of_a_reload(tx: Transaction) -> None:
     """As if every row had been deleted, and those that are there now inserted."""
     told = "SELECT line FROM events WHERE handled_at IS NULL AND kind = 'line_added'"
+    name = ORDERS.key_sql("NEW")
+    # Most rows are history. Whatever else has changed in such a row, nothing will be cut for it.
+    finished = (
+        f"SELECT 1 FROM lines WHERE lines.name = {name} AND lines.status IN ('completed', 'cancelled') "
+        "AND lines.status = NEW.status AND CAST(lines.quantity AS TEXT) = CAST(NEW.quantity AS TEXT) "
+        "AND lines.missing_since IS NULL"
+    )
     present = select(order_rows.NAME).select_from(order_lines)
     gone = select(_line.name).where(_line.status != "deleted", ~_MISSING).except_(present).subquery()
     event = (
@@ -166,7 +173,8 @@ def _write_events_of_a_reload(tx: Transaction) -> None:
     tx.execute(
         insert(tables.events).from_select(["at", "kind", "actor", "detail", "line"], select(*event, gone))
     )
-    feeds.run(tx, Triggers(ORDERS, tx.on_sqlite).as_if_inserted(f"{ORDERS.key_sql('NEW')} NOT IN ({told})"))
+    unsure = f"{name} NOT IN ({told}) AND NOT EXISTS ({finished})"
+    feeds.run(tx, Triggers(ORDERS, tx.on_sqlite).as_if_inserted(unsure))
 
 
 def _give_up_waiting(tx: Transaction) -> None:

@@ -1,6 +1,6 @@
 """The rows of order_lines, which any program may have filled with anything: reading them, and answering."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
-from sqlalchemy import ColumnElement, Select, Text, bindparam, cast, exc, literal_column, select, update
+from sqlalchemy import ColumnElement, Row, Select, Text, bindparam, cast, exc, literal_column, select, update
 
 from sawplan.cutting import Line
 from sawplan.formats.order_line import CONTROL_CHARACTER, MAX_TEXT, OrderLine
@@ -18,6 +18,7 @@ from sawplan.store.database import feeds
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import order_lines
 from sawplan.store.database.triggers import ORDERS, SILENT
+from sawplan.store.errors import DatabaseUnavailable
 from sawplan.store.orders import lines
 
 COLUMNS = {"order": "order_no", "line": "line_no"} | {
@@ -29,6 +30,7 @@ NAME: ColumnElement[str] = literal_column(ORDERS.key_sql(), Text)
 STATUSES = ("new", "open", "held", "cancelled", "rejected", "completed")
 SHARED_NAME = "several rows have this order_no and line_no; keep one, or give each its own."
 
+_NO_SUCH_TABLE_OR_COLUMN = ("42P01", "42703")
 _UNDECODED = "\ufffd"
 _ROWID: ColumnElement[Any] = literal_column("rowid")
 
@@ -75,7 +77,7 @@ def named(tx: Transaction, names: Collection[str], *, lock: bool = False) -> dic
     found: dict[str, OrderRow] = {}
     for batch in lines.batches(list(names)):
         wanted, query = set(batch), _query(tx.on_sqlite, lock, any(_UNDECODED in name for name in batch))
-        for number, name, status, reason, *cells in tx.execute(query, {"names": batch}):
+        for number, name, status, reason, *cells in _fetch(tx, query, batch):
             if name in wanted:
                 values = {field: cell for field, cell in zip(COLUMNS, cells, strict=True) if cell is not None}
                 place = int(number) if number and number.isdecimal() and len(number) < 19 else None
@@ -99,6 +101,16 @@ def show(tx: Transaction, answers: Collection[tuple[OrderRow, str, str | None]])
     # A recreated table may have a constraint of its own on them, which must not stop the saw.
     with suppress(exc.IntegrityError), tx.connection.begin_nested(), feeds.acting_as(tx, SILENT):
         tx.execute(update(order_lines).where(found_by == bindparam("key")), values)
+
+
+def _fetch(tx: Transaction, query: Select[*tuple[Any, ...]], names: Sequence[str]) -> Sequence[Row[Any]]:
+    try:
+        return tx.execute(query, {"names": names}).all()
+    except exc.ProgrammingError as error:
+        # On PostgreSQL an ERP does not wait for Sawplan's writers, so the table can go at any moment.
+        if getattr(error.orig, "sqlstate", None) in _NO_SUCH_TABLE_OR_COLUMN:
+            raise DatabaseUnavailable("The table order_lines is being replaced; try again.") from error
+        raise
 
 
 @cache

@@ -209,3 +209,17 @@ def test_logical_replication_and_two_phase_commit_reach_the_daemon_at_once():
             changes.close()
     finally:
         server.close()
+
+
+def test_a_start_with_nothing_to_upgrade_reads_nothing_again(shop):
+    schema.migrate(shop.database)
+    assert not shop.ask(intake.waiting)
+
+
+def test_finished_rows_are_passed_over_unless_they_could_be_cut(shop):
+    shop.cut_all()
+    with shop.erp.transaction() as run:
+        run("DROP TRIGGER order_lines_update" + ("" if shop.erp.on_sqlite else " ON order_lines"))
+        run("UPDATE order_lines SET quantity = 500 WHERE order_no = 'GONE'")
+    shop.settle()
+    assert shop.erp.statuses() == {"A/1": "completed", "GONE/1": "open"}
