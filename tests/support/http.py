@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Thread
 
-import uvicorn
 from redis import Redis
 
 from sawplan.store import Database
 from sawplan_daemon.api import create_app
+from sawplan_daemon.api.server import create_server
 from sawplan_daemon.supervise import ports
 from tests.support.servers import eventually
 
@@ -16,7 +16,7 @@ from tests.support.servers import eventually
 @contextmanager
 def serving(database: Database, redis: Redis) -> Iterator[str]:
     """Gives its address."""
-    server = uvicorn.Server(uvicorn.Config(create_app(database, redis), log_config=None, access_log=False))
+    server = create_server(create_app(database, redis))
     with ports.listen(ports.LOOPBACK, 0) as listener:
         thread = Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()

@@ -12,6 +12,7 @@ from fastapi.routing import APIRoute
 from sawplan.store.access import tokens
 from sawplan.store.access.tokens import Identity, Role
 from sawplan_daemon.api.errors import Refusal
+from sawplan_daemon.api.json_bodies import BoundedRequest
 
 COOKIE = "sawplan_session"
 CSRF_HEADER = "X-CSRF-Token"
@@ -121,7 +122,7 @@ class GuardedRoute(APIRoute):
         async def guarded(request: Request) -> Response:
             if rule:
                 await run_in_threadpool(rule, request)
-            return await handle(request)
+            return await handle(BoundedRequest(request.scope, request.receive))
 
         return guarded
 

@@ -10,11 +10,14 @@ from sawplan.store import Database
 from sawplan_daemon import board
 from sawplan_daemon.api import access, errors
 from sawplan_daemon.api.middleware import BodyLimit, SafeHeaders
+from sawplan_daemon.api.priority import Traffic, WatchTraffic
 from sawplan_daemon.api.routes import ROUTERS
+from sawplan_daemon.board.polling import Polls
 from sawplan_daemon.observe import metrics, status
 
 _BODY_BYTES = 2**20
-_ORDER_BYTES = dict.fromkeys(("/api/orders", "/api/orders/import"), MAX_BYTES)
+# Anyone may send a sign-in, so it gets no more room than a token needs.
+_BYTES_BY_PATH = {"/api/orders": MAX_BYTES, "/api/orders/import": MAX_BYTES, "/api/session": 4096}
 
 
 class _App(FastAPI):
@@ -36,11 +39,14 @@ def create_app(database: Database, redis: Redis) -> FastAPI:
         redoc_url=None,
     )
     app.state.database, app.state.redis = database, redis
+    app.state.traffic = Traffic(database.engine)
     app.state.metrics = metrics.Metrics(database, redis)
-    app.add_middleware(BodyLimit, default=_BODY_BYTES, by_path=_ORDER_BYTES)
+    app.add_middleware(BodyLimit, default=_BODY_BYTES, by_path=_BYTES_BY_PATH)
     app.add_middleware(SafeHeaders)
+    app.add_middleware(WatchTraffic, traffic=app.state.traffic)
     errors.install(app)
     for router in ROUTERS:
         app.include_router(router)
     board.mount(app, database, redis)
+    app.state.polls = Polls(database, app.state.health_cache, app.state.traffic)
     return app

@@ -14,7 +14,7 @@ from sawplan.errors import SawplanError
 from sawplan.store import Conflict, DatabaseUnavailable, NotFound
 
 _MOST_FAULTS_IN_A_MESSAGE = 3
-_MOST_FAULTS = 1000
+MOST_FAULTS = 1000
 
 
 @dataclass(frozen=True)
@@ -91,10 +91,10 @@ def _as_refusal(request: Request, error: Exception) -> Refusal:
 
 
 def _malformed(errors: Sequence[Mapping[str, Any]]) -> Refusal:
-    faults = [_fault(error) for error in errors[:_MOST_FAULTS]]
+    faults = [_fault(error) for error in errors[:MOST_FAULTS]]
     message = " ".join(f"{fault.where}: {fault.message}" for fault in faults[:_MOST_FAULTS_IN_A_MESSAGE])
     if (more := len(errors) - _MOST_FAULTS_IN_A_MESSAGE) > 0:
-        message += f" And {more:,} more."
+        message += f" And {'at least ' * (len(errors) >= MOST_FAULTS)}{more:,} more."
     return Refusal(422, "invalid", message, faults)
 
 

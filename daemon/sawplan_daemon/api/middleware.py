@@ -24,7 +24,7 @@ class BodyLimit:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        limit = self._by_path.get(scope["path"], self._default)
+        scope["body_limit"] = limit = self._by_path.get(scope["path"], self._default)
         declared, received = int(Headers(scope=scope).get("content-length", 0)), 0
 
         async def limited() -> Message:
@@ -34,7 +34,8 @@ class BodyLimit:
                 received += len(message.get("body", b""))
                 if received <= limit:
                     return message
-            raise HTTPException(413, f"The request is larger than {limit >> 20} MB; send it in parts.")
+            size = f"{limit >> 20} MB; send it in parts" if limit >> 20 else f"{limit >> 10} kB"
+            raise HTTPException(413, f"The request is larger than {size}.")
 
         return await self._app(scope, limited, send)
 

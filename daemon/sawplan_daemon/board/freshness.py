@@ -5,12 +5,15 @@ import math
 import time
 from threading import Lock
 
+from fastapi import Request
 from redis import Redis
 from sqlalchemy import exists, func, select
 
 from sawplan.store import Database, Transaction
-from sawplan.store.database.tables import events, jobs, plans
+from sawplan.store.database.tables import events, jobs, plans, sessions
 from sawplan.store.plans import tasks
+from sawplan_daemon.api import access
+from sawplan_daemon.board.language import language_of
 from sawplan_daemon.observe import health
 
 _HEALTH_SECONDS = 2
@@ -20,6 +23,7 @@ _CLOCK_SECONDS = 10
 _NEWEST = select(
     *(select(func.max(table.c.id)).scalar_subquery() for table in (events, plans, jobs)),
     exists().where(events.c.handled_at.is_(None)),
+    select(func.count()).select_from(sessions).scalar_subquery(),
 )
 
 
@@ -44,8 +48,15 @@ class HealthCache:
         return self._down
 
 
-def entity_tag(tx: Transaction, *shown: object) -> str:
-    """An entity tag that changes with the plant, and with whatever else the page shows."""
+def plant_state(tx: Transaction, parts_down: tuple[str, ...]) -> str:
+    """Text that changes whenever any page might. Revoking a token and signing out change it too."""
     planning = [(task.pending, task.error) for task in tasks.every(tx) if task.kind == "replan"]
-    state = (tuple(tx.execute(_NEWEST).one()), planning, tx.now.timestamp() // _CLOCK_SECONDS, shown)
-    return f'"{hashlib.sha256(repr(state).encode()).hexdigest()[:20]}"'
+    return repr(
+        (tuple(tx.execute(_NEWEST).one()), planning, tx.now.timestamp() // _CLOCK_SECONDS, parts_down)
+    )
+
+
+def entity_tag(state: str, request: Request) -> str:
+    """It needs no database. A caller who matches it learns only that nothing has changed."""
+    reader = (request.headers.get("authorization"), request.cookies.get(access.COOKIE), language_of(request))
+    return f'"{hashlib.sha256(repr((state, reader)).encode()).hexdigest()[:20]}"'

@@ -28,6 +28,7 @@ log = structlog.get_logger()
 
 _IDLE_SECONDS = 1.0
 _GATHER_SECONDS = 0.03
+_SOONEST_SECONDS = 0.25
 
 
 class Loop:
@@ -51,7 +52,9 @@ class Loop:
             while running():
                 self.turn()
                 time.sleep(_GATHER_SECONDS)  # A burst of changes makes one turn.
-                changes.wait(_IDLE_SECONDS)
+                changes.wait(
+                    min(_IDLE_SECONDS, max(self._next_election - time.monotonic(), _SOONEST_SECONDS))
+                )
         with suppress(DatabaseUnavailable), self._database.plain_write() as tx:
             leadership.resign(tx, self._name)
 

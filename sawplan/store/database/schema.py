@@ -1,9 +1,5 @@
 """Bringing a database to this program's schema, and refusing one that is at any other."""
 
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 from sqlalchemy import inspect
 
 from sawplan.bundled import bundled
@@ -19,7 +15,11 @@ class SchemaError(SawplanError):
 
 def migrate(database: Connections) -> str:
     """Upgrade in one transaction, and return the revision reached."""
-    config = _config()
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config()
+    config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
     with database.plain_write() as tx:
         if (before := _known_revision(tx, database)) is None:
             _require_room(tx, database)
@@ -62,7 +62,9 @@ def _apart(database: Connections) -> str:
 
 
 def _known_revision(tx: Transaction, database: Connections) -> str | None:
-    found = MigrationContext.configure(tx.connection).get_current_revision()
+    if not inspect(tx.connection).has_table("alembic_version"):
+        return None
+    found: str | None = tx.connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
     if found is not None and found not in _revisions():
         if not inspect(tx.connection).has_table("order_lines"):
             raise SchemaError(
@@ -76,11 +78,5 @@ def _known_revision(tx: Transaction, database: Connections) -> str | None:
 
 
 def _revisions() -> list[str]:
-    """Newest first."""
-    return [script.revision for script in ScriptDirectory.from_config(_config()).walk_revisions()]
-
-
-def _config() -> Config:
-    config = Config()
-    config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
-    return config
+    """Newest first. They are read from the files' names, since Alembic is slow to load."""
+    return sorted((file.name[:4] for file in bundled("migrations").glob("versions/[0-9]*.py")), reverse=True)

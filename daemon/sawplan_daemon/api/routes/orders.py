@@ -15,6 +15,7 @@ from sawplan.store.orders.lines import Status
 from sawplan_daemon.api.access import GuardedRoute, Planner, Viewer
 from sawplan_daemon.api.concurrency import one_at_a_time
 from sawplan_daemon.api.fields import Limit, Text
+from sawplan_daemon.api.json_bodies import bounded_list
 from sawplan_daemon.api.resources import Db
 
 router = APIRouter(prefix="/api/orders", tags=["orders"], route_class=GuardedRoute)
@@ -45,7 +46,9 @@ def find_lines(
 
 @router.post("")
 def add_lines(
-    who: Planner, database: Db, lines: Annotated[list[OrderLine], Field(max_length=MAX_ROWS)]
+    who: Planner,
+    database: Db,
+    lines: Annotated[list[OrderLine], Field(max_length=MAX_ROWS), bounded_list(MAX_ROWS)],
 ) -> editing.Receipt:
     """Sending a line again changes nothing. A different line under a known name refuses them all."""
     with database.write() as tx:
@@ -56,7 +59,9 @@ def add_lines(
 def try_lines(
     _: Planner,
     database: Db,
-    lines: Annotated[list[OrderLine], Field(min_length=1, max_length=MAX_OPEN_LINES)],
+    lines: Annotated[
+        list[OrderLine], Field(min_length=1, max_length=MAX_OPEN_LINES), bounded_list(MAX_OPEN_LINES)
+    ],
 ) -> promises.Promise:
     """Can we promise it? Plans these lines with the open ones, and stores nothing."""
     with one_at_a_time():

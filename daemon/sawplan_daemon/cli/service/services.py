@@ -1,5 +1,6 @@
 """`sawplan daemon`, `worker` and `migrate`: the parts of `up`, one by one."""
 
+import gc
 from enum import StrEnum
 from typing import Annotated
 
@@ -20,6 +21,7 @@ class Queue(StrEnum):
 
 def daemon(config: Config = None, data_dir: DataDir = DATA_DIR, host: Host = HOST, port: Port = PORT) -> None:
     """Run the event loop and the HTTP API. A second daemon serves HTTP and stands by."""
+    gc.disable()  # Until `serve` has loaded everything. Loading makes no garbage, and is a fifth quicker so.
     from sawplan_daemon.daemon import serve
     from sawplan_daemon.observe import logs
     from sawplan_daemon.supervise.data_folder import DataFolder
