@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
-from sqlalchemy import ColumnElement, Row, Select, Text, bindparam, cast, exc, literal_column, select, update
+from sqlalchemy import ColumnElement, Select, Text, bindparam, cast, exc, literal_column, select, update
 
 from sawplan.cutting import Line
 from sawplan.formats.order_line import CONTROL_CHARACTER, MAX_TEXT, OrderLine
@@ -103,7 +103,7 @@ def show(tx: Transaction, answers: Collection[tuple[OrderRow, str, str | None]])
         tx.execute(update(order_lines).where(found_by == bindparam("key")), values)
 
 
-def _fetch(tx: Transaction, query: Select[*tuple[Any, ...]], names: Sequence[str]) -> Sequence[Row[Any]]:
+def _fetch(tx: Transaction, query: Select[*tuple[Any, ...]], names: Sequence[str]) -> Sequence[Sequence[Any]]:
     try:
         return tx.execute(query, {"names": names}).all()
     except exc.ProgrammingError as error:
