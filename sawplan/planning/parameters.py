@@ -4,7 +4,12 @@ from dataclasses import dataclass, field
 
 from sawplan.planning.colgen.parameters import BoundParams, ColumnGenerationParams
 from sawplan.planning.finishing.parameters import FinishingParams
-from sawplan.planning.greedy.parameters import GreedyParams, RepairParams, ValueCorrectionParams
+from sawplan.planning.greedy.parameters import (
+    GreedyParams,
+    RationingParams,
+    RepairParams,
+    ValueCorrectionParams,
+)
 from sawplan.planning.model.deadlines import DeadlineParams
 from sawplan.planning.sequencing.parameters import SequencingParams
 
@@ -31,6 +36,7 @@ class BestParams:
 class SolveParams:
     greedy: GreedyParams = field(default_factory=GreedyParams)
     value_correction: ValueCorrectionParams = field(default_factory=ValueCorrectionParams)
+    rationing: RationingParams = field(default_factory=RationingParams)
     repair: RepairParams = field(default_factory=RepairParams)
     deadlines: DeadlineParams = field(default_factory=DeadlineParams)
     best: BestParams = field(default_factory=BestParams)

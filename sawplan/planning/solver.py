@@ -1,14 +1,14 @@
 """Planning's entry points: a snapshot goes in, and a plan that has passed the checker comes out."""
 
 from collections.abc import Callable, Sequence
-from typing import Literal
+from functools import partial
+from typing import Literal, get_args
 
 from sawplan.cutting import MAX_OPEN_LINES, Plan, Run, obstacle
 from sawplan.cutting.checker import cost_faults, plan_faults, shift_faults, stock_faults
-from sawplan.planning.best import best_plan
 from sawplan.planning.errors import PlanningError
-from sawplan.planning.finishing.finish import finished_plan
 from sawplan.planning.greedy.due_date import greedy
+from sawplan.planning.greedy.rationing import OnePass, rationed
 from sawplan.planning.greedy.repair import repair_draft
 from sawplan.planning.greedy.textbook import textbook
 from sawplan.planning.model.backlog import Backlog
@@ -16,6 +16,7 @@ from sawplan.planning.model.budget import Budget, Progress
 from sawplan.planning.model.deadlines import with_deadlines
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.parameters import DEFAULT_PARAMS, SolveParams
+from sawplan.planning.shortage import plan_of, searched
 
 Method = Literal["textbook", "greedy", "best"]
 _WORTH_ANOTHER_ROUND = 0.001
@@ -35,36 +36,31 @@ def solve(
 ) -> Plan:
     """Plan every line that can be cut, and list the others as rejected."""
     budget, backlog = Budget(time_limit, work_limit, should_stop, params.best.cores), _backlog(snapshot)
-    if method == "best":
-        draft = greedy(backlog, params.greedy)
-        plan = best_plan(
-            with_deadlines(backlog, draft, params.deadlines), draft, budget, seed, params, on_progress
-        )
-    elif method == "greedy":
-        plan = finished_plan(backlog, greedy(backlog, params.greedy), method, params.finishing)
-    elif method == "textbook":
-        plan = finished_plan(backlog, textbook(backlog), method, params.finishing)
-    else:
+    if method not in get_args(Method):
         raise PlanningError(f"There is no method {method!r}; choose textbook, greedy or best.")
-    return _checked(plan, snapshot)
+    one_pass: OnePass = textbook if method == "textbook" else partial(greedy, params=params.greedy)
+    draft = rationed(backlog, one_pass, params.rationing)
+    if method == "best":
+        return _checked(searched(backlog, draft, budget, seed, params, on_progress, one_pass), snapshot)
+    return _checked(plan_of(backlog, draft, method, params, one_pass=one_pass), snapshot)
 
 
 def replan(snapshot: Snapshot, current: Sequence[Run] = (), params: SolveParams = DEFAULT_PARAMS) -> Plan:
     """The better of a new greedy plan and the current runs, repaired. On a tie the runs stay."""
     backlog = _backlog(snapshot)
     drafts = {"repair": repair_draft(backlog, current, params)} if current else {}
-    drafts["greedy"] = greedy(backlog, params.greedy, backlog.score(drafts["repair"]) if current else None)
+    # Rationing compares its own passes, and a replay must find the same ones with no rival.
+    rival = backlog.score(drafts["repair"]) if current and not backlog.has_stock_limit else None
+    drafts["greedy"] = rationed(backlog, partial(greedy, params=params.greedy, rival=rival), params.rationing)
     backlog = with_deadlines(backlog, drafts["greedy"], params.deadlines)
     method = min(drafts, key=lambda name: backlog.score(drafts[name]))
-    plan = finished_plan(backlog, drafts[method], method, params.finishing, current=current)
-    return _checked(plan, snapshot)
+    return _checked(plan_of(backlog, drafts[method], method, params, current), snapshot)
 
 
 def repair(snapshot: Snapshot, runs: Sequence[Run], params: SolveParams = DEFAULT_PARAMS) -> Plan:
     """Fit runs of any age to the snapshot."""
     backlog = _backlog(snapshot)
-    draft = repair_draft(backlog, runs, params)
-    return _checked(finished_plan(backlog, draft, "repair", params.finishing, current=runs), snapshot)
+    return _checked(plan_of(backlog, repair_draft(backlog, runs, params), "repair", params, runs), snapshot)
 
 
 def improve(
@@ -72,16 +68,14 @@ def improve(
     current: Sequence[Run],
     *,
     time_limit: float,
+    work_limit: int | None = None,
     seed: int = 0,
     should_stop: Callable[[], bool] | None = None,
     params: SolveParams = DEFAULT_PARAMS,
 ) -> Plan:
     """Search on from the current runs. The plan is never worse than their repair."""
-    budget, backlog = Budget(time_limit, should_stop=should_stop), _backlog(snapshot)
-    draft = repair_draft(backlog, current, params)
-    return _checked(
-        best_plan(with_deadlines(backlog, draft, params.deadlines), draft, budget, seed, params), snapshot
-    )
+    budget, backlog = Budget(time_limit, work_limit, should_stop), _backlog(snapshot)
+    return _checked(searched(backlog, repair_draft(backlog, current, params), budget, seed, params), snapshot)
 
 
 def worth_another_round(before: Plan, after: Plan) -> bool:

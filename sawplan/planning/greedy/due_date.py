@@ -1,37 +1,43 @@
 """The greedy: again and again, cut the pattern worth most, where a part's worth is its area times urgency."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from sawplan.cutting import Score
-from sawplan.cutting.generator import CompactPattern, Effort
 from sawplan.planning.greedy.parameters import GreedyParams
+from sawplan.planning.greedy.pattern_choice import PatternChoice, Shortlist
 from sawplan.planning.greedy.urgency import Urgency
 from sawplan.planning.model.backlog import Backlog, Floats, Ints
 from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.postprocessing import merge_neighbours
 from sawplan.planning.model.snapshot import Weighting
+from sawplan.planning.model.stock import Stock
 
 
 def greedy(backlog: Backlog, params: GreedyParams, rival: Score | None = None) -> list[DraftRun]:
-    """A draft for the whole backlog. If it is late, a small backlog is tried again with more foresight.
+    """A draft for as much of the backlog as its stock allows. A small one may get a second pass.
 
     That doubles the time, so it is left out when a rival draft is on time and no dearer.
     """
-    snapshot = backlog.snapshot
-    weighting, values = snapshot.weighting, base_values(backlog)
+    weighting, values, costs = backlog.snapshot.weighting, base_values(backlog), backlog.costs
     best = Greedy(backlog, params, values).draft()
-    if not weighting.urgency or len(backlog.lines) > params.retry_lines:
+    if len(backlog.lines) > params.retry_lines:
         return best
     score = backlog.score(best)
-    beaten = rival is not None and not rival.late_hours and rival.cost <= score.cost and rival < score
-    if score.late_hours and not beaten:
+    if rival is not None and not rival.late_hours and rival.cost <= score.cost and rival < score:
+        return best
+    passes = []
+    if costs.saw_hour or costs.run:  # One step at a time, these prices can mislead.
+        passes.append(Greedy(backlog, replace(params, price_share=0), values))
+    if score.late_hours and weighting.urgency and not score.shortage:
         earlier = Weighting(
             params.retry_urgency * weighting.urgency, params.retry_slack * weighting.slack_hours
         )
-        best = min(best, Greedy(backlog, params, values, weighting=earlier).draft(), key=backlog.score)
-    return best
+        paced = replace(params, paces_late_lines=backlog.snapshot.limits_waiting)
+        passes.append(Greedy(backlog, paced, values, weighting=earlier))
+    return min([best, *(other.draft() for other in passes)], key=backlog.score) if passes else best
 
 
 def base_values(backlog: Backlog) -> Floats:
@@ -45,7 +51,7 @@ def base_values(backlog: Backlog) -> Floats:
 
 
 class Greedy:
-    """One pass over the backlog, or over the part that `made`, `open_stacks`, `stations` and `clock` give."""
+    """One pass over the backlog. The keywords give the state to start from, where that is not the plan's."""
 
     def __init__(
         self,
@@ -58,89 +64,94 @@ class Greedy:
         open_stacks: list[int] | None = None,
         stations: int | None = None,
         clock: float = 0.0,
+        left: Ints | None = None,
     ) -> None:
         weighting = weighting or backlog.snapshot.weighting
-        self._backlog, self._params, self._effort = backlog, params, Effort(beam=params.beam)
+        self._backlog, self._params = backlog, params
         self._values = np.maximum(values, params.min_value_share * backlog.area_cost)
-        self._urgency = Urgency(backlog, weighting, params)
-        self._weighted = weighting.urgency > 0
         self._needed = np.maximum(0, backlog.needed - (0 if made is None else made))
-        self._spare = backlog.allowed - backlog.needed
+        self._urgency = Urgency(backlog, weighting, params, self._needed, clock)
+        self._weighted = weighting.urgency > 0
+        self._stock = Stock(backlog, self._needed, left)
+        self._choice = PatternChoice(backlog, params, self._needed, self._stock)
         self._open = list(backlog.open_stacks if open_stacks is None else open_stacks)
         self._stations = backlog.stations if stations is None else stations
         self._clock = clock
-        order = backlog.by_due if self._weighted else backlog.size_key.argsort()
+        self._has_offcuts = any(len(offcuts) for offcuts in backlog.offcuts_of)
+        order = np.lexsort((backlog.size_key, self._urgency.due * self._weighted))
+        order = order[self._needed[order] > 0]
         self._members = [order[backlog.material[order] == m] for m in range(len(backlog.materials))]
+        self._material: list[int] = backlog.material.tolist()
+        self._give_up_stranded()
 
     def draft(self) -> list[DraftRun]:
         return merge_neighbours(self._backlog, self.runs())
 
     def runs(self) -> Iterator[DraftRun]:
-        while self._needed.any():
-            slack = self._urgency.slack(self._needed, self._clock)
-            layout = self._best_layout(self._weights(slack))
-            pattern = self._backlog.generator.pattern(layout)
-            run = self._backlog.draft_run(pattern, self._sheets(self._backlog.draft_run(pattern, 1), slack))
+        backlog = self._backlog
+        while any(map(len, self._members)):
+            weights, slack = self._urgency.weigh(self._needed, self._clock)
+            self._raise_open_stacks(weights, slack)
+            offcuts = self._has_offcuts and not self._is_pressed(slack)
+            compact, sheets, _ = self._choice.best(self._shortlists(weights), self._values * weights, offcuts)
+            run = self._until_review(backlog.draft_run(backlog.generator.pattern(compact), sheets), slack)
             self._advance(run)
+            if self._stock.take(compact.board, run.sheets):
+                self._give_up_stranded()
             yield run
 
-    def _weights(self, slack: Floats) -> Floats:
-        weights: Floats = self._urgency.weights(slack, self._clock) * (self._needed > 0)
-        if self._open:
-            # An open stack keeps the most urgent line from a station, so it takes on most of that urgency:
-            # while there is slack to finish it in, or if that is the quickest way to any station.
-            top, held = weights.argmax(), self._open
-            work = self._needed[held] * self._backlog.part_seconds[held]
-            share = self._params.open_stack_share * (work < slack[top] - self._params.min_review_seconds)
-            if len(held) >= self._stations and top not in held:
-                share[work.argmin()] = 1
-            weights[held] += share * (weights[top] - weights[held])
-        return weights
+    def _raise_open_stacks(self, weights: Floats, slack: Floats) -> None:
+        """An open stack keeps the most urgent line from a station, so it takes on most of that urgency.
 
-    def _best_layout(self, weights: Floats) -> CompactPattern:
-        backlog, generator = self._backlog, self._backlog.generator
-        generator.price(self._values * weights)
-        generator.limit(self._needed)
-        slots = self._stations - len(self._open)
-        offers = []
+        It does so while there is slack to finish it in, or if that is the quickest way to any station.
+        """
+        if not self._open:
+            return
+        top, part_seconds = int(weights.argmax()), self._backlog.part_seconds
+        most, time = weights[top], slack[top] - self._params.min_review_seconds
+        work = {line: self._needed[line] * part_seconds[line] for line in self._open}
+        for line, seconds in work.items():
+            if seconds < time:
+                weights[line] += self._params.open_stack_share * (most - weights[line])
+        if len(work) >= self._stations and top not in work:
+            weights[min(work, key=work.__getitem__)] = most
+
+    def _is_pressed(self, slack: Floats) -> bool:
+        """Whether a due time is at risk. An offcut then costs too much, since it takes as long as a book."""
+        at_risk = (self._needed > 0) & (self._urgency.due == self._backlog.due)
+        return self._weighted and bool((slack[at_risk] < self._urgency.horizon).any())
+
+    def _shortlists(self, weights: Floats) -> list[Shortlist]:
+        params, slots, shortlists = self._params, self._stations - len(self._open), []
+        ranks = -weights.round(2)
         for material, members in enumerate(self._members):
-            self._members[material] = members = members[self._needed[members] > 0]
-            if len(members):
-                order = np.argsort(-weights[members].round(2), kind="stable")
-                ranked = members[order[: self._params.shortlist + len(self._open)]]
-                offers.append((weights[ranked[0]], material, ranked.tolist()))
-        best, best_rate = None, 0.0
-        for top, material, ranked in sorted(offers, reverse=True):
-            free = [line for line in self._open if backlog.material[line] == material]
-            waiting = [line for line in ranked if line not in free] if slots else []
-            # Stacks of other materials would stand idle, and leave this one fewer lines to mix;
-            # the more urgent it is, the less that counts.
-            penalty = max(self._params.idle_stack_penalty / top**2, self._params.min_idle_stack_penalty)
-            markup = 1 + penalty * (len(self._open) - len(free))
-            for board in backlog.boards_of[material] if free or waiting else ():
-                cost = backlog.board_cost[board] * markup
-                floor = best_rate * cost
-                found = generator.best(
-                    board, waiting, slots=slots, free=free, lower_bound=floor, effort=self._effort
+            free = [line for line in self._open if self._material[line] == material]
+            if len(members) and (free or slots):
+                ranked = members[
+                    ranks[members].argsort(kind="stable")[: params.shortlist + len(self._open)]
+                ].tolist()
+                waiting = [line for line in ranked if line not in free] if slots else []
+                # Stacks of other materials would stand idle, and leave this one fewer lines to mix;
+                # the more urgent it is, the less that counts.
+                penalty = max(
+                    params.idle_stack_penalty / weights[ranked[0]] ** 2, params.min_idle_stack_penalty
                 )
-                if found:
-                    best, best_rate = found, found.value / cost
-        assert best, "every line of a backlog fits some board"
-        return best
+                markup = 1 + penalty * (len(self._open) - len(free))
+                shortlists.append(Shortlist(material, free, waiting, slots, markup))
+        return shortlists
 
-    def _sheets(self, sheet: DraftRun, slack: Floats) -> int:
-        """Sheets until the first line is complete, or until a line due sooner needs new values."""
-        backlog, needed = self._backlog, self._needed
-        sheets = min(
-            int(min(-(-needed[line] // count), (needed[line] + self._spare[line]) // count))
-            for line, count in sheet.counts.items()
-        )
-        sooner = (backlog.due < max(backlog.due[line] for line in sheet.counts)) & (needed > 0)
-        if self._weighted and sooner.any():
-            book = backlog.saw.book_sheets(backlog.snapshot.materials[sheet.pattern.material])
-            books = int(max(self._params.min_review_seconds, slack[sooner].min() / 2) / sheet.seconds)
-            sheets = min(sheets, book * max(1, books, sheets // (self._params.max_reviews * book)))
-        return sheets
+    def _until_review(self, run: DraftRun, slack: Floats) -> DraftRun:
+        """The run, cut short if a line that is due sooner needs new values before it ends."""
+        backlog, params, due = self._backlog, self._params, self._urgency.due
+        if not self._weighted or run.seconds <= params.min_review_seconds:
+            return run
+        sooner = slack[(due < max(due[line] for line in run.counts)) & (self._needed > 0)]
+        if not len(sooner):
+            return run
+        book = backlog.saw.book_sheets(backlog.snapshot.materials[run.pattern.material])
+        books = int(max(params.min_review_seconds, sooner.min() / 2) / backlog.saw.cycle_seconds(run.pattern))
+        sheets = book * max(1, books, run.sheets // (params.max_reviews * book))
+        return backlog.draft_run(run.pattern, sheets) if sheets < run.sheets else run
 
     def _advance(self, run: DraftRun) -> None:
         self._clock += run.seconds
@@ -148,3 +159,15 @@ class Greedy:
             self._needed[line] = max(0, self._needed[line] - count * run.sheets)
         if self._backlog.limits_stacks:
             self._open = [line for line in dict.fromkeys([*self._open, *run.counts]) if self._needed[line]]
+        self._drop_complete(self._material[next(iter(run.counts))])
+
+    def _give_up_stranded(self) -> None:
+        if stranded := [line for line in self._stock.stranded() if self._needed[line]]:
+            self._needed[stranded] = 0
+            self._open = [line for line in self._open if self._needed[line]]
+            for material in {self._material[line] for line in stranded}:
+                self._drop_complete(material)
+
+    def _drop_complete(self, material: int) -> None:
+        members = self._members[material]
+        self._members[material] = members[self._needed[members] > 0]

@@ -1,4 +1,4 @@
-"""The tuning constants of the greedy, of value correction and of repair."""
+"""The tuning constants of the greedy, value correction, rationing and repair."""
 
 from dataclasses import dataclass
 
@@ -25,6 +25,22 @@ class GreedyParams:
     """The most that a lack of slack multiplies a line's urgency by."""
     priority_steps: float = 200
     """Each step of priority above 1 adds one in this many to a line's urgency, even with no due time."""
+    paces_late_lines: bool = True
+    """Whether a line that will be late anyway aims at a time that it can meet."""
+    surely_late: float = 0.9
+    """A line will be late anyway if it is so even when all work takes just this share of its time."""
+    lateness_leeway: float = 0.35
+    """Such a line has this share of its lateness as slack, so that it can wait for a good pattern."""
+    work_leeway: float = 0.3
+    """That slack is at most this share of the time that the whole backlog takes."""
+    price_share: float = 1
+    """The share of `saw_hour` and `run` that patterns are chosen by."""
+    run_lengths_tried: int = 4
+    """Where a run has a price, each step tries this many lengths at which several lines might end."""
+    reserved_premium: float = 100
+    """How much more a line is worth than the gap fillers, on a board that is kept for it."""
+    offcuts_tried: int = 1
+    """The offcuts of a material that the generator is run on at each step."""
     retry_lines: int = 500
     """A late draft of at most this many lines is made again, with more foresight."""
     retry_urgency: float = 3
@@ -55,10 +71,35 @@ class ValueCorrectionParams:
 
 
 @dataclass(frozen=True)
+class RationingParams:
+    planned_lines: int = 1500
+    """The passes that choose which lines get boards plan about this many lines in all."""
+    min_passes: int = 2
+    last_passes: int = 4
+    """Further passes, for when the lines that were chosen do not fit together after all."""
+    caution: float = 0.005
+    """The share of the boards that a first guess leaves spare. It doubles after each that does not fit."""
+    hoped_fill: float = 0.02
+    """A line is tried if it would fit were the boards filled this much better than in the last pass."""
+    hoped_sheets: float = 2
+    """And if there were this many more sheets, since a few sheets say little about the fill."""
+    part_line_precision: float = 0.05
+    """How near the search for the most parts of a short line comes, as a share of them."""
+    near_miss: float = 0.12
+    """`best` tries for all of a material's lines if no more than this share of their area is missing."""
+    loan_share: float = 0.6
+    """The share of its budget that goes to that."""
+    search_shares: tuple[float, ...] = (0.6, 0.6, 1)
+    """It then searches in rounds, each with this share of what is left, and adds lines after each."""
+
+
+@dataclass(frozen=True)
 class RepairParams:
     max_insertions: int = 6
     """New lines are grouped by due time, and inserted at no more places than this."""
     time_margin: float = 1.1
     """Inserted lines are expected to take this many times as long as in their own best patterns."""
+    max_moved_lines: int = 4
+    """If no more lines than this have become late, they are tried earlier."""
     min_blend_sheets: int = 3
     """The lines of a new run with at least this many sheets are annealed together with their neighbours."""

@@ -8,24 +8,26 @@ import numpy as np
 from sawplan.cutting import Run
 from sawplan.cutting.checker import pattern_faults
 from sawplan.cutting.model.stacks import last_runs, open_counts
-from sawplan.planning.greedy.due_date import Greedy, base_values
+from sawplan.planning.greedy.due_date import Greedy, base_values, greedy
+from sawplan.planning.greedy.rationing import is_unfair, rationed, top_up
 from sawplan.planning.model.backlog import Backlog, Ints
+from sawplan.planning.model.deadlines import with_deadlines
 from sawplan.planning.model.draft import DraftRun
-from sawplan.planning.model.postprocessing import homogeneous_runs, trim_surplus
+from sawplan.planning.model.postprocessing import homogeneous_runs, trim_surplus, within_stock
 from sawplan.planning.parameters import SolveParams
 from sawplan.planning.sequencing.parameters import MAX_STATIONS
 from sawplan.planning.sequencing.search import anneal_around
 
 
 def repair_draft(backlog: Backlog, runs: Sequence[Run], params: SolveParams) -> list[DraftRun]:
-    """A draft for the whole backlog that keeps what it can of the runs."""
-    draft = _within_stack_limit(backlog, list(_still_valid(backlog, runs)))
-    missing = np.maximum(0, backlog.needed - backlog.made(draft))
-    added = np.flatnonzero(missing)
-    dues = np.unique(backlog.due[added])
-    for batch in np.array_split(dues, min(len(dues), params.repair.max_insertions)) if len(dues) else ():
-        _insert(backlog, draft, missing * np.isin(backlog.due, batch), batch[0], params)
-    draft = trim_surplus(backlog, draft)
+    """A draft for the backlog that keeps what it can of the runs."""
+    old = within_stock(backlog, list(_still_valid(backlog, runs)))
+    draft = _completed(backlog, old, backlog.needed, params)
+    if backlog.has_stock_limit and (missing := backlog.missing(draft)).any():
+        return _with_shortage(backlog, old, missing, params)
+    if late := _newly_late(backlog, runs, draft, params):
+        moved = _completed(backlog, _without(backlog, draft, late), backlog.needed, params)
+        draft = min(draft, moved, key=backlog.score)
     if backlog.limits_stacks and backlog.stations <= MAX_STATIONS:
         kept = {id(run.pattern) for run in runs}
         touched = {
@@ -34,8 +36,56 @@ def repair_draft(backlog: Backlog, runs: Sequence[Run], params: SolveParams) -> 
             if id(run.pattern) not in kept and run.sheets >= params.repair.min_blend_sheets
             for line in run.counts
         }
-        draft = anneal_around(backlog, draft, touched, params.sequencing)
+        if touched:
+            draft = anneal_around(
+                with_deadlines(backlog, draft, params.deadlines), draft, touched, params.sequencing
+            )
     return draft
+
+
+def _completed(backlog: Backlog, old: list[DraftRun], wanted: Ints, params: SolveParams) -> list[DraftRun]:
+    """The old runs, and new ones for as many of the wanted parts as they lack and there are boards for."""
+    draft = _within_stack_limit(backlog, old, wanted)
+    missing = np.maximum(0, wanted - backlog.made(draft))
+    if backlog.limits_stacks:  # A stack that is still short has had all the boards that it can.
+        missing[(backlog.made(draft) > 0)] = missing[backlog.open_stacks] = 0
+    dues = np.unique(backlog.due[missing > 0])
+    for batch in np.array_split(dues, min(len(dues), params.repair.max_insertions)) if len(dues) else ():
+        _insert(backlog, draft, missing * np.isin(backlog.due, batch), batch[0], params)
+    return within_stock(backlog, trim_surplus(backlog, draft))
+
+
+def _with_shortage(
+    backlog: Backlog, old: list[DraftRun], missing: Ints, params: SolveParams
+) -> list[DraftRun]:
+    """The materials that are short keep their old runs, unless those serve the wrong lines."""
+    short = np.isin(backlog.material, backlog.material[missing > 0])
+    short &= ~np.array([backlog.never_short(line) for line in range(len(backlog.lines))])
+    draft = top_up(backlog, _completed(backlog, old, np.where(short, 0, backlog.needed), params))
+    if is_unfair(backlog, draft, params.rationing):
+        anew = rationed(backlog, lambda part: greedy(part, params.greedy), params.rationing)
+        return min(draft, anew, key=backlog.score)
+    return draft
+
+
+def _newly_late(
+    backlog: Backlog, runs: Sequence[Run], draft: list[DraftRun], params: SolveParams
+) -> list[int]:
+    """The late lines, if they are few and each could still be on time, as after a change of a due time."""
+    late = np.flatnonzero(backlog.finishes(draft) > backlog.due)
+    if not runs or not 0 < len(late) <= params.repair.max_moved_lines:
+        return []
+    return [
+        line
+        for line in late.tolist()
+        if backlog.needed[line] * backlog.part_seconds[line] < backlog.due[line]
+    ]
+
+
+def _without(backlog: Backlog, draft: list[DraftRun], lines: list[int]) -> list[DraftRun]:
+    names = {backlog.lines[line].name for line in lines}
+    patterns = ((run.pattern.without(names), run.sheets) for run in draft)
+    return [backlog.draft_run(pattern, sheets) for pattern, sheets in patterns if pattern.yields]
 
 
 def _still_valid(backlog: Backlog, runs: Sequence[Run]) -> Iterator[DraftRun]:
@@ -51,16 +101,22 @@ def _still_valid(backlog: Backlog, runs: Sequence[Run]) -> Iterator[DraftRun]:
             yield backlog.draft_run(pattern, old.sheets)
 
 
-def _within_stack_limit(backlog: Backlog, old: list[DraftRun]) -> list[DraftRun]:
-    """The old runs within the stack limit. A stack that they would leave short is finished on the spot."""
+def _within_stack_limit(backlog: Backlog, old: list[DraftRun], finishing: Ints) -> list[DraftRun]:
+    """The old runs within the stack limit. A stack that they would leave short is finished on the spot.
+
+    That holds for the lines that have any parts in `finishing`.
+    """
     last = last_runs([run.counts for run in old])
     needed, stacks = backlog.needed.tolist(), set(backlog.open_stacks)
-    draft = [
-        run
-        for line in backlog.open_stacks
-        if line not in last
-        for run in homogeneous_runs(backlog, line, needed[line])
-    ]
+    left = backlog.stock - backlog.sheets_used(old)
+
+    def finish(line: int) -> list[DraftRun]:
+        more = homogeneous_runs(backlog, line, needed[line], left) if finishing[line] else []
+        left[:] -= backlog.sheets_used(more)
+        needed[line] = 0
+        return more
+
+    draft = [run for line in backlog.open_stacks if line not in last for run in finish(line)]
     stacks &= last.keys()
     for index, run in enumerate(old):
         wanted = [line for line in run.counts if needed[line] > 0]
@@ -77,29 +133,43 @@ def _within_stack_limit(backlog: Backlog, old: list[DraftRun]) -> list[DraftRun]
         for line, count in run.counts.items():
             needed[line] -= count * sheets
             if backlog.limits_stacks and last[line] == index and needed[line] > 0:
-                draft += homogeneous_runs(backlog, line, needed[line])
-                needed[line] = 0
+                draft += finish(line)
         if backlog.limits_stacks:
             stacks = {line for line in stacks.union(lines) if needed[line] > 0}
     return draft
 
 
 def _insert(backlog: Backlog, draft: list[DraftRun], missing: Ints, due: float, params: SolveParams) -> None:
-    """Plan the missing parts by the greedy, at the last moment with a free station that has them on time."""
-    latest = (
-        due - params.repair.time_margin * float(missing @ backlog.part_seconds) - backlog.saw.book_seconds
-    )
+    """Plan the missing parts by the greedy, at the last moment with a free station that has them on time.
+
+    They do not overtake a late line that is due before them, unless they have a higher priority.
+    """
+    seconds = params.repair.time_margin * float(missing @ backlog.part_seconds) + backlog.saw.book_seconds
     gaps = list(_gaps(backlog, draft))
-    index, clock, stations = max((gap for gap in gaps if gap[1] <= latest), default=gaps[0])
-    values, made = base_values(backlog), backlog.needed - missing
+    gap = max((gap for gap in gaps if gap[1] <= due - seconds), default=gaps[0])
+    finishes = backlog.finishes(draft)
+    older = (
+        (finishes > backlog.due)
+        & (backlog.due <= due)
+        & (backlog.priority >= backlog.priority[missing > 0].max())
+    )
+    behind = finishes[older].max(initial=0)
+    index, clock, stations = next(later for later in gaps if later >= gap and later[1] >= behind)
+    values, made, left = (
+        base_values(backlog),
+        backlog.needed - missing,
+        backlog.stock - backlog.sheets_used(draft),
+    )
     draft[index:index] = Greedy(
-        backlog, params.greedy, values, made=made, open_stacks=[], stations=stations, clock=clock
+        backlog, params.greedy, values, made=made, open_stacks=[], stations=stations, clock=clock, left=left
     ).draft()
 
 
 def _gaps(backlog: Backlog, draft: list[DraftRun]) -> Iterator[tuple[int, float, int]]:
     """Each place between runs where a station is free: its index, its time and how many are."""
-    counts = open_counts([run.counts if backlog.limits_stacks else () for run in draft], backlog.open_stacks)
+    # A stack with no run to come is one whose boards have run out. It is taken off, unless it gets some.
+    standing = set(backlog.open_stacks).intersection(line for run in draft for line in run.counts)
+    counts = open_counts([run.counts if backlog.limits_stacks else () for run in draft], standing)
     clock = 0.0
     for index, (run, count) in enumerate(zip(draft, counts, strict=True)):
         if count.before < backlog.stations:

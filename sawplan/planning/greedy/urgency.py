@@ -8,27 +8,47 @@ from sawplan.planning.model.snapshot import Weighting
 
 
 class Urgency:
-    def __init__(self, backlog: Backlog, weighting: Weighting, params: GreedyParams) -> None:
-        self._backlog, self._max_tightness = backlog, params.max_tightness
-        self._urgency = weighting.urgency
-        self._horizon = max(1.0, 3600 * weighting.slack_hours)
-        self._dues, self._due_group = np.unique(backlog.due, return_inverse=True)
+    def __init__(
+        self, backlog: Backlog, weighting: Weighting, params: GreedyParams, needed: Ints, clock: float
+    ) -> None:
+        self._part_seconds, self._book_seconds = backlog.part_seconds, backlog.saw.book_seconds
+        self.horizon = max(1.0, 3600 * weighting.slack_hours)
+        self._least_slack = self.horizon / params.max_tightness
+        self.due = _targets(backlog, params, self._seconds(needed), clock)
+        """Each line's due time, or a time that it can still meet if the saw is too far behind for that."""
+        self._dues, self._due_group = np.unique(self.due, return_inverse=True)
         slowness = backlog.part_seconds / backlog.area_cost
         for material in range(len(backlog.materials)):
             own = backlog.material == material
             slowness[own] /= np.median(slowness[own])
-        self._importance = backlog.priority * slowness
-        self._priority_term = (backlog.priority - 1) / params.priority_steps
+        self._importance = weighting.urgency * backlog.priority * slowness
+        self._least_weight = 1 + weighting.urgency * (backlog.priority - 1) / params.priority_steps
 
-    def slack(self, needed: Ints, clock: float) -> Floats:
-        """Each line's time to spare, once everything that is due no later than it has been cut."""
-        seconds = needed * self._backlog.part_seconds + (needed > 0) * self._backlog.saw.book_seconds
-        slack: Floats = (self._dues - clock - np.bincount(self._due_group, seconds).cumsum())[self._due_group]
-        return slack
+    def weigh(self, needed: Ints, clock: float) -> tuple[Floats, Floats]:
+        """Each line's weight, and its time to spare once all that is due no later than it has been cut."""
+        to_go, horizon = self._dues - clock, self.horizon
+        slack = to_go - np.bincount(self._due_group, self._seconds(needed)).cumsum()
+        tightness = horizon / np.maximum(slack, self._least_slack)
+        nearness = horizon / (horizon + np.maximum(0, to_go))
+        weights = self._least_weight + self._importance * (tightness * nearness)[self._due_group]
+        return weights * (needed > 0), slack[self._due_group]
 
-    def weights(self, slack: Floats, clock: float) -> Floats:
-        horizon = self._horizon
-        tightness = horizon / np.maximum(slack, horizon / self._max_tightness)
-        nearness = horizon / (horizon + np.maximum(0, self._backlog.due - clock))
-        weights: Floats = 1 + self._urgency * (self._importance * tightness * nearness + self._priority_term)
-        return weights
+    def _seconds(self, needed: Ints) -> Floats:
+        seconds: Floats = needed * self._part_seconds + (needed > 0) * self._book_seconds
+        return seconds
+
+
+def _targets(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float) -> Floats:
+    """When every line is overdue, each is as urgent as can be, and neither age nor waste counts any more.
+
+    So a line that will be late anyway aims at the time when it, and those due a while after it, can be done.
+    """
+    dues, work = backlog.due[backlog.by_due], clock + seconds[backlog.by_due].cumsum()
+    if not params.paces_late_lines or (params.surely_late * work <= dues).all():
+        return backlog.due
+
+    finish = work[np.searchsorted(dues, backlog.due, "right") - 1]
+    lateness = np.maximum(0, finish - backlog.due)
+    leeway = np.minimum(params.lateness_leeway * lateness, params.work_leeway * (work[-1] - clock))
+    target = clock + (finish + leeway - clock) / backlog.priority**2
+    return np.where(params.surely_late * finish > backlog.due, np.maximum(backlog.due, target), backlog.due)

@@ -52,4 +52,5 @@ def _paid(backlog: Backlog, draft: list[DraftRun], values: Floats, max_markup: f
         worth = float(values[lines] @ counts)
         markup = min(max_markup, run.pattern.board.cost / backlog.unit / worth)
         paid[lines] += run.sheets * counts * values[lines] * markup
-    return paid / backlog.made(draft)
+    made = backlog.made(draft)
+    return np.where(made, paid / np.maximum(1, made), max_markup * values)

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sawplan.cutting import BoardKey, Pattern, Rejection, Score, obstacle
+from sawplan.cutting import BoardKey, Pattern, Rejection, Run, Score, obstacle
 from sawplan.cutting.generator import UNLIMITED, CompactPattern, Generator
 from sawplan.cutting.kernels.workspace import TIE
+from sawplan.cutting.model.fit import fits
 from sawplan.cutting.model.objective import Shortfall
 from sawplan.cutting.model.sizes import square_metres
 from sawplan.planning.model.draft import DraftRun
@@ -41,6 +43,12 @@ class Backlog:
         self.unit = max((board.cost for _, board in boards), default=0) or 1.0
         self.board_cost = [max(board.cost / self.unit, 1e-6) for _, board in boards]
         self.boards_of = [[i for i, (m, _) in enumerate(boards) if m is own] for own in self.materials]
+        self.new_boards_of = [[i for i in own if not boards[i][1].offcut] or own for own in self.boards_of]
+        self.offcuts_of = [
+            np.setdiff1d(own, new) for own, new in zip(self.boards_of, self.new_boards_of, strict=True)
+        ]
+        self._trimmed: Ints = np.array([saw.trimmed(board) for _, board in boards], np.int64).reshape(-1, 2)
+        self._offcut_counts: dict[int, Ints] = {}
         self.board_keys = [BoardKey(m.code, board.length, board.width) for m, board in boards]
         self._board_number = {key: i for i, key in enumerate(self.board_keys)}
         self.stock: Ints = np.array(
@@ -63,9 +71,12 @@ class Backlog:
         """The latest finish that a search may give each line, whatever it saves. See `with_deadlines`."""
 
         area = np.array([square_metres(line.length, line.width) for line in lines])
-        rates = [min(self.board_cost[i] / boards[i][1].area for i in own) for own in self.boards_of]
+        rates = [min(self.board_cost[i] / boards[i][1].area for i in own) for own in self.new_boards_of]
         self.area_cost: Floats = np.maximum(area * np.array(rates)[self.material], 10 * TIE)
         """What a part would cost if nothing were wasted."""
+        rate_of = np.array([rates[codes[material.code]] for material, _ in boards])
+        self.full_value: Floats = self._trimmed.prod(axis=1) * square_metres(1, 1) * rate_of
+        """The most `area_cost` that a sheet of each board can hold."""
         self.size_key: Floats = (-self.area_cost).argsort(kind="stable").argsort() * _GOLDEN_RATIO % 1
         """Sorting by this mixes large and small parts, so there are always small ones to fill gaps."""
         self.by_due: Ints = np.lexsort((self.size_key, self.due))
@@ -86,15 +97,74 @@ class Backlog:
         generator.limit(UNLIMITED)
         seconds = []
         for line, material in enumerate(self.material.tolist()):
-            layout = self.best_layout(material, [line])
+            layout = self.best_pattern([line], self.new_boards_of[material])
+            layout = layout or self.best_pattern([line], self.boards_of[material])
+            assert layout, "every line of a backlog fits some board"
             cycle = generator.seconds(layout)
             seconds.append(cycle / saw.book_sheets(self.materials[material]) / layout.counts[line])
         return np.array(seconds)
 
-    def best_layout(self, material: int, lines: list[int]) -> CompactPattern:
-        """The pattern of these lines, on any board, with most value for its cost."""
-        found = (self.generator.best(board, lines) for board in self.boards_of[material])
-        return max(filter(None, found), key=lambda layout: layout.value / self.board_cost[layout.board])
+    def best_pattern(self, lines: list[int], boards: Iterable[int]) -> CompactPattern | None:
+        """The pattern of these lines, on one of these boards, with most value for its cost."""
+        found = filter(None, (self.generator.best(board, lines) for board in boards))
+        return max(found, key=lambda compact: compact.value / self.board_cost[compact.board], default=None)
+
+    def fits(self, line: int, board: int) -> bool:
+        return fits(self.lines[line], self.saw, self.generator.boards[board][1])
+
+    def never_short(self, line: int) -> bool:
+        return any(
+            self.stock[b] == UNLIMITED and self.fits(line, b) for b in self.boards_of[self.material[line]]
+        )
+
+    def grid_counts(self, line: int, boards: Sequence[int] | Ints) -> Ints:
+        """A quick estimate of the line's parts on a sheet of each board: all laid one way, in a grid."""
+        room, kerf = self._trimmed[boards] + self.saw.kerf, self.saw.kerf
+        grids = [
+            (room // (along + kerf, across + kerf)).prod(axis=1)
+            for along, across in self.lines[line].orientations
+        ]
+        counts: Ints = np.max(grids, axis=0)
+        return counts
+
+    def offcut_counts(self, line: int) -> Ints:
+        """`grid_counts` for the offcuts of the line's material."""
+        if line not in self._offcut_counts:
+            self._offcut_counts[line] = self.grid_counts(line, self.offcuts_of[self.material[line]])
+        return self._offcut_counts[line]
+
+    def restricted(self, wanted: Ints, unlimited: bool = False) -> "Backlog":
+        """A backlog for just this many parts of each line. A line that stays short has no due time.
+
+        If `unlimited`, any number of new boards can be had, and no offcut that another board can replace.
+        """
+        lines = tuple(
+            line if parts == line.needed else replace(line, quantity=line.made + parts, due=None)
+            for line, parts in zip(self.lines, wanted.tolist(), strict=True)
+            if parts
+        )
+        stacks, stock = self.stacks_without(wanted == 0), self.snapshot.stock
+        if unlimited:
+            stock = {self.board_keys[board]: 0 for own in self.offcuts_of for board in own}
+            for line in np.flatnonzero(wanted).tolist():
+                new, own = (boards[self.material[line]] for boards in (self.new_boards_of, self.boards_of))
+                if not any(self.fits(line, board) for board in new):
+                    stock.pop(self.board_keys[next(b for b in own if self.fits(line, b))], None)
+        return Backlog(replace(self.snapshot, lines=lines, stacks=stacks, stock=stock))
+
+    def stacks_without(self, gone: NDArray[np.bool_]) -> dict[str, int]:
+        """The stacks at the start, once the part pallets of these lines have been taken off."""
+        stacks = self.snapshot.stacks.items()
+        return {name: at for name, at in stacks if name not in self.number or not gone[self.number[name]]}
+
+    def adopt(self, runs: Iterable[DraftRun | Run]) -> list[DraftRun]:
+        """The runs of a plan, or of another backlog's draft, in this one's numbers."""
+        return [self.draft_run(run.pattern, run.sheets) for run in runs]
+
+    def with_stock(self, stock: Ints) -> "Backlog":
+        other = copy(self)
+        other.stock = np.minimum(stock, UNLIMITED)
+        return other
 
     def with_stack_limit(self, stations: int) -> "Backlog":
         """The same backlog under a stricter limit: no more than this many stacks open."""

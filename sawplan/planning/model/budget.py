@@ -4,6 +4,7 @@ import itertools
 import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 
@@ -30,7 +31,7 @@ class Budget:
         self.cores = cores
         self._seconds, self._work_limit, self._should_stop = seconds, work_limit, should_stop
         self._started = time.monotonic()
-        self._work = 0.0
+        self._work = self._earlier = 0.0
         self._owner, self._stopped = threading.get_ident(), False
 
     @property
@@ -69,6 +70,26 @@ class Budget:
     def has_time(self, share: float) -> bool:
         """Whether the clock is short of this share, which may be above 1, and nobody has said to stop."""
         return (self.used < share or not self.timed) and not self._stopped
+
+    def rest(self, share: float = 1.0) -> "Budget":
+        """A budget of its own, from now, for this share of what is left."""
+        share *= max(0.0, 1 - self.used)
+        work_limit = None if self._work_limit is None else int(share * self._work_limit)
+        other = Budget(share * self._seconds, work_limit, self._should_stop, self.cores)
+        other._earlier = self._earlier + self.elapsed
+        return other
+
+    @contextmanager
+    def portion(self, share: float) -> Iterator["Budget"]:
+        """As `rest`, and the work that is done on it counts against this one too."""
+        other = self.rest(share)
+        yield other
+        self.spend(other._work)
+
+    @property
+    def since_start(self) -> float:
+        """`elapsed`, with the time that had gone of the budget that this one is a part of."""
+        return self._earlier + self.elapsed
 
     def seconds_until(self, share: float) -> float:
         return max(0.0, share * self._seconds - self.elapsed)

@@ -3,9 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from sawplan.cutting import Pattern, Strip
 from sawplan.planning.model.backlog import Backlog, Ints
 from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.stock import Stock
 
 
 def merge_neighbours(backlog: Backlog, draft: Iterable[DraftRun]) -> list[DraftRun]:
@@ -46,7 +49,7 @@ def trim_surplus(backlog: Backlog, draft: Sequence[DraftRun], elsewhere: Ints | 
                     )
                     surplus[line] -= removed
                     if surplus[line] < 0:
-                        pieces += homogeneous_runs(backlog, line, -surplus[line])
+                        pieces += homogeneous_runs(backlog, line, -surplus[line], backlog.stock)
                         surplus[line] = 0
         runs += reversed(pieces)
     return merge_neighbours(backlog, reversed(runs))
@@ -61,6 +64,8 @@ def consolidate(backlog: Backlog, draft: Sequence[DraftRun], max_moved_sheets: i
     needed, allowed = backlog.needed.tolist(), backlog.allowed.tolist()
     sheets = [run.sheets for run in draft]
     books = [backlog.saw.book_sheets(materials[run.pattern.material]) for run in draft]
+    boards = [backlog.board_of(run.pattern) for run in draft]
+    left = (backlog.stock - backlog.sheets_used(draft)).tolist()
     holding: dict[int, list[int]] = {}
     for index, run in enumerate(draft):
         for line in run.counts:
@@ -68,12 +73,17 @@ def consolidate(backlog: Backlog, draft: Sequence[DraftRun], max_moved_sheets: i
 
     def shift(index: int, more: int) -> None:
         sheets[index] += more
+        left[boards[index]] -= more
         for line, count in draft[index].counts.items():
             made[line] += more * count
 
     def shortage_covered(index: int) -> float:
         counts = draft[index].counts
-        if not sheets[index] % books[index] or any(made[j] + n > allowed[j] for j, n in counts.items()):
+        if (
+            left[boards[index]] < 1
+            or not sheets[index] % books[index]
+            or any(made[j] + n > allowed[j] for j, n in counts.items())
+        ):
             return 0.0
         return float(
             sum(min(n, max(0, needed[j] - made[j])) * backlog.area_cost[j] for j, n in counts.items())
@@ -147,13 +157,36 @@ def _with_fewer(pattern: Pattern, name: str, fewer: int) -> Pattern:
     return replace(pattern, heads=heads, strips=strips, offcuts=())
 
 
-def homogeneous_runs(backlog: Backlog, line: int, parts: int) -> list[DraftRun]:
-    """Runs that make exactly this many parts of one line, and nothing else."""
-    generator, runs = backlog.generator, []
+def homogeneous_runs(backlog: Backlog, line: int, parts: int, left: Ints) -> list[DraftRun]:
+    """Runs that make this many parts of one line and nothing else, or as many as the sheets `left` can."""
+    needed = np.zeros(len(backlog.lines), np.int64)
+    needed[line] = parts
+    generator, stock, runs = backlog.generator, Stock(backlog, needed, left), []
     generator.price(backlog.area_cost)
-    while parts > 0:
-        generator.limit(parts)
-        layout = backlog.best_layout(backlog.material[line], [line])
-        sheets, parts = divmod(parts, layout.counts[line])
-        runs.append(backlog.draft_run(generator.pattern(layout), sheets))
+    while needed[line] > 0 and (fallback := stock.board_for(line)) is not None:
+        generator.limit(needed[line])
+        offers = stock.new_boards(backlog.material[line], needed) or stock.offcuts(
+            [line], backlog.area_cost, needed, 1
+        )
+        found = backlog.best_pattern([line], (offer.board for offer in offers)) or backlog.best_pattern(
+            [line], [fallback]
+        )
+        assert found, "the generator finds a pattern for any line that fits"
+        sheets = int(min(needed[line] // found.counts[line], stock.left[found.board]))
+        runs.append(backlog.draft_run(generator.pattern(found), sheets))
+        needed[line] -= sheets * found.counts[line]
+        stock.take(found.board, sheets)
+    return runs
+
+
+def within_stock(backlog: Backlog, draft: list[DraftRun]) -> list[DraftRun]:
+    """The draft without the sheets that there are none for: the last ones of each board."""
+    if not backlog.has_stock_limit:
+        return draft
+    left, runs = backlog.stock.tolist(), []
+    for run in draft:
+        board = backlog.board_of(run.pattern)
+        if sheets := min(run.sheets, left[board]):
+            runs.append(run if sheets == run.sheets else backlog.draft_run(run.pattern, sheets))
+            left[board] -= sheets
     return runs

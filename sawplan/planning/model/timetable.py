@@ -11,7 +11,8 @@ from sawplan.planning.model.draft import DraftRun
 def timetable(backlog: Backlog, draft: Sequence[DraftRun], method: str) -> Plan:
     snapshot = backlog.snapshot
     clock, runs = snapshot.start, []
-    places = assign_stations(backlog.saw, snapshot.stacks, [run.pattern.yields for run in draft])
+    stacks = backlog.stacks_without(backlog.made(draft) == 0)
+    places = assign_stations(backlog.saw, stacks, [run.pattern.yields for run in draft])
     for run, stations in zip(draft, places, strict=True):
         start = snapshot.calendar.next_open(clock)
         clock = snapshot.calendar.after(start, run.seconds)

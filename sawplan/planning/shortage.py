@@ -1,0 +1,131 @@
+"""When boards run out: the search for a plan that leaves less uncut, and what would cure the shortage."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from sawplan.cutting import Plan, Run, Shortage, dimensions
+from sawplan.planning.best import best_plan
+from sawplan.planning.finishing.finish import finished_plan
+from sawplan.planning.greedy.due_date import greedy
+from sawplan.planning.greedy.rationing import OnePass, top_up
+from sawplan.planning.model.backlog import Backlog, Ints
+from sawplan.planning.model.budget import Budget, Progress
+from sawplan.planning.model.deadlines import with_deadlines
+from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.postprocessing import within_stock
+from sawplan.planning.parameters import SolveParams
+
+
+def plan_of(
+    backlog: Backlog,
+    draft: Sequence[DraftRun],
+    method: str,
+    params: SolveParams,
+    current: Sequence[Run] = (),
+    one_pass: OnePass | None = None,
+) -> Plan:
+    """The draft's plan, which names any short lines and their cure. `one_pass` is made to prove that cure."""
+    plan = finished_plan(backlog, draft, method, params.finishing, current=current)
+    if not backlog.has_stock_limit or not (missing := backlog.missing(draft)).any():
+        return plan
+    extra = _sheets_for(backlog, missing, params)
+    if one_pass:
+        extra = _completed(backlog, extra, one_pass, params)[1]
+    short = (
+        Shortage(backlog.lines[j].name, int(missing[j]), _reason(backlog, j, extra))
+        for j in np.flatnonzero(missing).tolist()
+    )
+    lacking = {backlog.board_keys[board]: int(extra[board]) for board in np.flatnonzero(extra).tolist()}
+    return replace(plan, short=tuple(short), lacking=lacking)
+
+
+def searched(
+    backlog: Backlog,
+    draft: list[DraftRun],
+    budget: Budget,
+    seed: int,
+    params: SolveParams,
+    on_progress: Callable[[Progress], None] | None = None,
+    one_pass: OnePass | None = None,
+) -> Plan:
+    """The `best` method. It sees only the parts that there are boards for; those that it saves add more."""
+
+    def search(part: Backlog, start: list[DraftRun], own: Budget) -> Plan:
+        return best_plan(with_deadlines(part, start, params.deadlines), start, own, seed, params, on_progress)
+
+    if not backlog.missing(draft).any():
+        return search(backlog, draft, budget)
+    if (hopeful := _nearly_enough(backlog, draft, params)).any() and budget.used < 1:
+        # With a few sheets on loan, the search may find a plan for these lines that does not need them.
+        part = backlog.restricted(
+            np.where(hopeful, backlog.needed, np.minimum(backlog.needed, backlog.made(draft)))
+        )
+        start, loan = _completed(
+            part, np.zeros_like(part.stock), partial(greedy, params=params.greedy), params
+        )
+        lent = part.with_stock(part.stock + loan)
+        with budget.portion(params.rationing.loan_share) as own:
+            found = search(lent, start, own)
+        draft = min(
+            draft, top_up(backlog, within_stock(backlog, backlog.adopt(found.runs))), key=backlog.score
+        )
+    proof = None
+    for share in params.rationing.search_shares:
+        if not backlog.missing(draft).any():
+            return search(backlog, draft, budget.rest())
+        made = np.minimum(backlog.needed, backlog.made(draft))
+        part = backlog.restricted(made)
+        with budget.portion(share) as own:
+            proof = search(part, part.adopt(draft), own)
+        draft = min(draft, top_up(backlog, backlog.adopt(proof.runs)), key=backlog.score)
+    assert proof
+    # The bound is for the parts of the last search, and the plan makes at least those.
+    plan = plan_of(backlog, draft, "best", params, proof.runs, one_pass)
+    return replace(plan, cost_bound=proof.cost_bound, prices=proof.prices)
+
+
+def _nearly_enough(backlog: Backlog, draft: Sequence[DraftRun], params: SolveParams) -> Ints:
+    """For each line, whether its material is short by no more than a search can save."""
+    missing, whole = (
+        np.bincount(backlog.material, parts * backlog.area_cost)
+        for parts in (backlog.missing(draft), backlog.needed)
+    )
+    boards = zip(backlog.boards_of, whole.tolist(), strict=True)
+    possible = np.array([area <= backlog.stock[own] @ backlog.full_value[own] for own, area in boards])
+    sheet = np.array([backlog.full_value[own].max() for own in backlog.boards_of])
+    near: Ints = (missing > 0) & possible & (missing <= params.rationing.near_miss * whole + sheet)
+    return near[backlog.material]
+
+
+def _sheets_for(backlog: Backlog, missing: Ints, params: SolveParams) -> Ints:
+    """The sheets of each board that the greedy takes for these parts alone, if it can buy any."""
+    part = backlog.restricted(missing, unlimited=True)
+    return backlog.sheets_used(backlog.adopt(greedy(part, params.greedy)))
+
+
+def _completed(
+    backlog: Backlog, extra: Ints, one_pass: OnePass, params: SolveParams
+) -> tuple[list[DraftRun], Ints]:
+    """A draft for every line, and the sheets beyond the stock with which the method makes it."""
+    while True:
+        draft = one_pass(backlog.with_stock(backlog.stock + extra))
+        if not (missing := backlog.missing(draft)).any():
+            break
+        extra = extra + _sheets_for(backlog, missing, params)
+    # Sheets that were not used can go, unless the method plans differently once it knows that they have.
+    used = np.maximum(0, backlog.sheets_used(draft) - backlog.stock)
+    if used.any() and (used < extra).any():
+        leaner = one_pass(backlog.with_stock(backlog.stock + used))
+        if not backlog.missing(leaner).any():
+            return leaner, used
+    return draft, extra
+
+
+def _reason(backlog: Backlog, line: int, extra: Ints) -> str:
+    code, boards = backlog.lines[line].material, backlog.boards_of[backlog.material[line]]
+    sizes = {board: dimensions(*backlog.board_keys[board][1:]) for board in boards if extra[board]}
+    cure = " and ".join(f"{extra[board]} more of {size}" for board, size in sizes.items())
+    return f"the boards of {code} run out; {cure} would complete all of its lines."
