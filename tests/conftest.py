@@ -1,10 +1,21 @@
 """Servers for the tests that ask for them. Each is started once, and each test gets it empty."""
 
+import os
+
 import pytest
 
 
 @pytest.fixture(scope="session")
-def postgres():
+def postgres_installed():
+    from tests.support.servers import NO_POSTGRES, postgres_programs
+
+    if postgres_programs() is None:
+        required = os.environ.get("SAWPLAN_REQUIRE_POSTGRES") == "1"
+        (pytest.fail if required else pytest.skip)(NO_POSTGRES)
+
+
+@pytest.fixture(scope="session")
+def postgres(postgres_installed):
     from tests.support.servers import PostgresServer
 
     server = PostgresServer()

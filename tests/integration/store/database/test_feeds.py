@@ -174,7 +174,7 @@ def test_a_replica_session_fires_the_triggers(shop):
 
 
 @pytest.mark.slow
-def test_logical_replication_and_two_phase_commit_reach_the_daemon_at_once():
+def test_logical_replication_and_two_phase_commit_reach_the_daemon_at_once(postgres_installed):
     server = PostgresServer(settings=["max_prepared_transactions=2", "wal_level=logical"])
     try:
         shop, source = Shop(server.new_database()), server.new_database()
