@@ -4,7 +4,7 @@ from sawplan.cutting.model.fit import obstacle
 from sawplan.cutting.model.line import DESCRIPTION, MAX_OPEN_LINES, MAX_QUANTITY, Grain, Line, Rejection
 from sawplan.cutting.model.material import Board, BoardKey, Material
 from sawplan.cutting.model.objective import CostBasis, Costs, Score
-from sawplan.cutting.model.offcuts import OffcutRules
+from sawplan.cutting.model.offcuts import KeptOffcuts, OffcutRules
 from sawplan.cutting.model.pattern import Offcut, Part, Pattern, Strip
 from sawplan.cutting.model.plan import Outcome, Plan, Run, Shortage, Summary
 from sawplan.cutting.model.saw import Saw, Unloading
@@ -19,6 +19,7 @@ __all__ = [
     "CostBasis",
     "Costs",
     "Grain",
+    "KeptOffcuts",
     "Line",
     "Material",
     "Offcut",

@@ -18,10 +18,12 @@ from sawplan.cutting.model.sizes import Tenths, dimensions
 from sawplan.cutting.parameters import QUICK, Effort, GeneratorParams
 from sawplan.errors import SawplanError
 
-__all__ = ["QUICK", "UNLIMITED", "CompactPattern", "Effort", "Generator"]
+__all__ = ["MOST_BOARDS", "QUICK", "UNLIMITED", "CompactPattern", "Effort", "Generator"]
 
 UNLIMITED = 1 << 30
-_SPARE_BOARD = MAX_BOARDS - 1
+MOST_BOARDS = MAX_BOARDS - 1
+"""Of all materials together."""
+_SPARE_BOARD = MOST_BOARDS
 """The place in the workspace for a board that is only tried."""
 _DEFAULTS = GeneratorParams()
 _KEYS = np.random.default_rng(0).integers(1 << 62, size=MAX_OPEN_LINES)
@@ -269,9 +271,9 @@ def _load_saw(w: Workspace, saw: Saw) -> None:
 
 def _check_size(saw: Saw, boards: list[Board]) -> None:
     """The kernels check no index, so what would overrun their record stops here."""
-    if len(boards) > _SPARE_BOARD:
+    if len(boards) > MOST_BOARDS:
         raise SawplanError(
-            f"The open lines of saw {saw.name} have {len(boards):,} boards; it takes {_SPARE_BOARD:,}."
+            f"The open lines of saw {saw.name} have {len(boards):,} boards; it takes {MOST_BOARDS:,}."
         )
     for board in boards:
         if max(board.length, board.width) + saw.kerf >= MAX_SPAN:

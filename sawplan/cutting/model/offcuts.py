@@ -2,9 +2,10 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from sawplan.cutting.model.geometry import remnants
-from sawplan.cutting.model.material import Board
+from sawplan.cutting.model.material import Board, BoardKey
 from sawplan.cutting.model.pattern import Offcut, Pattern
 from sawplan.cutting.model.saw import Saw
 from sawplan.cutting.model.sizes import Tenths
@@ -26,6 +27,15 @@ class OffcutRules:
         piece = Board(length, width)
         large = max(length, width) >= self.min_length and min(length, width) >= self.min_width
         return large and saw.takes(piece) and min(saw.trimmed(piece)) > 0
+
+
+class KeptOffcuts(NamedTuple):
+    """Equal offcuts in stock."""
+
+    key: BoardKey
+    sheets: int
+    cost: float | None = None
+    """What one was credited. None, as for one added by hand, stands for what it would be credited now."""
 
 
 def with_offcuts(pattern: Pattern, saw: Saw, rules: OffcutRules | None) -> Pattern:

@@ -1,11 +1,12 @@
 """Everything that a plan for one saw is made from."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
-from sawplan.cutting import BoardKey, CostBasis, Costs, Line, Material, OffcutRules, Saw
+from sawplan.cutting import Board, BoardKey, CostBasis, Costs, KeptOffcuts, Line, Material, OffcutRules, Saw
 from sawplan.cutting.model.objective import default_costs
+from sawplan.cutting.offcut_stock import offcut_boards
 from sawplan.planning.model.calendar import Calendar
 
 
@@ -43,7 +44,7 @@ class Snapshot:
     stock: Mapping[BoardKey, int] = field(default_factory=dict)
     """The sheets that the plan may take. A board that is not here is never short."""
     offcuts: OffcutRules | None = None
-    """Which offcuts to keep. Those that are in stock stand among the materials' boards."""
+    """Which offcuts to keep. Those that are in stock stand among the materials' boards: see below."""
 
     @property
     def costs_in_force(self) -> Costs:
@@ -52,3 +53,25 @@ class Snapshot:
     @property
     def cost_basis(self) -> CostBasis:
         return CostBasis(self.costs_in_force, self.saw, self.materials)
+
+    def with_offcuts_in_stock(self, kept: Iterable[KeptOffcuts]) -> "Snapshot":
+        """The snapshot with these offcuts, and no others, among its boards and its stock.
+
+        Those that none of its lines could use are left out.
+        """
+        new = {
+            code: replace(material, boards=tuple(board for board in material.boards if not board.offcut))
+            for code, material in self.materials.items()
+        }
+        stock = dict(self.stock)
+        for code, material in self.materials.items():
+            for board in (board for board in material.boards if board.offcut):
+                stock.pop(BoardKey(code, board.length, board.width), None)
+        more: dict[str, list[Board]] = {code: [] for code in new}
+        for key, board, sheets in offcut_boards(
+            kept, self.saw, new, self.lines, self.offcuts or OffcutRules()
+        ):
+            more[key.material].append(board)
+            stock[key] = sheets
+        materials = {code: replace(one, boards=(*one.boards, *more[code])) for code, one in new.items()}
+        return replace(self, materials=materials, stock=stock)
