@@ -12,7 +12,7 @@ import statistics
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from multiprocessing import get_context
 from pathlib import Path
 
@@ -20,7 +20,7 @@ from benchmarks.checking import checked_figures, say_what_is_skipped
 from benchmarks.live import verdict
 from benchmarks.published import BEST_THREE_STAGE, PUBLIC, three_stage_settings
 from sawplan import Plan, load_orders, load_settings, planning
-from sawplan.planning import simulation
+from sawplan.planning.live import simulation
 from tests.support.books import from_file
 from tests.support.paths import BOOKS
 
@@ -72,9 +72,7 @@ def plan_for(case: Case, config: Path, method: planning.Method, seed: int) -> Pl
     arrivals = [(row.arrives, row.line) for row in load_orders(case.book, settings).rows if row.arrives]
     if not arrivals:
         return planning.solve(snapshot, method, time_limit=case.seconds, seed=seed)
-    pace = simulation.Pace(
-        60 * settings.planning.release_minutes, 60 * settings.daemon.job_minutes, case.seconds
-    )
+    pace = replace(settings.pace, improve_seconds=case.seconds)
     return simulation.simulate(snapshot, arrivals, method, pace, 1000 * seed).cut
 
 

@@ -3,43 +3,60 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from datetime import timedelta
 
 from sawplan import planning
-from sawplan.application import leases
-from sawplan.application.replan import commit
+from sawplan.application import leases, release
+from sawplan.application.replan import commit, current_plan
 from sawplan.cutting import Plan
+from sawplan.planning.live import policy
 from sawplan.store import Database, Transaction
+from sawplan.store.floor import saws
 from sawplan.store.plans import publishing, tasks
 from sawplan.store.plans.publishing import Publication, StartingPoint
+
+_TIME_TO_PUBLISH = timedelta(seconds=2)
+_SHORTEST_ROUND_SECONDS = 1
 
 
 def improve(
     database: Database, saw: str, worker: str, should_stop: Callable[[], bool] = lambda: False
 ) -> None:
-    """Search on from the current plan, and publish only what beats it."""
+    """Search on from the current plan, and publish what pays for the change that it makes."""
     if should_stop():
         return
     with database.write() as tx:
         lease = tasks.take(tx, saw, "improve", worker)
         if lease is None:
             return
-        start, seconds = publishing.starting_point(tx, saw), tx.settings.planning.improve_seconds
+        start, pace = publishing.starting_point(tx, saw, replacing=True), tx.settings.pace
+        seconds = pace.improve_seconds
+        if deadline := release.waits_until(tx, saw):
+            left = (deadline - _TIME_TO_PUBLISH - tx.now).total_seconds()
+            seconds = min(seconds, max(left, _SHORTEST_ROUND_SECONDS))
 
     with leases.holding(database, lease):
         began = time.monotonic()
-        current = planning.repair(start.snapshot, start.runs)
-        best = planning.improve(
-            start.snapshot, start.runs, time_limit=seconds, seed=lease.round, should_stop=should_stop
-        )
-        better, cut_short = best if best.score < current.score else None, should_stop()
+        superseded = leases.watch(database, lambda tx: saws.get(tx, saw).plan_id != start.plan_id)
+
+        def stop() -> bool:
+            # The few seconds that an idle saw waits go to the newest plan.
+            return should_stop() or (deadline is not None and superseded())
+
+        this_round = replace(pace, improve_seconds=seconds)
+        result = policy.improve(start.snapshot, current_plan(start), this_round, lease.round, stop)
+        better, cut_short = result.better, stop()
 
         def refit(newer: StartingPoint) -> Plan | None:
-            repaired = replace(planning.repair(newer.snapshot, best.runs), method=best.method)
-            return repaired if repaired.score < planning.repair(newer.snapshot, newer.runs).score else None
+            assert better
+            repaired = replace(planning.repair(newer.snapshot, better.runs), method=better.method)
+            return policy.judge(repaired, newer.snapshot, current_plan(newer), pace).better
 
-        def search_on(tx: Transaction, published: Publication | None) -> None:
-            publishing.keep_prices(tx, saw, best.prices)
-            if cut_short or (published and planning.worth_another_round(current, best)):
+        def follow_up(tx: Transaction, published: Publication | None) -> list[int]:
+            if cut_short or this_round != pace or (published and result.worth_another):
                 tasks.ask(tx, saw, "improve")
+            else:
+                publishing.keep_prices(tx, saw, result.prices)
+            return release.top_up(tx, saw, searched=not cut_short) if saw in tx.settings.saws else []
 
-        commit(database, lease, start, better, began, refit=refit, follow_up=search_on, seed=lease.round)
+        commit(database, lease, start, better, began, refit=refit, follow_up=follow_up, seed=lease.round)

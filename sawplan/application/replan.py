@@ -6,21 +6,27 @@ the point that it started from is still current; otherwise it is repaired and of
 
 import time
 from collections.abc import Callable
+from itertools import count
 
 import structlog
 
 from sawplan import planning
 from sawplan.application import leases, release
+from sawplan.application.heartbeat import heartbeat
 from sawplan.cutting import Plan
+from sawplan.planning.live import policy
 from sawplan.store import Database, Transaction
+from sawplan.store.floor import saws
 from sawplan.store.plans import publishing, tasks
 from sawplan.store.plans.publishing import PackedPlan, Publication, StartingPoint
 from sawplan.store.plans.tasks import Lease
 
 log = structlog.get_logger()
 
-_ATTEMPTS = 2
 _BUSY_REVISIONS = 3
+_SMALL_REPAIR_LINES = 250
+_LAST_ATTEMPT = 5
+_KEEP_SESSION_SECONDS = 2.0
 
 
 class UnsoundPlan(Exception):
@@ -28,29 +34,37 @@ class UnsoundPlan(Exception):
 
 
 def replan(database: Database, saw: str, worker: str) -> None:
-    """Publish the better of a new greedy plan and the current one repaired."""
+    """Answer the saw's waiting events with a new plan."""
     with database.write() as tx:
         lease = tasks.take(tx, saw, "replan", worker)
         if lease is None:
             return
-        start = publishing.starting_point(tx, saw)
+        start, pace = publishing.starting_point(tx, saw), tx.settings.pace
 
     with leases.holding(database, lease):
         began = time.monotonic()
-        plan = planning.replan(start.snapshot, start.runs)
+        more_to_do = leases.watch(database, tasks.any_replan_waits)
+        result = policy.replan(start.snapshot, current_plan(start), pace, more_to_do)
 
         def refit(newer: StartingPoint) -> Plan:
             # An improvement that was published meanwhile is not thrown away.
-            rivals = [plan.runs] if newer.plan_id == start.plan_id else [plan.runs, newer.runs]
+            rivals = [result.plan.runs] + ([] if newer.plan_id == start.plan_id else [newer.runs])
             return min((planning.repair(newer.snapshot, runs) for runs in rivals), key=lambda p: p.score)
 
-        def ask_for_search(tx: Transaction, published: Publication | None) -> None:
+        def follow_up(tx: Transaction, published: Publication | None) -> list[int]:
+            saws.amend(tx, saw, repair_loss=result.repair_loss)
             # A saw that merely stands still is replanned all night, with nothing new to search for.
             only_later = published and published.kinds == {"clock_drifted"}
-            if plan.runs and tx.settings.planning.improve_seconds and not only_later:
+            if result.plan.runs and pace.improve_seconds and not only_later:
                 tasks.ask(tx, saw, "improve")
+            return release.top_up(tx, saw)
 
-        commit(database, lease, start, plan, began, refit=refit, follow_up=ask_for_search)
+        commit(database, lease, start, result.plan, began, refit=refit, follow_up=follow_up)
+
+
+def current_plan(start: StartingPoint) -> policy.CurrentPlan:
+    replaceable = tuple(job.run for job in start.work.replaceable)
+    return policy.CurrentPlan(start.runs, replaceable, start.late_hours, start.work.saw.repair_loss)
 
 
 def commit(
@@ -61,30 +75,32 @@ def commit(
     began: float,
     *,
     refit: Callable[[StartingPoint], Plan | None],
-    follow_up: Callable[[Transaction, Publication | None], None],
+    follow_up: Callable[[Transaction, Publication | None], list[int]],
     seed: int = 0,
 ) -> None:
-    """Store the plan, if there is one, release its first jobs and end the task, in one transaction.
+    """Store the plan, if there is one, end the task and release jobs by `follow_up`, in one transaction.
 
-    If the floor has moved on, `refit` repairs the plan or gives it up. The last repair is made while
-    other writers wait, so that a busy hour cannot starve the saw. If changes are coming so fast that a
-    first repair would be overtaken too, it is the only one.
+    If the floor has moved on, `refit` repairs the plan or gives it up.
     """
-    for attempt in range(1, _ATTEMPTS + 1):
+    for attempt in count(1):
         packed = check(start, plan) if plan else None
         with database.write() as tx:
             tasks.renew(tx, lease)
             if overtaken := packed is not None and not publishing.is_current(tx, start):
-                before, start = start, publishing.starting_point(tx, lease.saw)
-                if attempt == _ATTEMPTS or start.revision - before.revision >= _BUSY_REVISIONS:
-                    plan = refit(start)
-                    packed, overtaken = check(start, plan) if plan else None, False
+                before = start
+                start = publishing.starting_point(tx, lease.saw, replacing=lease.kind == "improve")
+                if _repair_under_lock(before, start, attempt):
+                    # PostgreSQL ends a session that is silent for long in a transaction.
+                    with heartbeat(lambda: tasks.renew(tx, lease), _KEEP_SESSION_SECONDS):
+                        plan = refit(start)
+                        packed, overtaken = check(start, plan) if plan else None, False
             if not overtaken:
-                seconds = time.monotonic() - began
-                published = publishing.publish(tx, packed, seed=seed, seconds=seconds) if packed else None
-                jobs = release.top_up(tx, lease.saw) if published else []
+                seconds, published = time.monotonic() - began, None
+                if packed:
+                    published = publishing.publish(tx, packed, seed=seed, seconds=seconds)
+                    release.replace_jobs(tx, start.work.replaceable, packed.plan)
                 tasks.finish(tx, lease)
-                follow_up(tx, published)
+                jobs = follow_up(tx, published)
                 break
         plan = refit(start)
 
@@ -101,7 +117,7 @@ def commit(
             commits=attempt,
         )
     else:
-        log.info("plan_kept", seconds=round(seconds, 3))
+        log.info("plan_kept", jobs=jobs, seconds=round(seconds, 3))
 
 
 def check(start: StartingPoint, plan: Plan) -> PackedPlan:
@@ -109,3 +125,17 @@ def check(start: StartingPoint, plan: Plan) -> PackedPlan:
     if faults := planning.verify(plan, start.snapshot):
         raise UnsoundPlan("; ".join(faults[:3]))
     return publishing.pack(start, plan)
+
+
+def _repair_under_lock(before: StartingPoint, now: StartingPoint, attempt: int) -> bool:
+    """Whether to repair while other writers wait, which is what stops a busy hour from starving the saw.
+
+    A small repair is, once it has been overtaken or is likely to be. A large one would hold up the
+    saw's claims, so it is only as a last resort.
+    """
+    if attempt == 1 and now.revision - before.revision < _BUSY_REVISIONS:
+        return False
+    old, new = before.snapshot, now.snapshot
+    same_plant = (old.saw, old.materials) == (new.saw, new.materials)
+    small = same_plant and len(set(new.lines) - set(old.lines)) <= _SMALL_REPAIR_LINES
+    return small or attempt >= _LAST_ATTEMPT

@@ -19,9 +19,16 @@ class Release:
     """The saw as the jobs leave it: its clock, its open stacks, its stock and the lines still to plan."""
 
 
-def release(snapshot: Snapshot, runs: Sequence[Run], seconds: float, job_seconds: float = 300) -> Release:
-    """Slice off jobs until they hold `seconds` of sawing, each about `job_seconds` long at most.
+def release(
+    snapshot: Snapshot,
+    runs: Sequence[Run],
+    seconds: float,
+    job_seconds: float = 300,
+    enough_seconds: float = math.inf,
+) -> Release:
+    """Slice off jobs until they hold `seconds` of sawing.
 
+    A job ends with its run, with the book that passes `enough_seconds`, or before it passes `job_seconds`.
     No job holds a line that the jobs before it have completed, so a closed stack stays closed.
     """
     saw, calendar = snapshot.saw, snapshot.calendar
@@ -35,7 +42,7 @@ def release(snapshot: Snapshot, runs: Sequence[Run], seconds: float, job_seconds
         if not pattern.yields:
             continue
         material, cycle = snapshot.materials[pattern.material], saw.cycle_seconds(pattern)
-        books = max(1, min(math.ceil(seconds / cycle), int(job_seconds // cycle)))
+        books = max(1, int(min(run.sheets, job_seconds / cycle, enough_seconds / cycle + 1)))
         sheets = min(run.sheets, books * saw.book_sheets(material))
         takes = saw.books(material, sheets) * cycle
         start = calendar.next_open(clock)

@@ -12,7 +12,7 @@ class DaemonSettings(Table):
     """How long a silent worker keeps its task, and a silent daemon the lead."""
     task_seconds: float = Field(default=600, ge=1, le=86_400)
     """A worker whose planner overruns by this much ends itself, to be restarted."""
-    job_minutes: float = Field(default=5, gt=0, le=1440)
+    job_minutes: float = Field(default=20, gt=0, le=1440)
     """The most sawing in one job, unless a single book takes longer."""
     overdue_minutes: float = Field(default=10, ge=0, le=10_080)
     """How long after its expected end a started job is flagged for a person."""

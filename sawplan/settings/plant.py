@@ -14,6 +14,7 @@ from pydantic_core import ErrorDetails
 
 from sawplan.cutting import BoardKey, Line, Material, Saw, tenths
 from sawplan.errors import SawplanError
+from sawplan.planning.live.parameters import Pace
 from sawplan.planning.model.calendar import Calendar
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.settings.costs import CostSettings
@@ -97,6 +98,11 @@ class Settings(Table):
             for board in material.boards
             if board.stock is not None and self.saw_for(code) == saw
         }
+
+    @property
+    def pace(self) -> Pace:
+        planning = self.planning
+        return Pace(60 * planning.release_minutes, 60 * self.daemon.job_minutes, planning.improve_seconds)
 
     def calendar(self, saw: str) -> Calendar:
         own = self.saws[saw]

@@ -2,13 +2,15 @@
 
 from datetime import UTC, datetime, timedelta
 
+from sqlalchemy import update
+
 from sawplan.application import release, settings_change
 from sawplan.application.improve import improve
 from sawplan.application.replan import replan
 from sawplan.cutting import Line, tenths
 from sawplan.settings import Settings
 from sawplan.store import Database
-from sawplan.store.database import schema
+from sawplan.store.database import schema, tables
 from sawplan.store.floor import jobs, reports
 from sawplan.store.orders import editing, lines
 from sawplan.store.plans import schedule, tasks
@@ -65,13 +67,21 @@ class Shop:
         improve(self.database, saw, "test")
 
     def settle(self) -> None:
-        """Do what the daemon and a replan worker would."""
+        """Do what the daemon and a replan worker would, but release jobs without waiting for the search."""
         self.take_in()
         for task in self.ask(tasks.every):
             if task.kind == "replan" and task.wanted:
                 self.replan(task.saw)
-        for saw in self.ask(release.saws_short_of_jobs):
-            self.do(release.top_up, saw)
+        self.top_up()
+
+    def top_up(self) -> None:
+        with self.database.write() as tx:
+            owed = [task.saw for task in tasks.every(tx) if task.kind == "improve" and task.wanted]
+            tx.execute(update(tables.tasks).filter_by(kind="improve").values(wanted=False))
+            for saw in release.saws_short_of_jobs(tx):
+                release.top_up(tx, saw)
+            for saw in owed:
+                tasks.ask(tx, saw, "improve")
 
     def queue(self, saw: str = SAW) -> list[jobs.Job]:
         return self.ask(jobs.outstanding, saw)

@@ -255,6 +255,7 @@ saws = Table(
     Column("down_until", UtcDateTime),
     Column("down_reason", Text),
     _required("prices", JSON),
+    _required("repair_loss", Double, server_default="0"),
 )
 
 # What is not yet released of each saw's current plan. `position` counts from 0 in the plan's runs.

@@ -77,6 +77,11 @@ def described_lines(tx: Transaction, listed: Sequence[Job]) -> dict[int, list[De
     }
 
 
+def replaceable(queue: Sequence[Job]) -> list[Job]:
+    """Those of one saw's outstanding jobs that nobody has begun or been shown as next."""
+    return [job for job in queue if job.state == "released"][1:]
+
+
 def add(tx: Transaction, saw: str, plan_id: int, timed: Iterable[tuple[Run, float]]) -> list[int]:
     """Release runs, each with its seconds, behind the saw's other jobs."""
     last = tx.execute(select(func.max(jobs.c.sequence)).filter_by(saw=saw)).scalar() or 0
@@ -97,13 +102,18 @@ def amend(tx: Transaction, job_id: int, **values: Any) -> None:
 def recall(tx: Transaction, candidates: Sequence[Job], reason: str) -> None:
     """Take back those that have not started. The event that led here asks for the new plan."""
     waiting = [job for job in candidates if job.state == "released"]
+    take_back(tx, waiting, reason)
+    for saw in {job.saw for job in waiting}:
+        saws.outdate(tx, saw)
+
+
+def take_back(tx: Transaction, waiting: Sequence[Job], reason: str) -> None:
+    """Recall jobs whose place a new plan has already taken."""
     for job in waiting:
         amend(tx, job.id, state="recalled", finished_at=tx.now, note=reason)
         events.record(
             tx, "job_recalled", events.SYSTEM, saw=job.saw, job_id=job.id, detail={"reason": reason}
         )
-    for saw in {job.saw for job in waiting}:
-        saws.outdate(tx, saw)
 
 
 def report_columns(run: Run) -> dict[str, Any]:

@@ -235,6 +235,8 @@ def _book(
     events.record(tx, kind, actor, saw=job.saw, job_id=job.id, detail=detail, replans=affected)
     if kind != "parts_damaged":
         pallets.after_report(tx, job, first)
+    # First, or the review would take a pallet that opened as planned for one that has come back.
+    pallets.settle(tx, job.saw)
     intake.review(tx, counted)
     pallets.settle(tx, job.saw)
     if kind == "job_corrected":  # Jobs may have been released to make up for what was not missing.

@@ -30,6 +30,9 @@ class SawState:
     down_until: datetime | None = None
     down_reason: str | None = None
     prices: Mapping[str, float] = field(default_factory=dict)
+    """What the last search that came to an end found each line's parts to cost."""
+    repair_loss: float = 0.0
+    """The share that repairs have added to the plan's board since the greedy or the search last tried."""
 
     @property
     def down(self) -> bool:

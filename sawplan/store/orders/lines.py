@@ -138,6 +138,11 @@ def unfinished(tx: Transaction) -> list[LineState]:
     return where(tx, lines.c.status.in_(("open", "held", "rejected")))
 
 
+def arrivals(tx: Transaction, saw: str) -> dict[str, datetime]:
+    """When each of the saw's open lines arrived."""
+    return dict(tx.execute(select(lines.c.name, lines.c.arrived_at).filter_by(status="open", saw=saw)).all())
+
+
 def at_stations(tx: Transaction, saw: str) -> list[LineState]:
     return where(tx, lines.c.station.is_not(None), lines.c.saw == saw)
 

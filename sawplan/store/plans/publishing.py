@@ -16,6 +16,7 @@ from sawplan.store.database.tables import causes, events, forecasts, plan_spans,
 from sawplan.store.floor import jobs, saws
 from sawplan.store.orders import lines
 from sawplan.store.plans import schedule, stored_plans, workload
+from sawplan.store.plans.workload import Workload
 
 _VERSION = version("sawplan")
 
@@ -28,13 +29,25 @@ class StalePlan(Exception):
 class StartingPoint:
     """What a worker plans from."""
 
-    snapshot: Snapshot
+    work: Workload
     runs: tuple[Run, ...]
     """What is not yet released of the current plan."""
-    plan_id: int | None
-    revision: int
+    late_hours: int
+    """The current plan's."""
     last_cause: int
     """Causes up to this id are in the snapshot. Only writers add them, so they commit in order."""
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return self.work.snapshot
+
+    @property
+    def plan_id(self) -> int | None:
+        return self.work.saw.plan_id
+
+    @property
+    def revision(self) -> int:
+        return self.work.saw.revision
 
 
 @dataclass(frozen=True)
@@ -54,19 +67,23 @@ class Publication:
     kinds: frozenset[str]
 
 
-def starting_point(tx: Transaction, saw: str) -> StartingPoint:
-    work = workload.read(tx, saw)
+def starting_point(tx: Transaction, saw: str, *, replacing: bool = False) -> StartingPoint:
+    """Behind the saw's jobs; or, if `replacing`, behind those that are begun or next."""
+    work = workload.read(tx, saw, replacing=replacing)
     last_cause = tx.execute(select(func.max(causes.c.id))).scalar() or 0
-    state = work.saw
-    return StartingPoint(
-        work.snapshot, schedule.unreleased(tx, state), state.plan_id, state.revision, last_cause
-    )
+    late_hours = stored_plans.record(tx, work.saw.plan_id).late_hours if work.saw.plan_id else 0
+    return StartingPoint(work, schedule.unreleased(tx, work.saw), late_hours, last_cause)
 
 
 def is_current(tx: Transaction, start: StartingPoint) -> bool:
     """Lines that have arrived since do not count against it: they have asked for another plan."""
-    state = saws.get(tx, start.snapshot.saw.name)
-    return (state.revision, state.plan_id) == (start.revision, start.plan_id)
+    state = saws.get(tx, start.work.saw.name)
+    if (state.revision, state.plan_id) != (start.revision, start.plan_id):
+        return False
+    planned_over = [job.id for job in start.work.replaceable]
+    return not planned_over or planned_over == [
+        job.id for job in jobs.replaceable(jobs.outstanding(tx, state.name))
+    ]
 
 
 def pack(start: StartingPoint, plan: Plan) -> PackedPlan:
@@ -108,14 +125,14 @@ def publish(tx: Transaction, packed: PackedPlan, *, seed: int = 0, seconds: floa
     tx.execute(update(causes).where(*answered).values(plan_id=plan_id))
     saws.amend(tx, plan.saw, plan_id=plan_id, planned_revision=start.revision, free_at=start.snapshot.start)
     _extend_spans(tx, plan, plan_id, start.plan_id)
-    _lay_out(tx, plan, schedule.ahead(workload.read(tx, plan.saw), plan.runs))
+    _lay_out(tx, plan, schedule.ahead(start.work, plan.runs))
     return Publication(plan_id, tuple(r.id for r in reasons), frozenset(r.kind for r in reasons))
 
 
 def keep_prices(tx: Transaction, saw: str, prices: Mapping[str, float]) -> None:
     """For later plans to start from. Five figures steer as well as sixteen, and store in far less."""
-    if prices:
-        saws.amend(tx, saw, prices={name: float(f"{price:.5g}") for name, price in prices.items()})
+    rounded = {name: float(f"{price:.5g}") for name, price in prices.items()}
+    saws.amend(tx, saw, prices=rounded, repair_loss=0)
 
 
 def _extend_spans(tx: Transaction, plan: Plan, plan_id: int, previous_id: int | None) -> None:

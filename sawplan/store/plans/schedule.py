@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from sqlalchemy import delete, exists, select, update
 
@@ -82,16 +83,22 @@ def record_release(
     """Make jobs of the plan's `front`, and return their ids. `after` is the saw as they will leave it."""
     assert state.plan_id is not None
     added = jobs.add(tx, state.name, state.plan_id, [(run, _seconds(after, run)) for run in front])
+    advance(tx, state, rest, after.start)
+    return added
+
+
+def advance(tx: Transaction, state: SawState, rest: Sequence[Run], free_at: datetime) -> None:
+    """Only `rest` of the current plan is still to be released, behind jobs that end at `free_at`."""
+    assert state.plan_id is not None
     own = planned_runs.c.saw == state.name
     position = stored_plans.record(tx, state.plan_id).runs - len(rest)
     tx.execute(delete(planned_runs).where(own, planned_runs.c.position < position))
     if rest:
-        left = {"sheets": rest[0].sheets, "starts_at": min(after.start, rest[0].end)}
+        left = {"sheets": rest[0].sheets, "starts_at": min(free_at, rest[0].end)}
         tx.execute(update(planned_runs).where(own, planned_runs.c.position == position).values(left))
     # The rest of this plan still holds, but one that is being made from before the release does not.
     revision = state.revision + 1
-    saws.amend(tx, state.name, revision=revision, planned_revision=revision, free_at=after.start)
-    return added
+    saws.amend(tx, state.name, revision=revision, planned_revision=revision, free_at=free_at)
 
 
 def replanning(tx: Transaction, saw: str) -> bool:

@@ -71,6 +71,10 @@ def get(tx: Transaction, saw: str, kind: Kind) -> Task | None:
     return next((task for task in every(tx) if (task.saw, task.kind) == (saw, kind)), None)
 
 
+def any_replan_waits(tx: Transaction) -> bool:
+    return any(task.kind == "replan" and task.wanted and task.retry_at is None for task in every(tx))
+
+
 def ask(tx: Transaction, saw: str, kind: Kind) -> None:
     """However often it is asked for before a worker takes it, the task runs once."""
     tx.execute(update(tasks).filter_by(saw=saw, kind=kind).values(wanted=True, retry_at=None))

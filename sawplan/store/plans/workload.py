@@ -27,13 +27,17 @@ class Workload:
     """Released jobs that want a station which will not be free. They are left out of all the rest."""
     snapshot: Snapshot
     """The saw behind its jobs, where planning starts."""
+    replaceable: tuple[Job, ...] = ()
+    """Released jobs that were asked to be left out, so that a better plan may take their place."""
 
 
-def read(tx: Transaction, name: str) -> Workload:
+def read(tx: Transaction, name: str, *, replacing: bool = False) -> Workload:
     state = saws.get(tx, name)
     saw, calendar = saws.rules(tx, state), tx.settings.calendar(name)
     everywhere = jobs.outstanding(tx)
     own = [job for job in everywhere if job.saw == name]
+    replaceable = jobs.replaceable(own) if replacing else []
+    own = own[: len(own) - len(replaceable)]
     waiting = [entry.line for entry in lines.open_on(tx, name)]
     in_jobs = lines.named(tx, {line for job in own for line in job.run.pattern.yields})
     stacks = {entry.name: entry.station for entry in lines.at_stations(tx, name) if entry.station}
@@ -55,7 +59,7 @@ def read(tx: Transaction, name: str) -> Workload:
     unfinished = [line for line in behind if line.needed]
     prices = {line.name: state.prices[line.name] for line in unfinished if line.name in state.prices}
     snapshot = replace(tx.settings.snapshot(name, unfinished, free_at, stacks, prices), saw=saw)
-    return Workload(state, tuple(waiting), timed, tuple(misfits), snapshot)
+    return Workload(state, tuple(waiting), timed, tuple(misfits), snapshot, tuple(replaceable))
 
 
 def recall_holding(tx: Transaction, names: Set[str]) -> None:

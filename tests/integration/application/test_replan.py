@@ -1,15 +1,18 @@
 """A worker's commit: a stale one cannot win, a busy hour cannot starve, and a failure loses nothing."""
 
 import csv
+import time
 from dataclasses import replace
 from datetime import UTC
 
 import pytest
 
 from sawplan import planning
+from sawplan.application import replan
 from sawplan.application.replan import check
 from sawplan.bundled import bundled
 from sawplan.formats.order_line import OrderLine
+from sawplan.planning.live import policy
 from sawplan.store.orders import editing
 from sawplan.store.plans import publishing, stored_plans, tasks
 from tests.support.shop import SAW, line
@@ -17,7 +20,8 @@ from tests.support.shop import SAW, line
 
 def meanwhile(monkeypatch, name, happen, times=1):
     """Have something happen each time that a planning function has run, before its result is used."""
-    real, left = getattr(planning, name), iter(range(times))
+    module = policy if name == "replan" else planning
+    real, left = getattr(module, name), iter(range(times))
 
     def interrupted(*arguments, **options):
         plan = real(*arguments, **options)
@@ -25,7 +29,7 @@ def meanwhile(monkeypatch, name, happen, times=1):
             happen(turn)
         return plan
 
-    monkeypatch.setattr(planning, name, interrupted)
+    monkeypatch.setattr(module, name, interrupted)
 
 
 def stored(shop):
@@ -75,6 +79,41 @@ def test_a_plan_is_published_though_every_attempt_is_overtaken(shop, monkeypatch
     assert [plan.lines[0].quantity for plan in stored(shop)] == [3000]
 
 
+def test_a_large_repair_is_made_while_others_can_write(shop, monkeypatch):
+    def reload(_):
+        shop.erp.insert([("B", str(number), "HB-3.2", 900, 500, 10) for number in range(4)])
+        for _ in range(3):
+            shop.erp.run("UPDATE order_lines SET quantity = quantity + 1")
+            shop.take_in()
+
+    monkeypatch.setattr(replan, "_SMALL_REPAIR_LINES", 3)
+    meanwhile(monkeypatch, "replan", reload)
+    meanwhile(monkeypatch, "repair", lambda _: shop.take_in())
+    shop.order(line("A/1"))
+    assert len(stored(shop)[0].lines) == 5
+
+
+def test_a_slow_repair_under_the_lock_keeps_its_session(shop, monkeypatch):
+    if shop.database.is_sqlite:
+        pytest.skip("SQLite ends no session")
+
+    def change(_):
+        for _ in range(3):
+            shop.erp.run("UPDATE order_lines SET quantity = quantity + 1")
+            shop.take_in()
+
+    def impatient(tx, *arguments, real=publishing.is_current):
+        tx.connection.exec_driver_sql("SET LOCAL idle_in_transaction_session_timeout = '1s'")
+        return real(tx, *arguments)
+
+    monkeypatch.setattr(publishing, "is_current", impatient)
+    monkeypatch.setattr(replan, "_KEEP_SESSION_SECONDS", 0.05)
+    meanwhile(monkeypatch, "replan", change)
+    meanwhile(monkeypatch, "repair", lambda _: time.sleep(1.5))
+    shop.order(line("A/1", quantity=1000))
+    assert [plan.lines[0].quantity for plan in stored(shop)] == [1003]
+
+
 def test_a_release_makes_an_earlier_starting_point_stale(shop):
     shop.order(line("A/1", quantity=9000))
     start = shop.ask(publishing.starting_point, SAW)
@@ -116,10 +155,10 @@ def test_a_task_that_keeps_killing_its_worker_is_shown_and_slows_down(shop):
     ],
 )
 def test_when_a_planner_fails_the_last_good_plan_stays_and_feeds_the_saw(shop, monkeypatch, broken, shown):
-    shop.order(line("A/1", quantity=9000))
-    good, real = shop.current().record, planning.replan
+    shop.order(line("A/1", quantity=30_000))
+    good, real = shop.current().record, policy.replan
     with monkeypatch.context() as patch:
-        patch.setattr(planning, "replan", lambda *arguments: broken(real(*arguments)))
+        patch.setattr(policy, "replan", lambda *arguments: policy.Replanned(broken(real(*arguments).plan)))
         for _ in range(len(shop.queue()) + 1):
             shop.cut_next()
 

@@ -1,6 +1,6 @@
 """`sawplan simulate`: what each method would have cut, had a book's orders come in one by one."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -14,7 +14,7 @@ from sawplan_daemon.cli.terminal import compile_planner, console, note, print_js
 
 if TYPE_CHECKING:
     from sawplan.planning import Method
-    from sawplan.planning.simulation import Simulation
+    from sawplan.planning.live.simulation import Simulation
 
 _FIGURES = {
     "Sheets": "sheets",
@@ -39,6 +39,9 @@ def simulate(
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", callback=check_seconds, help="For each improvement by best.")
     ] = 2,
+    work_limit: Annotated[
+        int | None, typer.Option(min=0, help="In place of the time limit, so that a seed gives one result.")
+    ] = None,
     urgency: Annotated[float | None, typer.Option(help="In place of [planning] urgency.")] = None,
     slack_hours: Annotated[float | None, typer.Option(help="In place of [planning] slack_hours.")] = None,
     start: Annotated[
@@ -65,7 +68,7 @@ def simulate(
     from sawplan import solving
     from sawplan.formats.order_line import instant
     from sawplan.formats.plan_json import plan_to_json
-    from sawplan.planning import simulation
+    from sawplan.planning.live import simulation
     from sawplan.settings import Settings, load_settings
 
     document = load_settings(shop.settings_file(config)).to_json()
@@ -92,9 +95,7 @@ def simulate(
     start = (instant(start, settings.zone) if start else min(times)).astimezone(UTC)
     plant = settings.snapshot(saw, (), start)
     arrivals = [(row.arrives or start, row.line) for row in rows]
-    pace = simulation.Pace(
-        60 * settings.planning.release_minutes, 60 * settings.daemon.job_minutes, time_limit
-    )
+    pace = replace(settings.pace, improve_seconds=time_limit, work_limit=work_limit)
 
     compile_planner()
     replays: dict[str, Simulation] = {}

@@ -11,6 +11,7 @@ from tests.support.shop import line
 
 @pytest.fixture
 def shop(shop):
+    shop.configure("daemon.job_minutes = 5")
     shop.order(line("A/1", quantity=7200))
     return shop
 
