@@ -1,8 +1,11 @@
 """Servers for the tests that ask for them. Each is started once, and each test gets it empty."""
 
 import os
+import shutil
 
 import pytest
+
+QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run")
 
 
 @pytest.fixture(scope="session")
@@ -54,3 +57,15 @@ def shop(database_url):
     shop = Shop(database_url)
     with shop.database:
         yield shop
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if path is None:
+        required = os.environ.get("SAWPLAN_REQUIRE_BROWSER") == "1"
+        (pytest.fail if required else pytest.skip)("there is no Chromium on the PATH")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=[*QUIET, "--disable-gpu"])

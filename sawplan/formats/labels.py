@@ -1,11 +1,15 @@
-"""Labels to print: one for each pallet, or for each part where the saw is unloaded by hand."""
+"""Labels to print: one for each pallet, or for each part where the saw is unloaded by hand.
+
+Offcuts follow suit, with a label for each pile or for each piece.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import Literal
 
-from sawplan.cutting import Line, Run, Saw
+from sawplan.cutting import Line, Offcut, Run, Saw, millimetres
 from sawplan.cutting.model.stacks import displaced
 from sawplan.errors import SawplanError
 from sawplan.formats import printing
@@ -43,13 +47,30 @@ _PAPERS: dict[LabelPaper, _Paper] = {
 
 
 @dataclass(frozen=True)
-class _Label:
+class _PartLabel:
     line: Line
     run: int
     """The index of the run that cuts the part, or that begins the pallet."""
     parts: int | None = None
     """What these runs put on the pallet. A part's label has none."""
     station: int | None = None
+
+    @property
+    def code(self) -> str:
+        return self.line.name
+
+
+@dataclass(frozen=True)
+class _OffcutLabel:
+    material: str
+    offcut: Offcut
+    run: int
+    pieces: int
+    """In the pile that it is for."""
+
+    @property
+    def code(self) -> str:
+        return f"{self.material} {millimetres(self.offcut.length)}x{millimetres(self.offcut.width)}"
 
 
 def labels(
@@ -65,7 +86,8 @@ def labels(
 ) -> str:
     """One HTML document that needs no other file, with the labels in the order of cutting.
 
-    Each barcode holds the line's name. `jobs` numbers the first runs, where those are released jobs.
+    A barcode holds the line's name, or an offcut's material and size.
+    `jobs` numbers the first runs, where those are released jobs.
     """
     known, sheet = lines_in(runs, saw, lines), _PAPERS[paper]
     per = per or ("part" if saw.unloading == "manual" else "pallet")
@@ -77,8 +99,10 @@ def labels(
             f"A label for each part would make {count:,} labels, and the most is {MAX_LABELS:,}. Print them "
             "job by job, or one for each pallet (--labels-per pallet; per=pallet in the API)."
         )
-    found = list(_for_parts(runs, known)) if per == "part" else _for_pallets(runs, known)
-    names = Counter(label.line.name for label in found)
+    for_lines = _for_parts(runs, known) if per == "part" else _for_pallets(runs, known)
+    found: list[_PartLabel | _OffcutLabel] = [*for_lines, *_for_offcuts(runs, per)]
+    found.sort(key=attrgetter("run"))
+    names = Counter(label.code for label in found)
     codes = {name: barcode(name, sheet.width - 2 * sheet.padding) for name in names}
     return (
         printing.environment(language)
@@ -94,15 +118,23 @@ def labels(
     )
 
 
-def _for_parts(runs: Sequence[Run], lines: Mapping[str, Line]) -> Iterator[_Label]:
+def _for_parts(runs: Sequence[Run], lines: Mapping[str, Line]) -> Iterator[_PartLabel]:
     for index, run in enumerate(runs):
         for name, count in run.pattern.yields.items():
-            yield from [_Label(lines[name], index)] * (count * run.sheets)
+            yield from [_PartLabel(lines[name], index)] * (count * run.sheets)
 
 
-def _for_pallets(runs: Sequence[Run], lines: Mapping[str, Line]) -> list[_Label]:
+def _for_offcuts(runs: Sequence[Run], per: LabelUnit) -> Iterator[_OffcutLabel]:
+    for index, run in enumerate(runs):
+        for offcut in run.pattern.offcuts:
+            pieces = offcut.count * run.sheets
+            piles, each = (pieces, 1) if per == "part" else (1, pieces)
+            yield from [_OffcutLabel(run.pattern.material, offcut, index, each)] * piles
+
+
+def _for_pallets(runs: Sequence[Run], lines: Mapping[str, Line]) -> list[_PartLabel]:
     """A line goes on a new pallet when it changes station, or comes back after another took its place."""
-    pallets: list[_Label] = []
+    pallets: list[_PartLabel] = []
     latest: dict[str, int] = {}
     standing: dict[str, int] = {}
     for index, run in enumerate(runs):
@@ -110,7 +142,7 @@ def _for_pallets(runs: Sequence[Run], lines: Mapping[str, Line]) -> list[_Label]
             station = run.stations.get(name)
             if name not in latest or standing.get(name) != station:
                 latest[name] = len(pallets)
-                pallets.append(_Label(lines[name], index, 0, station))
+                pallets.append(_PartLabel(lines[name], index, 0, station))
             pallet = pallets[latest[name]]
             pallets[latest[name]] = replace(pallet, parts=(pallet.parts or 0) + count * run.sheets)
         gone = displaced(standing, run.stations)
@@ -118,9 +150,11 @@ def _for_pallets(runs: Sequence[Run], lines: Mapping[str, Line]) -> list[_Label]
     return pallets
 
 
-def _numbered(found: Iterable[_Label], totals: Mapping[str, int]) -> Iterator[tuple[_Label, int, int]]:
+def _numbered(
+    found: Iterable[_PartLabel | _OffcutLabel], totals: Mapping[str, int]
+) -> Iterator[tuple[_PartLabel | _OffcutLabel, int, int]]:
     """Each label with its place among its line's labels, and their count."""
     seen: Counter[str] = Counter()
     for label in found:
-        seen[label.line.name] += 1
-        yield label, seen[label.line.name], totals[label.line.name]
+        seen[label.code] += 1
+        yield label, seen[label.code], totals[label.code]

@@ -112,7 +112,7 @@ def test_jobs_are_started_finished_and_reported_short(page, plant):
 
     job = start()
     expect(page.locator("form[aria-busy]")).to_have_count(0)
-    press(page, "Done")
+    press(page, "Done only")
     expect(page.locator("#last")).to_contain_text(f"Job {job['job']} was done")
 
     job = start()
@@ -257,8 +257,9 @@ def test_an_old_plan_is_opened_verified_replayed_and_printed(page, plant):
         press(page, button)
         expect(page.locator("output")).to_contain_text(verdict)
 
+    press(page, "Print")
     with page.expect_popup() as printed:
-        page.get_by_role("link", name="Cut sheets").click()
+        press(page, "Cut sheets")
     expect(printed.value.locator("body")).to_contain_text("SO-1/1")
     page.locator("#downloads summary").click()
     with page.expect_download() as download:

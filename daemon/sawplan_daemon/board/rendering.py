@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from sawplan.cutting import Line, Pattern, Saw
 from sawplan.formats.language import NAMES, Language, templates
-from sawplan.formats.svg import line_colour, pattern_svg
+from sawplan.formats.svg import line_colour, pattern_svg, short_names
 from sawplan_daemon.board import language
 
 POLICY = (
@@ -45,7 +45,12 @@ def link(path: str, /, **query: object) -> str:
 def environment(spoken: Language) -> Environment:
     pages = templates("sawplan_daemon.board", spoken)
     pages.globals.update(
-        zip=zip, link=link, colour=line_colour, drawing=partial(_drawing, spoken), languages=NAMES
+        zip=zip,
+        link=link,
+        colour=line_colour,
+        drawing=partial(_drawing, spoken),
+        short_names=short_names,
+        languages=NAMES,
     )
     return pages
 

@@ -1,5 +1,6 @@
 """Looking back: plans, jobs, events and settings, newest first. A cursor is the last id seen."""
 
+from collections import defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
@@ -77,6 +78,15 @@ def job_page(
     if line is not None:
         query = query.where(job.id.in_(select(job_lines.c.job_id).filter_by(line=line)))
     return page_of([jobs.from_row(row) for row in tx.execute(query)], limit, _ID)
+
+
+def damage_in(tx: Transaction, reported: Collection[Job]) -> dict[int, dict[str, int]]:
+    """The damaged parts of each line, for those of the jobs that had any."""
+    row, found = job_lines.c, defaultdict[int, dict[str, int]](dict)
+    damaged = select(row.job_id, row.line, row.damaged).where(row.damaged > 0)
+    for job, line, count in tx.execute(damaged.where(row.job_id.in_([job.id for job in reported]))):
+        found[job][line] = count
+    return dict(found)
 
 
 def jobs_of(saw: str) -> ColumnElement[bool]:

@@ -1,9 +1,10 @@
 import re
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
 
-from sawplan.cutting import Board, Line, Part, Pattern, Run, Saw, Strip
+from sawplan.cutting import Board, Line, Offcut, Part, Pattern, Run, Saw, Strip
 from sawplan.errors import SawplanError
 from sawplan.formats.labels import labels
 
@@ -43,6 +44,17 @@ def test_a_manual_saw_labels_each_part_up_to_a_limit():
     with pytest.raises(SawplanError, match=r"20,000 labels.*--labels-per pallet"):
         labels([run(10_000, {"A/1": 1})], saw)
     assert len(read(labels([run(10_000, {"A/1": 1})], saw, per="pallet"))) == 1
+
+
+def test_offcuts_get_a_label_for_each_pile_or_each_piece():
+    first = run(3, {"A/1": 1})
+    runs = [
+        replace(first, pattern=replace(first.pattern, offcuts=(Offcut(12005, 4000, 2, 1.0),))),
+        run(1, {"A/2": 1}),
+    ]
+    page = labels(runs, Saw())
+    assert read(page)[1] == "Offcut 1200.5 x 400 HB 6 pieces Run 1" and 'aria-label="HB 1200.5x400"' in page
+    assert read(labels(runs, Saw(), per="part"))[6:-2] == ["Offcut 1200.5 x 400 HB 1 piece Run 1"] * 6
 
 
 def test_markup_in_a_name_stays_text():

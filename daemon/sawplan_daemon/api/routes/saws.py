@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
 
 from sawplan.application import calibration, exports
+from sawplan.application.fetch_list import FetchList, fetch_list
 from sawplan.cutting import Unloading
 from sawplan.formats.order_line import instant
 from sawplan.formats.plan_json import plan_to_json
@@ -72,6 +73,13 @@ def export_current_plan(
     with database.read() as tx:
         export, settings = exports.of_current_plan(tx, _current(tx, saw), options.minutes), tx.settings
     return downloads.respond(export, settings, options)
+
+
+@router.get("/{saw}/fetch-list")
+def get_fetch_list(_: ViewerOrSaw, database: Db, saw: Text) -> FetchList:
+    """The sheets to bring to the saw, by material and board, for the next hour and for the shift."""
+    with database.read() as tx:
+        return fetch_list(tx, saw, schedule.current(tx, saw))
 
 
 @router.get("/{saw}/plan-at", response_model=StoredPlanJson)

@@ -2,6 +2,7 @@
 
 import { keepLive, refresh } from "./live.js";
 import { bodyOf, prefill, repeatItem } from "./forms.js";
+import { acknowledge } from "./job_guard.js";
 import { filled } from "./slots.js";
 
 const TOAST_MS = 8000;
@@ -41,7 +42,8 @@ async function submit(form, button) {
   const { query, body } = bodyOf(form, action);
   form.setAttribute("aria-busy", "true");
   form.querySelector("output")?.replaceChildren();
-  const answer = await call(action.api + query, body);
+  let answer = await call(action.api + query, body);
+  if (action.then && !answer.error) answer = await call(action.then);
   if (action.go && !answer.error) return location.replace(action.go);
   // The buttons wait until the page shows what they did.
   await refresh();
@@ -54,13 +56,35 @@ async function submit(form, button) {
     form.closest("dialog")?.close();
     if (action.toast) announce(action.toast, answer);
   }
+  // A button that has done its work may be gone, and the keyboard must not go back to the top with it.
+  if (button && (button.disabled || !button.checkVisibility()) && !document.querySelector("dialog[open]")) {
+    const lost = [document.body, button].includes(document.activeElement);
+    if (lost) (nearestControl(form) ?? document.getElementById("main")).focus({ preventScroll: true });
+  }
+}
+
+const nearestControl = (form) =>
+  [...form.querySelectorAll("button:enabled, summary")].find((control) => control.checkVisibility());
+
+// A page to print opens in a new tab, at the route that was chosen and with the form's other values.
+function openPage(form, button) {
+  const { route, ...values } = Object.fromEntries(new FormData(form, button));
+  const address = new URL(route ?? form.dataset.action, location.href);
+  for (const [name, value] of Object.entries(values)) if (value) address.searchParams.set(name, value);
+  for (const field of form.querySelectorAll("[data-remember]")) localStorage.setItem(field.name, field.value);
+  window.open(address);
+  form.closest("dialog").close();
 }
 
 // A dialog is a copy that stands outside the live part of the page, so no update can reach it.
 function openDialog(opener) {
   const dialog = document.getElementById(opener.dataset.dialog).content.firstElementChild.cloneNode(true);
   prefill(dialog.querySelector("form"), opener.dataset);
-  dialog.addEventListener("close", () => dialog.remove());
+  const home = opener.closest(".menu")?.firstElementChild;
+  dialog.addEventListener("close", () => {
+    dialog.remove();
+    home?.focus(); // The opener is hidden by now, in its closed menu.
+  });
   document.body.append(dialog);
   dialog.showModal();
   if (opener.dataset.focus) dialog.querySelector(opener.dataset.focus).select();
@@ -68,17 +92,37 @@ function openDialog(opener) {
 
 document.addEventListener("submit", (event) => {
   const { target: form, submitter } = event;
+  if ("opensPage" in form.dataset) {
+    event.preventDefault();
+    return openPage(form, submitter);
+  }
   if (!(submitter?.dataset.api ?? form.dataset.api)) return;
   event.preventDefault();
   if (!form.hasAttribute("aria-busy")) submit(form, submitter);
 });
 
-document.addEventListener("click", ({ target }) => {
+document.addEventListener("keydown", ({ key }) => {
+  const menu = key === "Escape" && document.querySelector(".menu[open]");
+  if (!menu) return;
+  menu.open = false;
+  menu.firstElementChild.focus();
+});
+
+document.addEventListener("focusin", ({ target }) => {
+  for (const menu of document.querySelectorAll(".menu[open]")) {
+    if (target.matches(":not(main)") && !menu.contains(target)) menu.open = false;
+  }
+});
+
+document.addEventListener("click", (event) => {
+  const { target } = event;
   for (const menu of document.querySelectorAll(".menu[open]")) {
     if (!menu.firstElementChild.contains(target)) menu.open = false;
   }
   const button = target.closest("button");
   if (!button) return;
+  if (button.hasAttribute("aria-disabled")) return event.preventDefault();
+  if ("acknowledge" in button.dataset) acknowledge();
   if (button.dataset.dialog) openDialog(button);
   if ("close" in button.dataset) button.closest("dialog").close();
   if ("more" in button.dataset) repeatItem(button.form);

@@ -34,7 +34,11 @@ export function bodyOf(form, action) {
   return { query: "", body: fields.length ? values : undefined };
 }
 
-export function prefill(form, { api, subject, values }) {
+export function prefill(form, { api, action, subject, values }) {
+  if (action) form.dataset.action = action;
+  for (const field of form.querySelectorAll("[data-remember]")) {
+    field.value = localStorage.getItem(field.name) ?? field.value;
+  }
   if (api) form.dataset.api = api;
   if (subject) form.querySelector("[data-subject]").textContent = subject;
   const known = JSON.parse(values ?? "{}");

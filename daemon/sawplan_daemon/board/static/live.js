@@ -1,5 +1,7 @@
 // Asks for the page again with its entity tag, and works whatever changed into the one on show.
 
+import { guardJobs } from "./job_guard.js";
+
 const PAUSE_MS = 300;
 const TIMEOUT_MS = 4000;
 const live = document.getElementById("live");
@@ -8,8 +10,8 @@ let lastRequest = Promise.resolve();
 const sameKind = (a, b) => a.nodeName === b.nodeName && a.id === b.id;
 
 function copyAttributes(shown, fresh) {
-  // These two belong to the reader: a menu that is open, and a form that waits for its answer.
-  const theirs = (name) => name === "open" || name === "aria-busy";
+  // These belong to the reader: a menu that is open, a form that waits for its answer, a button that rests.
+  const theirs = (name) => ["open", "aria-busy", "aria-disabled"].includes(name);
   for (const { name } of [...shown.attributes]) {
     if (!theirs(name) && !fresh.hasAttribute(name)) shown.removeAttribute(name);
   }
@@ -66,6 +68,7 @@ async function ask() {
       const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
       morph(live, fresh.getElementById("live"));
       document.title = fresh.title;
+      guardJobs();
     }
     showLoss(response.ok || response.status === 304 ? null : "daemon");
   } catch {
@@ -77,6 +80,7 @@ async function ask() {
 export const refresh = () => (lastRequest = lastRequest.then(() => live.dataset.etag && ask()));
 
 export async function keepLive() {
+  guardJobs();
   while (live.dataset.etag) {
     await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
     if (!document.hidden) await refresh();

@@ -11,7 +11,9 @@ from sawplan_daemon.cli.plant.answers import Columns, Saw, group, print_facts, p
 from sawplan_daemon.cli.plant.client import Client, Json
 from sawplan_daemon.cli.terminal import print_json, say
 
-app = group("floor", "Show the stations; stop or resume a saw, free a station, switch unloading.")
+app = group(
+    "floor", "Show the stations and what to fetch; stop or resume a saw, free a station, switch unloading."
+)
 
 _STATIONS: Columns = {
     "Station": lambda station: f"{station['number']}{' (manual)' if station['manual'] else ''}",
@@ -25,6 +27,26 @@ _STATIONS: Columns = {
 def show(saw: Saw = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
     """Show a saw and what stands at its stations."""
     _ask("GET", saw, "", None, data_dir, as_json)
+
+
+@app.command()
+def fetch(saw: Saw = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Show the sheets to bring to a saw, for the next hour and for the shift."""
+    daemon = Client(data_dir)
+    needed = daemon.get(f"{daemon.saw_path(saw)}/fetch-list")
+    if as_json:
+        print_json(needed)
+    elif not needed["boards"]:
+        say("Nothing to fetch.")
+    else:
+        columns: Columns = {
+            "Material": "material",
+            "Board": lambda board: f"{board['length']} x {board['width']}",
+            "Needed at": lambda board: daemon.clock(board["needed_at"]),
+            "Next hour": "hour",
+            f"Until {daemon.clock(needed['shift_end'])}": "shift",
+        }
+        print_items(needed["boards"], columns)
 
 
 @app.command()

@@ -11,7 +11,7 @@ from sawplan_daemon.cli.places import DATA_DIR, DataDir
 from sawplan_daemon.cli.plant.answers import Columns, Limit, Saw, group, print_items, show_page
 from sawplan_daemon.cli.plant.client import Client, Json
 from sawplan_daemon.cli.plant.plan import RUN_COLUMNS, download
-from sawplan_daemon.cli.terminal import print_json, say
+from sawplan_daemon.cli.terminal import note, print_json, say
 
 app = group("jobs", "List jobs, and start or report one.")
 
@@ -73,11 +73,20 @@ def done(
     job: JobId,
     sheets: Sheets = None,
     damaged: Damaged = None,
+    then_start: Annotated[
+        int | None, typer.Option(metavar="JOB", help="Then start this job, and show it instead.")
+    ] = None,
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
     """Report a job done: whole, short, or with damaged parts. The shortfall is planned again."""
-    _ask("POST", f"/api/jobs/{job}/done", {"sheets": sheets, "damaged": _counts(damaged)}, data_dir, as_json)
+    path, report = f"/api/jobs/{job}/done", {"sheets": sheets, "damaged": _counts(damaged)}
+    if then_start is None:
+        _ask("POST", path, report, data_dir, as_json)
+    else:
+        Client(data_dir).call("POST", path, report)
+        note(f"Job {job} is done.")
+        start(then_start, data_dir, as_json)
 
 
 @app.command()

@@ -4,6 +4,7 @@ import ssl
 
 import httpx
 import pytest
+from playwright.sync_api import expect
 
 from sawplan.store.access import tokens
 from tests.support.http import serving
@@ -53,3 +54,17 @@ def api(shop, redis):
         api = Api(shop, url)
         yield api
         api.close()
+
+
+@pytest.fixture
+def board(browser, api):
+    """A browser's page on Now, signed in as an admin. Its test fails on a script error."""
+    faults = []
+    expect.set_options(timeout=30_000)
+    with browser.new_context(base_url=api.url) as context:
+        context.on("weberror", lambda error: faults.append(error.error))
+        page = context.new_page()
+        page.goto(f"/sign-in#{api.token}")
+        page.wait_for_url("/")
+        yield page
+    assert faults == []

@@ -58,6 +58,7 @@ ALLOWED = {
     "GET /api/saws/{saw}": PEOPLE | OWN_SAW,
     "GET /api/saws/{saw}/plan": PEOPLE | OWN_SAW,
     "GET /api/saws/{saw}/plan/export": PEOPLE | OWN_SAW,
+    "GET /api/saws/{saw}/fetch-list": PEOPLE | OWN_SAW,
     "GET /api/saws/{saw}/plan-at": PEOPLE,
     "POST /api/saws/{saw}/stop": OPERATORS | OWN_SAW,
     "POST /api/saws/{saw}/resume": OPERATORS | OWN_SAW,

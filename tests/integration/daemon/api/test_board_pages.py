@@ -116,6 +116,47 @@ def test_now_shows_the_job_its_books_and_the_stations(shop, admin):
     assert page.text.count("Empty") == 3
 
 
+def test_now_counts_the_books_of_a_run_and_lists_each_next_pattern_once(shop, admin):
+    shop.order(line("A/1", quantity=90_000), line("B/1", quantity=100, material="HB-2.5"))
+    while (first := shop.current().plan.runs[0]).pattern != shop.current().plan.runs[1].pattern:
+        shop.cut_next()
+    sheets = sum(run.sheets for run in shop.current().plan.runs if run.pattern == first.pattern)
+    text = admin.read("/").text
+    assert f"{-(-sheets // 40)} books · {sheets} sheets" in text.partition("This pattern until")[2]
+    assert f"· {first.sheets} sheets" not in text and "Sheets to fetch" in text
+
+
+def test_a_program_that_claims_its_own_jobs_is_left_to_start_the_next(shop, admin):
+    shop.order(line("A/1", quantity=90_000))
+    first, second, *_ = shop.queue()
+    shop.do(reports.start, first.id, "ana")
+    assert admin.read("/").values("data-then") == [f"POST /api/jobs/{second.id}/start"]
+    shop.do(reports.put_back, first.id, "ana")
+    shop.do(reports.start, first.id, "bridge", "its-key")
+    assert admin.read("/").values("data-then") == []
+
+
+def test_now_says_why_a_job_went_and_which_pallet_must_come_off(shop, admin):
+    shop.configure("saws.holzma.stations = 1")
+    shop.order(line("A/1", quantity=90_000))
+    shop.cut_next()
+    gone = shop.queue()[0]
+    shop.do(editing.cancel, "A/1", "planner")
+    shop.order(line("B/1", material="HB-2.5"))
+    text = admin.read("/").text
+    assert f"Job {gone.id} was recalled, because line A/1 changed." in text
+    assert "on another board: HB-2.5" in text and "Take the part pallet of A/1 off station 1." in text
+    assert "porque a linha A/1 mudou" in admin.read("/", lang="pt-BR").text
+
+
+def test_a_saw_that_is_unloaded_by_hand_lists_the_jobs_parts(shop, admin):
+    shop.configure('saws.holzma.unloading = "manual"')
+    shop.order(*(line(f"K/{n}", 400 + 10 * n, 300, 2, part=f"Rail {n}.") for n in range(1, 13)))
+    text, job = admin.read("/").text.partition("This job Cut Station")[2], shop.queue()[0]
+    assert len(job.run.stations) > 4
+    assert [text.count(f"Rail {name[2:]}.") for name in job.run.stations] == [1] * len(job.run.stations)
+
+
 @pytest.mark.parametrize(
     ("role", "expected"), [("viewer", set()), ("operator", OPERATING), ("planner", OPERATING | PLANNING)]
 )
@@ -147,7 +188,7 @@ def test_users_text_stays_text_and_nothing_comes_from_outside(shop, admin):
             "/static/icon.svg",
         ]
         assert not [name for _, a in page.elements for name in a if name.startswith("on") or name == "style"]
-        assert all(re.match(r"/\w|/$|/\?", target) for target in page.values("href")), path
+        assert all(re.match(r"/\w|/$|/\?|#main$", target) for target in page.values("href")), path
         policy = answer.headers["Content-Security-Policy"]
         assert policy.startswith("default-src 'none'") and "unsafe" not in policy
     assert stories[0] in admin.read("/").values("href")
@@ -235,7 +276,7 @@ def test_a_page_is_sent_again_only_when_something_has_changed(shop, admin):
 
 
 def test_a_daemon_that_is_not_running_its_loop_is_named(admin):
-    assert "The daemon is not running its loop." in admin.read("/").text
+    assert "Sawplan is not taking in changes." in admin.read("/").text
 
 
 def test_without_the_database_a_page_says_so_and_waits(shop, admin, monkeypatch, tmp_path):

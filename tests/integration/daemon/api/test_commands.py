@@ -203,3 +203,15 @@ def test_what_needs_a_person_is_in_the_status_until_it_is_answered(sawplan, api)
     shop.settle()
     [check] = [check for check in api.admin.get("/readyz").json()["checks"] if check["part"] == "order_lines"]
     assert not check["ok"] and "is missing" in check["detail"]
+
+
+def test_one_command_ends_a_job_and_starts_the_next_and_another_says_what_to_fetch(sawplan, shop):
+    assert "Nothing to fetch" in sawplan("floor fetch")
+    shop.order(line("A/1", quantity=30_000, part="Door"))
+    assert "4880 x 2170" in sawplan("floor fetch")
+    assert sawplan("floor fetch --json")["boards"][0]["shift"] == shop.current().plan.summary.sheets
+    sawplan("jobs start 1")
+    assert "Door" in sawplan("jobs done 1 --then-start 2")
+    assert (shop.queue()[0].id, shop.queue()[0].state) == (2, "started")
+    sawplan("orders change A/1 --part Shelf --edge-3 PVC --note oiled")
+    assert all(words in sawplan("orders show A/1") for words in ("Shelf", "3: PVC", "oiled"))

@@ -1,0 +1,39 @@
+// Keeps a press from landing on a job that the operator has not seen.
+//
+// When the job changes, its buttons rest for a moment, which also absorbs a double tap. When the job that
+// was on offer has been recalled, no other can be started until the notice about it is acknowledged.
+
+const REST_MS = 1200;
+let shown = { front: null, offered: null };
+let restsUntil = 0;
+let replaced = false;
+
+function apply() {
+  const resting = performance.now() < restsUntil;
+  document.body.classList.toggle("job-replaced", replaced);
+  for (const button of document.querySelectorAll("#controls button, #last button")) {
+    if (resting || (replaced && "startsJob" in button.dataset)) button.setAttribute("aria-disabled", "true");
+    else button.removeAttribute("aria-disabled");
+  }
+}
+
+export function guardJobs() {
+  const now = document.getElementById("now");
+  if (!now) return;
+  const { front, offered, recalled } = now.dataset;
+  if (shown.offered && recalled.split(" ").includes(shown.offered)) replaced = true;
+  // Whoever stops the saw knows that its jobs go.
+  if (!recalled || document.getElementById("saw-down")) replaced = false;
+  if (shown.front !== null && (front !== shown.front || offered !== shown.offered)) {
+    restsUntil = performance.now() + REST_MS;
+    setTimeout(apply, REST_MS + 20);
+  }
+  shown = { front, offered };
+  apply();
+}
+
+export function acknowledge() {
+  replaced = false;
+  apply();
+  document.querySelector("[data-starts-job]:enabled")?.focus();
+}
