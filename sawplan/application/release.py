@@ -17,6 +17,7 @@ from sawplan.store.floor.jobs import Job
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
 from sawplan.store.plans import schedule, tasks, workload
+from sawplan.wording import phrase
 
 IDLE_WAIT = timedelta(seconds=6)
 _LONGEST_SEARCH_SECONDS = 30
@@ -52,7 +53,7 @@ def top_up(tx: Transaction, saw: str, *, searched: bool = False) -> list[int]:
 def replace_jobs(tx: Transaction, replaceable: Sequence[Job], plan: Plan) -> None:
     """The new current plan was made over these jobs. Those that it begins with stay; the others go."""
     kept, rest = jobs_kept([job.run for job in replaceable], plan.runs)
-    jobs.take_back(tx, replaceable[kept:], "a better plan replaced it")
+    jobs.take_back(tx, replaceable[kept:], phrase("a better plan replaced it"))
     if kept:
         schedule.advance(tx, saws.get(tx, plan.saw), rest, workload.read(tx, plan.saw).snapshot.start)
 

@@ -17,6 +17,7 @@ from sawplan.store.history import events
 from sawplan.store.orders import intake, lines
 from sawplan.store.plans import workload
 from sawplan.store.settings_history import Source
+from sawplan.wording import phrase
 
 _cut_positions = attrgetter("kerf", "length_trims", "width_trims", "retrim")
 
@@ -51,7 +52,7 @@ def change(tx: Transaction, new: Settings, actor: str, source: Source = "api") -
     settings_history.add_version(tx, new, actor, source)
     _reset_saws(tx, old)
     for job, reason in _wrong_jobs(tx, queue, old):
-        jobs.recall(tx, [job], f"the settings changed: {reason}")
+        jobs.recall(tx, [job], phrase("the settings changed: %(cause)s", cause=reason))
     intake.review(tx, live)
     affected = [saw for saw, now in _planning_inputs(tx).items() if now != inputs.get(saw)]
     for saw in affected:
@@ -116,7 +117,11 @@ def _wrong_jobs(tx: Transaction, queue: list[Job], old: Settings) -> Iterator[tu
     for job in queue:
         parts = {name: count * job.run.sheets for name, count in job.run.pattern.yields.items()}
         if job.state == "released":
-            over = (f"{name} would get too many parts" for name in parts if parts[name] > allowed[name])
+            over = (
+                phrase("%(line)s would get too many parts", line=name)
+                for name in parts
+                if parts[name] > allowed[name]
+            )
             if reason := next(_faults(tx, job, ordered, old), None) or next(over, None):
                 yield job, reason
                 continue
@@ -126,18 +131,18 @@ def _wrong_jobs(tx: Transaction, queue: list[Job], old: Settings) -> Iterator[tu
 def _faults(tx: Transaction, job: Job, ordered: dict[str, Line], old: Settings) -> Iterator[str]:
     pattern = job.run.pattern
     if tx.settings.saw_for(pattern.material) != job.saw:
-        yield f"saw {job.saw} no longer cuts {pattern.material}"
+        yield phrase("saw %(saw)s no longer cuts %(code)s", saw=job.saw, code=pattern.material)
         return
     saw, before = saws.rules(tx, saws.get(tx, job.saw)), old.saw(job.saw)
     materials = tx.settings.materials_of(job.saw)
     material = materials[pattern.material]
     if _cut_positions(saw) != _cut_positions(before):
-        yield "its cuts were placed for another kerf or trim"
+        yield phrase("its cuts were placed for another kerf or trim")
     was = old.materials_of(job.saw).get(pattern.material, material)
     if material.thickness != was.thickness or saw.book_sheets(material) < before.book_sheets(was):
-        yield "its books were made up for another thickness or height"
+        yield phrase("its books were made up for another thickness or height")
     if not _stations_exist(saw, job.run):
-        yield "it no longer fits the stations"
+        yield phrase("it no longer fits the stations")
     # A board at a new price is still the same board.
     size = pattern.board.length, pattern.board.width
     board = next((board for board in material.boards if (board.length, board.width) == size), pattern.board)

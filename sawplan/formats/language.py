@@ -1,14 +1,12 @@
 """The languages that Sawplan speaks. Printed pages and the board share one catalogue for each."""
 
 import gettext
-import re
 from functools import cache
 from io import BytesIO
 from pathlib import Path
 from typing import Literal
 
 from babel import Locale
-from babel.messages import Catalog
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
 from babel.numbers import format_decimal
@@ -18,9 +16,6 @@ Language = Literal["en", "pt-BR"]
 
 NAMES: dict[Language, str] = {"en": "English", "pt-BR": "Português (Brasil)"}
 CATALOGUES = Path(__file__).with_name("locale")
-REASON = "reason"
-"""The context of the catalogue's entries for reasons, which the store keeps in English."""
-_PLACEHOLDER = re.compile(r"%\\\((\w+)\\\)s")
 
 
 @cache
@@ -29,32 +24,10 @@ def translations(language: Language) -> gettext.NullTranslations:
     if language == "en":
         return gettext.NullTranslations()
     compiled = BytesIO()
-    write_mo(compiled, _catalogue(language))
+    with (CATALOGUES / f"{language}.po").open("rb") as source:
+        write_mo(compiled, read_po(source))
     compiled.seek(0)
     return gettext.GNUTranslations(compiled)
-
-
-def translate_reason(english: str, language: Language) -> str:
-    """A reason that was stored in English, if the catalogue has its form. Otherwise it stays as it is."""
-    for form, translated in _reason_forms(language):
-        if found := form.fullmatch(english):
-            return translated % found.groupdict()
-    return english
-
-
-@cache
-def _reason_forms(language: Language) -> list[tuple[re.Pattern[str], str]]:
-    return [
-        (re.compile(_PLACEHOLDER.sub(r"(?P<\1>.+?)", re.escape(str(message.id)))), str(message.string))
-        for message in (() if language == "en" else _catalogue(language))
-        if message.context == REASON
-    ]
-
-
-@cache
-def _catalogue(language: Language) -> Catalog:
-    with (CATALOGUES / f"{language}.po").open("rb") as source:
-        return read_po(source)
 
 
 @cache

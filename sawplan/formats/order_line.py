@@ -16,6 +16,7 @@ from pydantic import (
 
 from sawplan.cutting import DESCRIPTION, MAX_QUANTITY, Grain, Line, tenths
 from sawplan.cutting.model.line import MAX_NAME as MAX_NAME
+from sawplan.wording import phrase
 
 MAX_SIZE = 100_000
 MAX_CUSTOMER = 200
@@ -34,7 +35,7 @@ def instant(moment: date | datetime, zone: tzinfo) -> datetime:
 
 def _plain(text: str) -> str:
     if found := CONTROL_CHARACTER.search(text):
-        raise ValueError(f"it holds the control character U+{ord(found[0]):04X}")
+        raise ValueError(phrase("it holds the control character U+%(code)s", code=f"{ord(found[0]):04X}"))
     return text
 
 
@@ -45,7 +46,7 @@ def _on_one_line(value: Any) -> Any:
 
 def _not_a_flag(value: Any) -> Any:
     if isinstance(value, bool):
-        raise ValueError("a number belongs here, not true or false")
+        raise ValueError(phrase("a number belongs here, not true or false"))
     return value
 
 
@@ -55,11 +56,13 @@ def _iso_moment(value: Any) -> Any:
         try:
             value = date.fromisoformat(value) if len(value) <= 10 else datetime.fromisoformat(value)
         except ValueError:
-            raise ValueError("write it like 2027-01-05 or 2027-01-05T14:00:00Z") from None
+            raise ValueError(phrase("write it like 2027-01-05 or 2027-01-05T14:00:00Z")) from None
     if not isinstance(value, date):
-        raise ValueError("write it as text, like 2027-01-05 or 2027-01-05T14:00:00Z")
+        raise ValueError(phrase("write it as text, like 2027-01-05 or 2027-01-05T14:00:00Z"))
     if value.year not in YEARS:
-        raise ValueError(f"the year must be from {YEARS[0]} to {YEARS[-1]}")
+        raise ValueError(
+            phrase("the year must be from %(first)s to %(last)s", first=YEARS[0], last=YEARS[-1])
+        )
     return value
 
 
@@ -113,7 +116,7 @@ class OrderLine(BaseModel):
     @classmethod
     def _keep_names_apart(cls, line: str) -> str:
         if "/" in line:
-            raise ValueError("a line may not hold '/', which parts it from its order in ORDER/LINE")
+            raise ValueError(phrase("a line may not hold '/', which parts it from its order in ORDER/LINE"))
         return line
 
     def to_line(self, zone: tzinfo) -> Line:

@@ -3,6 +3,7 @@
 import pytest
 
 from sawplan import Settings, millimetres, read_orders
+from sawplan.formats import reasons
 from sawplan.formats.orders import OrderFileError
 from tests.support.paths import ROOT
 
@@ -15,7 +16,19 @@ CARCASS = ["2 MDF 18 720x560", "4 MDF 18 564x300"]
 def read(content, settings=SHOP, **options):
     """In text, ` / ` ends a row."""
     data = content.replace(" / ", "\n").encode() if isinstance(content, str) else content
-    return read_orders(data, "list.csv", settings, **options)
+    try:
+        orders = read_orders(data, "list.csv", settings, **options)
+    except OrderFileError as error:
+        doubts = [text for doubt in error.doubts for text in (doubt.cause, doubt.remedy)]
+        _check_translated([*doubts, *(cause for cause in error.causes if isinstance(cause, str))])
+        raise
+    _check_translated([*orders.notes, *(problem.reason for problem in orders.problems())])
+    return orders
+
+
+def _check_translated(texts):
+    """The board shows whatever the reader says, so each list that a test reads tests the catalogue too."""
+    assert [left for text in texts for left in reasons.untranslated(text, "pt-BR")] == []
 
 
 def describe(line):

@@ -9,7 +9,7 @@ from babel.numbers import format_decimal
 from fastapi import Request
 
 from sawplan.cutting import Board, millimetres
-from sawplan.formats.language import NAMES, Language, format_size, locale, translate_reason
+from sawplan.formats.language import NAMES, Language, format_size, locale
 
 COOKIE = "sawplan_language"
 
@@ -86,9 +86,6 @@ class Formatter:
 
     def shift(self, span: timedelta) -> str:
         return (_MINUS if span < timedelta() else "+") + self.duration(span)
-
-    def reason(self, english: str) -> str:
-        return translate_reason(english, self.language)
 
     def recorded(self, field: str, text: object) -> str:
         """A value of order_lines as an event keeps it, which may be anything that was written there."""

@@ -11,6 +11,7 @@ from jinja2 import Environment
 from markupsafe import Markup
 
 from sawplan.cutting import Line, Pattern, Saw
+from sawplan.formats import reasons
 from sawplan.formats.language import NAMES, Language, templates
 from sawplan.formats.svg import line_colour, pattern_svg, short_names
 from sawplan_daemon.board import language
@@ -44,6 +45,7 @@ def link(path: str, /, **query: object) -> str:
 @cache
 def environment(spoken: Language) -> Environment:
     pages = templates("sawplan_daemon.board", spoken)
+    pages.globals["reason"] = partial(reasons.translate, language=spoken)
     pages.globals.update(
         zip=zip,
         link=link,

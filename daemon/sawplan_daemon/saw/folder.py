@@ -15,6 +15,7 @@ import structlog
 
 from sawplan.errors import SawplanError
 from sawplan.formats.ptx import job_name
+from sawplan.wording import phrase
 from sawplan_daemon.saw.agent import Report
 from sawplan_daemon.saw.claims import Claims, JobRefusal
 
@@ -64,7 +65,9 @@ class WatchedFolder:
             if stop.wait(_POLL_SECONDS):
                 # With no draft to resume from, only a report gets the job planned again.
                 return (
-                    None if drafted else Report("fail", {"reason": "the saw's folder could not be written"})
+                    None
+                    if drafted
+                    else Report("fail", {"reason": phrase("the saw's folder could not be written")})
                 )
             if self._claims.is_started(job) is False and not drafted:
                 return None

@@ -7,6 +7,7 @@ from sawplan.cutting.model.line import MAX_NAME, MAX_QUANTITY, Line
 from sawplan.cutting.model.material import Board, Material
 from sawplan.cutting.model.saw import Saw
 from sawplan.cutting.model.sizes import Tenths, dimensions, millimetres
+from sawplan.wording import phrase
 
 # No board is 10 m long or 3 m wide, and no part of a real board is as small in millimetres.
 _METRES_LONG: Tenths = 100
@@ -18,21 +19,36 @@ def obstacle(line: Line, saw: Saw, materials: Mapping[str, Material]) -> str | N
     """Why the line cannot be cut, or None if it can."""
     size = dimensions(line.length, line.width)
     if (longest := max(len(line.order), len(line.number))) > MAX_NAME:
-        return f"its order or line number has {longest:,} characters; each may have {MAX_NAME}."
+        return phrase(
+            "its order or line number has %(count)s characters; each may have %(most)s.",
+            count=f"{longest:,}",
+            most=MAX_NAME,
+        )
     if not 1 <= line.quantity <= MAX_QUANTITY:
-        return f"the quantity is {line.quantity}; it must be from 1 to {MAX_QUANTITY:,}."
+        return phrase(
+            "the quantity is %(value)s; it must be from 1 to %(most)s.",
+            value=line.quantity,
+            most=f"{MAX_QUANTITY:,}",
+        )
     if min(line.length, line.width) <= 0:
-        return f"the size is {size}; both sides must be above 0."
+        return phrase("the size is %(size)s; both sides must be above 0.", size=size)
     if not 1 <= line.priority <= 10:
-        return f"the priority is {line.priority}; it must be from 1 to 10."
+        return phrase("the priority is %(value)s; it must be from 1 to 10.", value=line.priority)
     material = materials.get(line.material)
     if material is None:
-        return f"material {line.material!r} is unknown; the settings have {', '.join(materials) or 'none'}."
+        return phrase(
+            "material %(material)s is unknown; the settings have %(codes)s.",
+            material=repr(line.material),
+            codes=", ".join(materials) or "none",
+        )
     boards = [board for board in material.boards if saw.takes(board)]
     if not boards or not saw.book_sheets(material):
-        return f"saw {saw.name} cannot be fed any board of {material.code}."
+        return phrase("saw %(saw)s cannot be fed any board of %(code)s.", saw=saw.name, code=material.code)
     if _in_metres(line, boards):
-        return f"{size} mm is too small for a part. Were the sizes given in metres? Give them in millimetres."
+        return phrase(
+            "%(size)s mm is too small for a part. Were the sizes given in metres? Give them in millimetres.",
+            size=size,
+        )
     if any(fits(line, saw, board) for board in boards):
         return None
     return _misfit(line, saw, material.code, boards)
@@ -64,12 +80,23 @@ def _misfit(line: Line, saw: Saw, material: str, boards: list[Board]) -> str:
     size = dimensions(line.length, line.width)
     if any(fits(line, replace(saw, strip_width=(0, b.length + b.width)), b) for b in boards):
         low, high = (millimetres(limit) for limit in saw.strip_width)
-        return f"{size} needs a strip outside the {low} to {high} that saw {saw.name} cuts (strip_width)."
+        return phrase(
+            "%(size)s needs a strip outside the %(low)s to %(high)s that saw %(saw)s cuts (strip_width).",
+            size=size,
+            low=low,
+            high=high,
+            saw=saw.name,
+        )
     sizes = " or ".join(dimensions(*saw.trimmed(board)) for board in boards)
-    reason = f"{size} does not fit {material}, whose board is {sizes} after trims."
+    reason = phrase(
+        "%(size)s does not fit %(code)s, whose board is %(sizes)s after trims.",
+        size=size,
+        code=material,
+        sizes=sizes,
+    )
     if any(fits(replace(line, grain="none"), saw, board) for board in boards):
-        return f"{reason} It would fit turned, but its grain forbids that."
+        return f"{reason} {phrase('It would fit turned, but its grain forbids that.')}"
     untrimmed = replace(saw, length_trims=(0, 0), width_trims=(0, 0))
     if any(fits(line, untrimmed, board) for board in boards):
-        return f"{reason} Only the trims keep it out (length_trims, width_trims)."
+        return f"{reason} {phrase('Only the trims keep it out (length_trims, width_trims).')}"
     return reason

@@ -135,4 +135,4 @@ def _refuse_small(
             "its sizes have no unit, and the longest is %(longest)s, which is very small in millimetres",
             longest=f"{longest:g}",
         )
-        raise OrderFileError(Doubt(cause, "say which unit it is with --unit m, cm, in or mm", "unit"))
+        raise OrderFileError(Doubt(cause, phrase("say which unit it is with --unit m, cm, in or mm"), "unit"))

@@ -113,9 +113,9 @@ class RowFault:
         if not self.value:
             return phrase("%(column)s is empty; %(cause)s.", column=self.column, cause=self.cause)
         return phrase(
-            "%(column)s is '%(value)s'; %(cause)s.",
+            "%(column)s is %(value)s; %(cause)s.",
             column=self.column,
-            value=repr(self.value)[1:-1],
+            value=f"'{repr(self.value)[1:-1]}'",
             cause=self.cause,
         )
 
@@ -183,7 +183,9 @@ class OrderFile:
 
 
 def place(row: int, sheet: str = "") -> str:
-    return f"row {row} of sheet {sheet!r}" if sheet else f"row {row}"
+    if sheet:
+        return phrase("row %(row)s of sheet %(sheet)s", row=row, sheet=repr(sheet))
+    return phrase("row %(row)s", row=row)
 
 
 def listed(rows: Sequence[int]) -> str:

@@ -60,7 +60,9 @@ def load_orders(
         with Path(path).open("rb") as file:
             data = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise OrderFileError(f"Cannot read {path}: {error.strerror}.") from None
+        raise OrderFileError(
+            phrase("Cannot read %(value)s: %(error)s.", value=path, error=error.strerror)
+        ) from None
     return read_orders(
         data, Path(path).name, settings, material=material, sheet=sheet, any_material=any_material, **options
     )
@@ -182,7 +184,7 @@ class _Reading:
                 sheet=repr(sheet),
                 sheets=", ".join(map(repr, names)),
             )
-            raise OrderFileError(Doubt(cause, "choose one with --sheet", "sheet"))
+            raise OrderFileError(Doubt(cause, phrase("choose one with --sheet"), "sheet"))
         asked = Asked.of(self._settings.imports.columns)
         try:
             return TableFinder(asked, self._numbers, self._catalogue, self._notes).find(grids, is_chosen)
@@ -225,7 +227,7 @@ class _Reading:
         codes = f"{', '.join(self._settings.materials):.200}"
         if stand_in and not (self._catalogue.knows(stand_in) or isinstance(self._catalogue, OpenCatalogue)):
             cause = phrase("material %(material)s is unknown", material=repr(stand_in))
-            yield Doubt(cause, f"the settings have {codes}", "material")
+            yield Doubt(cause, phrase("the settings have %(codes)s", codes=codes), "material")
         for table, columns in zip(tables, chosen, strict=True):
             yield from columns.doubts
             has_clue = (
@@ -236,7 +238,7 @@ class _Reading:
             if not (stand_in or has_clue or columns.doubts):
                 yield Doubt(
                     phrase("no column gives the material"),
-                    f"choose one of {codes} with --material",
+                    phrase("choose one of %(codes)s with --material", codes=codes),
                     "material",
                 )
             if table.hidden_rows and self._settings.imports.hidden_rows == "ask":
@@ -246,7 +248,7 @@ class _Reading:
                 )
                 yield Doubt(
                     cause,
-                    "leave them out with --hidden-rows skip, or cut them with --hidden-rows read",
+                    phrase("leave them out with --hidden-rows skip, or cut them with --hidden-rows read"),
                     "hidden_rows",
                 )
 

@@ -10,6 +10,7 @@ from sawplan.store.floor import jobs, pallets, saws
 from sawplan.store.floor.saws import SawState
 from sawplan.store.history import events
 from sawplan.store.orders import lines
+from sawplan.wording import phrase
 
 
 def stacks(tx: Transaction, saw: str) -> dict[str, int]:
@@ -31,7 +32,7 @@ def stop_saw(
         saws.amend(tx, saw, down_since=state.down_since or tx.now, down_until=until, down_reason=reason)
         detail = {"reason": reason, "until": until and until.isoformat()}
         events.record(tx, "saw_stopped", actor, saw=saw, detail=detail, replans=[saw])
-        start_over(tx, saw, "the saw went down")
+        start_over(tx, saw, phrase("the saw went down"))
     return saws.get(tx, saw)
 
 
@@ -49,7 +50,7 @@ def switch_unloading(tx: Transaction, saw: str, unloading: Unloading, actor: str
         saws.amend(tx, saw, unloading=None if unloading == tx.settings.saw(saw).unloading else unloading)
         detail = {"old": before, "new": unloading}
         events.record(tx, "unloading_switched", actor, saw=saw, detail=detail, replans=[saw])
-        start_over(tx, saw, "the unloading mode changed")
+        start_over(tx, saw, phrase("the unloading mode changed"))
     return saws.get(tx, saw)
 
 
@@ -71,7 +72,7 @@ def free_station(tx: Transaction, saw: str, station: int, actor: str) -> list[st
         detail, replans = {"station": station, "cut": state.cut}, [saw] if state.station else []
         events.record(tx, "station_freed", actor, saw=saw, line=state.name, detail=detail, replans=replans)
     if pallets.settle(tx, saw):
-        start_over(tx, saw, f"station {station} was freed")
+        start_over(tx, saw, phrase("station %(number)s was freed", number=station))
     return list(taken)
 
 

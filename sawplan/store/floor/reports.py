@@ -15,6 +15,7 @@ from sawplan.store.floor.jobs import Job
 from sawplan.store.history import events
 from sawplan.store.orders import intake, lines
 from sawplan.store.plans import workload
+from sawplan.wording import phrase
 
 _Outcome = Literal["done", "failed"]
 
@@ -69,7 +70,9 @@ def put_back(tx: Transaction, job_id: int, actor: str) -> Job:
     jobs.amend(tx, job_id, state="released", started_at=None, overdue_at=None, claim=None, claimed_by=None)
     events.record(tx, "job_put_back", actor, saw=job.saw, job_id=job_id, replans=[job.saw])
     if overtaken:
-        jobs.recall(tx, jobs.outstanding(tx, job.saw), f"job {job_id} was put back after a change")
+        jobs.recall(
+            tx, jobs.outstanding(tx, job.saw), phrase("job %(job)s was put back after a change", job=job_id)
+        )
     if pallets.settle(tx, job.saw):
         saws.outdate(tx, job.saw)
         workload.recall_misfits(tx, job.saw)

@@ -18,6 +18,7 @@ from sawplan.store.floor import jobs
 from sawplan.store.orders import admission, lines
 from sawplan.store.orders.lines import Decision, LineState, Status
 from sawplan.store.orders.order_rows import OrderRow, Unreadable
+from sawplan.wording import phrase
 
 RETURN_TIME = timedelta(minutes=5)
 """A row that comes back within this time is as if it had never left."""
@@ -51,9 +52,12 @@ def reshaping(before: LineState, line: Line) -> str | None:
     if _part(before) == _part(line):
         return None
     size = dimensions(before.length or 0, before.width or 0)
-    return (
-        f"cutting has begun as {size} of {before.material} with grain {before.grain}, so these cannot "
-        "change; put them back, or cancel the line and order a new one."
+    return phrase(
+        "cutting has begun as %(size)s of %(code)s with grain %(field)s, so these cannot "
+        "change; put them back, or cancel the line and order a new one.",
+        size=size,
+        code=before.material,
+        field=before.grain,
     )
 
 
@@ -118,9 +122,10 @@ class Judge:
         elif state.flag == "parts_missing" and state.complete:
             after = replace(after, flag=None)
         elif state.flag == "parts_missing":
-            reason = (
-                f"it is {state.line.needed} short, by a report made after its row was removed. "
-                "Add the line again to have the rest cut, or clear the flag."
+            reason = phrase(
+                "it is %(count)s short, by a report made after its row was removed. "
+                "Add the line again to have the rest cut, or clear the flag.",
+                count=state.line.needed,
             )
             after = replace(after, reason=reason)
         return self._counted(state, after)
@@ -134,9 +139,10 @@ class Judge:
             return before, str(fault)
         settled = self._vouched or not before.cut or any(event.status == "completed" for event in history)
         if not settled and (before.flag == "name_reused" or self._may_be_new_order(before, line, history)):
-            return replace(before, flag="name_reused"), (
-                f"{before.cut} parts were cut under this name before. Say that this is a new order, "
-                "or clear the flag if it is the same one."
+            return replace(before, flag="name_reused"), phrase(
+                "%(count)s parts were cut under this name before. Say that this is a new order, "
+                "or clear the flag if it is the same one.",
+                count=before.cut,
             )
         before = replace(before, flag=None)
         if (before.cut or before.name in self._on_the_saw) and (reason := reshaping(before, line)):
@@ -190,9 +196,8 @@ class Judge:
         status: Status
         if after.decision == "closed":
             status = "completed"
-            reason = (
-                None if after.complete else f"its status was set to completed, with {after.cut} parts cut."
-            )
+            closed = phrase("its status was set to completed, with %(count)s parts cut.", count=after.cut)
+            reason = None if after.complete else closed
         elif after.decision:
             status, reason = after.decision, None
         else:
@@ -203,7 +208,11 @@ class Judge:
     def _obstacle(self, before: LineState, after: LineState) -> str | None:
         saw, counted = after.saw, before.status == "open" and before.saw == after.saw
         if saw and self._open[saw] - counted >= MAX_OPEN_LINES:
-            return f"saw {saw} already has {MAX_OPEN_LINES:,} open lines; resume this one when some are cut."
+            return phrase(
+                "saw %(saw)s already has %(most)s open lines; resume this one when some are cut.",
+                saw=saw,
+                most=f"{MAX_OPEN_LINES:,}",
+            )
         return self._misfit(after.line)
 
     def _counted(self, before: LineState, after: LineState) -> LineState:

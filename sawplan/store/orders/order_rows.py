@@ -20,6 +20,7 @@ from sawplan.store.database.tables import order_lines
 from sawplan.store.database.triggers import ORDERS, SILENT
 from sawplan.store.errors import DatabaseUnavailable
 from sawplan.store.orders import lines
+from sawplan.wording import phrase
 
 COLUMNS = {"order": "order_no", "line": "line_no"} | {
     field: field for field in OrderLine.model_fields if field not in ("order", "line")
@@ -28,7 +29,7 @@ COLUMNS = {"order": "order_no", "line": "line_no"} | {
 
 NAME: ColumnElement[str] = literal_column(ORDERS.key_sql(), Text)
 STATUSES = ("new", "open", "held", "cancelled", "rejected", "completed")
-SHARED_NAME = "several rows have this order_no and line_no; keep one, or give each its own."
+SHARED_NAME = phrase("several rows have this order_no and line_no; keep one, or give each its own.")
 
 _NO_SUCH_TABLE_OR_COLUMN = ("42P01", "42703")
 _UNDECODED = "\ufffd"
@@ -54,7 +55,8 @@ class OrderRow:
         if self.shares_name:
             raise Unreadable(SHARED_NAME)
         if self.status not in STATUSES:
-            raise Unreadable(f"status is {self.status!r:.60}; it should be one of {', '.join(STATUSES)}.")
+            cause = phrase("it should be one of %(codes)s", codes=", ".join(STATUSES))
+            raise Unreadable(_bad_value("status", self.status, cause))
         values = dict(self.values)
         if "grain" in values:
             values["grain"] = values["grain"].strip().lower()
@@ -68,7 +70,9 @@ class OrderRow:
             order = order.model_copy(update={"due": order.due.replace(tzinfo=UTC)})
         line = order.to_line(settings.zone)
         if line.name != self.name or _UNDECODED in self.name:
-            raise Unreadable("order_no and line_no must be UTF-8 text, with no tab or line break at an end.")
+            raise Unreadable(
+                phrase("order_no and line_no must be UTF-8 text, with no tab or line break at an end.")
+            )
         return replace(line, material=settings.material_code(line.material) or line.material)
 
 
@@ -133,15 +137,35 @@ def _tidied(text: str, most: int) -> str:
 
 def _explain(fault: ErrorDetails) -> str:
     column = COLUMNS[str(fault["loc"][0])]
+    if fault["type"] == "missing":
+        return phrase("%(column)s is missing.", column=column)
+    return _bad_value(column, fault["input"], _cause(fault))
+
+
+def _cause(fault: ErrorDetails) -> str:
+    limit = next(iter(fault.get("ctx", {}).values()), "")
     match fault["type"]:
-        case "missing":
-            return f"{column} is missing."
         case "value_error":
-            cause = str(fault["ctx"]["error"])
+            return str(limit)
         case "float_parsing":
-            cause = "it should be a number"
-        case "int_parsing":
-            cause = "it should be a whole number"
+            return phrase("it should be a number")
+        case "finite_number":
+            return phrase("it should be a finite number")
+        case "int_parsing" | "int_parsing_size":
+            return phrase("it should be a whole number")
+        case "greater_than_equal":
+            return phrase("it should be greater than or equal to %(least)s", least=limit)
+        case "less_than_equal":
+            return phrase("it should be less than or equal to %(most)s", most=int(limit))
+        case "string_too_short":
+            return phrase("it should have at least 1 character")
+        case "string_too_long":
+            return phrase("it should have at most %(most)s characters", most=limit)
+        case "literal_error":
+            return phrase("it should be 'none', 'length' or 'width'")
         case _:
-            cause = "it " + fault["msg"].partition(" ")[2]
-    return f"{column} is {fault['input']!r:.60}; {cause}."
+            return phrase("it cannot be read")
+
+
+def _bad_value(column: str, value: object, cause: str) -> str:
+    return phrase("%(column)s is %(value)s; %(cause)s.", column=column, value=f"{value!r:.60}", cause=cause)

@@ -14,6 +14,7 @@ from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
+from sawplan.wording import phrase
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def recall_holding(tx: Transaction, names: Set[str]) -> None:
     touched = set()
     for job in jobs.outstanding(tx) if names else ():
         if held := sorted(names & job.run.pattern.yields.keys()):
-            jobs.recall(tx, [job], f"line {held[0]} changed")
+            jobs.recall(tx, [job], phrase("line %(line)s changed", line=held[0]))
             touched.add(job.saw)
     for saw in touched:
         recall_misfits(tx, saw)
@@ -75,7 +76,7 @@ def recall_holding(tx: Transaction, names: Set[str]) -> None:
 
 def recall_misfits(tx: Transaction, name: str) -> None:
     if name in tx.settings.saws and jobs.outstanding(tx, name):
-        jobs.recall(tx, read(tx, name).misfits, "it no longer fits the stations")
+        jobs.recall(tx, read(tx, name).misfits, phrase("it no longer fits the stations"))
 
 
 def timetable(

@@ -4,6 +4,7 @@ import { keepLive, refresh } from "./live.js";
 import { bodyOf, prefill, repeatItem } from "./forms.js";
 import { acknowledge } from "./job_guard.js";
 import { filled } from "./slots.js";
+import "./reasons.js";
 
 const TOAST_MS = 8000;
 const toast = document.getElementById("toast");

@@ -297,8 +297,12 @@ class _Choice:
             field=one.field,
         )
         are_twins = v.key(first.text) == v.key(second.text)
-        choices = (h.index + 1 if are_twins else h.text or h.index + 1 for h in (first, second))
-        remedy = "choose with " + " or ".join(f"--column '{choice}={one.field}'" for choice in choices)
+        names = [h.index + 1 if are_twins else h.text or h.index + 1 for h in (first, second)]
+        remedy = phrase(
+            "choose with --column '%(one)s' or --column '%(other)s'",
+            one=f"{names[0]}={one.field}",
+            other=f"{names[1]}={one.field}",
+        )
         self.doubts.append(Doubt(cause, remedy, "column", (first.index + 1, second.index + 1)))
 
 

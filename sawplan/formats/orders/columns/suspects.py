@@ -62,8 +62,9 @@ class Suspects:
                 yield Doubt(cause, _remedy(heading, "quantity"), "column", (index + 1,))
             elif self._marks_stock(cells):
                 cause = phrase("'%(column)s' marks some rows as stock, which is not cut", column=heading.name)
-                remedy = (
-                    f"delete them, or if they are parts, give --column '{heading.text or index + 1}=ignore'"
+                remedy = phrase(
+                    "delete them, or if they are parts, give --column '%(title)s=ignore'",
+                    title=heading.text or index + 1,
                 )
                 yield Doubt(cause, remedy, "column", (index + 1,))
             elif field := self._likeness(heading, cells, values):
@@ -252,4 +253,8 @@ def _is_numbering(heading: Heading, amounts: list[float]) -> bool:
 def _remedy(heading: Heading, field: Column) -> str:
     name = heading.text or heading.index + 1
     other = heading.field if heading.field in ("part", "note", "order") else "ignore"
-    return f"say what it is with --column '{name}={field}' or --column '{name}={other}'"
+    return phrase(
+        "say what it is with --column '%(one)s' or --column '%(other)s'",
+        one=f"{name}={field}",
+        other=f"{name}={other}",
+    )

@@ -60,8 +60,12 @@ class TableFinder:
         ):
             raise OrderFileError(TOO_MANY_ROWS)
         for sheet in wanted:
-            where = f"{sheet.grid.sheet}: " if len(wanted) > 1 else ""
-            self._notes += (where + note for note in (*sheet.notes, *_left_out_notes(sheet.left_out)))
+            self._notes += (
+                phrase("Sheet %(sheet)s: %(cause)s", sheet=repr(sheet.grid.sheet), cause=note)
+                if wanted[1:]
+                else note
+                for note in (*sheet.notes, *_left_out_notes(sheet.left_out))
+            )
         return tables
 
     def _sheets(self, grids: Sequence[Grid]) -> list[_Sheet]:
@@ -106,12 +110,20 @@ class TableFinder:
             elif name and len(sheets) > 1:
                 self._notes.append(phrase("Took sheet %(sheet)s for a stock list.", sheet=repr(name)))
         if not kept:
-            cause = phrase("it holds only what looks like a stock list")
             if sheets[0].grid.sheet and not is_chosen:
                 raise OrderFileError(
-                    Doubt(cause, "if those are parts, name their sheet with --sheet", "sheet")
+                    Doubt(
+                        phrase("it holds only what looks like a stock list"),
+                        phrase("if those are parts, name their sheet with --sheet"),
+                        "sheet",
+                    )
                 )
-            raise OrderFileError(f"{cause}; if those are parts, take the word for stock out of its title.")
+            raise OrderFileError(
+                phrase(
+                    "it holds only what looks like a stock list; if those are parts, take the word for "
+                    "stock out of its title."
+                )
+            )
         return kept
 
     def _parts_of(self, sheet: _Sheet, names: list[str]) -> Iterator[Section]:
@@ -190,7 +202,9 @@ def _no_header(
         return OrderFileError(phrase("it is empty."))
     header, grid, rows = best
     if sum(read_number(cell) is not None for cell in header.record.cells) > 1:
-        remedy = "add them, or number the columns: --column 1=length --column 2=width --column 3=quantity"
+        remedy = phrase(
+            "add them, or number the columns: --column 1=length --column 2=width --column 3=quantity"
+        )
         doubt, header = (
             Doubt(phrase("it has no headings"), remedy, "column"),
             Header.of(CellRow(0, []), asked),
@@ -212,7 +226,9 @@ def _missing_side(header: Header) -> Doubt:
         row=max(1, header.record.number),
         headings=", ".join(f"{heading.text!r:.40}" for heading in header.headings[:20]),
     )
-    return Doubt(cause, f"say which is which, as in --column 'HEADING={missing[0]}'", "column")
+    return Doubt(
+        cause, phrase("say which is which, as in --column 'HEADING=%(field)s'", field=missing[0]), "column"
+    )
 
 
 def _failing(failure: OrderFileError) -> Iterator[CellRow]:

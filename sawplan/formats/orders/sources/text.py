@@ -14,6 +14,7 @@ from sawplan.formats.orders import vocabulary
 from sawplan.formats.orders.cells import Cell, CellRow, Grid, Memo, tidy
 from sawplan.formats.orders.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.order_file import OrderFileError
+from sawplan.wording import phrase
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -42,15 +43,24 @@ def decode(data: bytes, legacy: str) -> tuple[str, bool]:
     except UnicodeDecodeError as error:
         if encoding:
             raise OrderFileError(
-                f"it starts as {error.encoding} but is damaged at byte {error.start}."
+                phrase(
+                    "it starts as %(encoding)s but is damaged at byte %(number)s.",
+                    encoding=error.encoding,
+                    number=error.start,
+                )
             ) from None
     if b"\0" in data:
-        raise OrderFileError("it is neither text nor a spreadsheet; save it as CSV, JSON, xlsx, xls or ods.")
+        raise OrderFileError(
+            phrase("it is neither text nor a spreadsheet; save it as CSV, JSON, xlsx, xls or ods.")
+        )
     try:
         return _mostly_utf8(data, legacy) or data.decode(legacy), True
     except UnicodeError:
         raise OrderFileError(
-            f"it is neither Unicode nor {legacy}; save it as UTF-8, or set `encoding` under [import]."
+            phrase(
+                "it is neither Unicode nor %(encoding)s; save it as UTF-8, or set `encoding` under [import].",
+                encoding=legacy,
+            )
         ) from None
 
 
@@ -93,15 +103,25 @@ def _separated_records(text: str, separator: str) -> Iterator[CellRow]:
             if fields == [_END]:
                 return
             if fields and fields[-1].endswith(_END):
-                raise OrderFileError(f'row {number} opens a quote (") that is never closed.')
+                raise OrderFileError(
+                    phrase('row %(row)s opens a quote (") that is never closed.', row=number)
+                )
             if len(fields) > MAX_COLUMNS:
-                raise OrderFileError(f"row {number} has more than {MAX_COLUMNS:,} columns.")
+                raise OrderFileError(
+                    phrase("row %(row)s has more than %(most)s columns.", row=number, most=f"{MAX_COLUMNS:,}")
+                )
             cells = cast(list[Cell], fields) if is_tidy else list(map(tidied, fields))
             if any(cells):
                 yield CellRow(number, cells)
             number = reader.line_num + 1
     except (csv.Error, ValueError) as error:
-        raise OrderFileError(f'row {number} cannot be split ({error}); look for a stray quote (").') from None
+        raise OrderFileError(
+            phrase(
+                'row %(row)s cannot be split (%(error)s); look for a stray quote (").',
+                row=number,
+                error=error,
+            )
+        ) from None
 
 
 def _is_tidy(text: str, separator: str) -> bool:
@@ -122,10 +142,15 @@ def _json_records(text: str) -> Iterator[CellRow]:
             if len(objects) > MAX_ROWS:
                 raise OrderFileError(TOO_MANY_ROWS)
     except (ValueError, RecursionError) as error:
-        raise OrderFileError(f"it is not valid JSON: {error}.") from None
+        raise OrderFileError(phrase("it is not valid JSON: %(error)s.", error=error)) from None
     keys = list(dict.fromkeys(chain.from_iterable(objects)))
     if len(keys) * len(objects) > MAX_CELLS:
-        raise OrderFileError(f"its objects have {len(keys):,} different keys; give each line the same ones.")
+        raise OrderFileError(
+            phrase(
+                "its objects have %(count)s different keys; give each line the same ones.",
+                count=f"{len(keys):,}",
+            )
+        )
     if objects:
         yield CellRow(0, [tidy(key) for key in keys])
     texts = Memo(tidy)
@@ -156,7 +181,9 @@ def _flattened(node: Any, inherited: dict[str, Any]) -> Iterator[dict[str, Any]]
                 yield from _flattened(child, inherited)
         return
     if not isinstance(node, dict):
-        raise OrderFileError(f"its list holds {node!r:.40}; each order line must be an object.")
+        raise OrderFileError(
+            phrase("its list holds %(value)s; each order line must be an object.", value=f"{node!r:.40}")
+        )
     lists = [
         key for key, value in node.items() if value and isinstance(value, list) and isinstance(value[0], dict)
     ]
@@ -165,7 +192,9 @@ def _flattened(node: Any, inherited: dict[str, Any]) -> Iterator[dict[str, Any]]
     # A line may hold a list of its own, such as its edge bands; its many numbers give it away.
     if len(lists) == 1 and sum(type(value) in (int, float) for value in node.values()) < 3:
         if len(own) > 100:
-            raise OrderFileError("an object round its lines has more than 100 keys; send a list of lines.")
+            raise OrderFileError(
+                phrase("an object round its lines has more than 100 keys; send a list of lines.")
+            )
         yield from _flattened(node[lists[0]], own)
     else:
         yield inherited | node

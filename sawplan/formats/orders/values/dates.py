@@ -42,7 +42,7 @@ class WrittenDate:
         first, *others = set(self.readings.values())
         if others:
             one, other = (f"{reading.day} {reading:%B}" for reading in self.readings.values())
-            remedy = (
+            remedy = phrase(
                 "say which with --date-order day-first or month-first, or with `date_order` under [import]"
             )
             raise AmbiguousError(one, other, remedy, "date_order")

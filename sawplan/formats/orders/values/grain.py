@@ -143,7 +143,9 @@ def _runs_along_length(length: Heading, width: Heading, is_oblong: bool) -> bool
         return False
     if width.field == "height" and not is_oblong:
         # A cabinet maker means the height, and a drawing of the board means the width.
-        remedy = f"say which side the grain follows, as in --column '{width.text}=length'"
+        remedy = phrase(
+            "say which side the grain follows, as in --column '%(title)s=length'", title=width.text
+        )
         raise AmbiguousError(
             phrase("grain along %(side)s", side=length.name),
             phrase("grain along %(side)s", side=width.name),

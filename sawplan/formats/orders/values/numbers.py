@@ -61,7 +61,9 @@ class Number(NamedTuple):
         elif point is None or comma is None or point == comma:
             value = comma if point is None else point
         else:
-            remedy = "say which with --decimal-mark point or comma, or with `decimal_mark` under [import]"
+            remedy = phrase(
+                "say which with --decimal-mark point or comma, or with `decimal_mark` under [import]"
+            )
             raise AmbiguousError(f"{point:g}", f"{comma:g}", remedy, "decimal_mark")
         if value is not None:
             return value

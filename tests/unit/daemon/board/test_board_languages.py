@@ -7,7 +7,7 @@ import pytest
 from babel.messages.pofile import read_po
 
 from sawplan.formats import printing
-from sawplan.formats.language import CATALOGUES, NAMES, REASON
+from sawplan.formats.language import CATALOGUES, NAMES
 from sawplan.store.history import events
 from sawplan_daemon.board.rendering import environment
 
@@ -32,11 +32,7 @@ def test_a_catalogue_has_every_message_and_no_other(language):
             else [(message.id, message.string)]
         )
     ]
-    assert {
-        message.id[0] if message.pluralizable else message.id
-        for message in catalogue
-        if message.context != REASON
-    } == used
+    assert {message.id[0] if message.pluralizable else message.id for message in catalogue} == used
     for english, translated in forms:
         assert translated, english
         assert sorted(re.findall(r"%\S{0,2}\w*", translated)) == sorted(re.findall(r"%\S{0,2}\w*", english))
