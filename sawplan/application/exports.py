@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
 from sawplan.cutting import DESCRIPTION, Line, Material, Plan, Saw
 from sawplan.formats.ptx import job_name
 from sawplan.store import Transaction
-from sawplan.store.floor import jobs, saws
+from sawplan.store.floor import jobs, pallets, saws
 from sawplan.store.orders import lines
 from sawplan.store.plans import stored_plans
 from sawplan.store.plans.schedule import Schedule
@@ -27,11 +27,15 @@ class Export:
     """The numbers of the first runs, where those are jobs."""
     continuing: frozenset[str] = frozenset()
     """The lines whose stacks stay open after the last run."""
+    standing: Mapping[int, str] = field(default_factory=dict)
+    """The line of the part pallet at each station, before the first run."""
 
 
 def of_stored_plan(tx: Transaction, plan_id: int) -> Export:
     plan, inputs = stored_plans.load(tx, plan_id)
-    return Export(f"plan-{plan_id}", plan, inputs.saw, inputs.materials, plan.lines)
+    short = frozenset(shortage.line for shortage in plan.short)
+    standing = {station: line for line, station in inputs.stacks.items()}
+    return Export(f"plan-{plan_id}", plan, inputs.saw, inputs.materials, plan.lines, (), short, standing)
 
 
 def of_job(tx: Transaction, job_id: int) -> Export:
@@ -40,9 +44,7 @@ def of_job(tx: Transaction, job_id: int) -> Export:
     _, inputs = stored_plans.load(tx, job.plan_id)
     states = lines.named(tx, job.run.pattern.yields)
     described = tuple(
-        replace(
-            line, **{field: getattr(states[line.name].line, field) for field in ("customer", *DESCRIPTION)}
-        )
+        replace(line, **{key: getattr(states[line.name].line, key) for key in ("customer", *DESCRIPTION)})
         for line in inputs.lines
         if line.name in states
     )
@@ -54,7 +56,10 @@ def of_job(tx: Transaction, job_id: int) -> Export:
             )
     continuing = frozenset(name for name, state in states.items() if not state.closes(job.saw, coming[name]))
     plan = Plan(job.saw, "", job.run.start, (job.run,), described)
-    return Export(job_name(job.id), plan, inputs.saw, inputs.materials, described, (job.id,), continuing)
+    standing = {pallet.station: pallet.line for pallet in pallets.to_take_off(tx, job.saw).get(job.id, ())}
+    return Export(
+        job_name(job.id), plan, inputs.saw, inputs.materials, described, (job.id,), continuing, standing
+    )
 
 
 def of_current_plan(tx: Transaction, current: Schedule, minutes: float | None = None) -> Export:
@@ -71,6 +76,7 @@ def of_current_plan(tx: Transaction, current: Schedule, minutes: float | None = 
     runs = plan.runs
     if minutes is not None:
         runs = tuple(run for run in runs if run.start < runs[0].start + timedelta(minutes=minutes))
+    later = [name for run in plan.runs[len(runs) :] for name in run.pattern.yields]
     return Export(
         name=f"plan-{current.record.id}",
         plan=replace(plan, runs=runs),
@@ -78,5 +84,6 @@ def of_current_plan(tx: Transaction, current: Schedule, minutes: float | None = 
         materials=materials,
         lines=tuple(known.values()),
         jobs=tuple(job.id for job in current.jobs[: len(runs)]),
-        continuing=frozenset(name for run in plan.runs[len(runs) :] for name in run.pattern.yields),
+        continuing=frozenset([*later, *(shortage.line for shortage in plan.short)]),
+        standing={pallet.station: pallet.line for pallet in pallets.standing(tx, plan.saw)},
     )

@@ -34,12 +34,14 @@ class _Page:
     stacks: list[_Stack]
     names: Mapping[str, str]
     """What the drawing calls each line."""
+    take_off: Mapping[int, str]
+    """The line of each part pallet that stands at a station which this run takes over."""
 
     @property
     def crowded(self) -> bool:
         cut_rows = sum(1 + len(cut.within) for cut in self.cuts)
         part_rows = sum(1 + any((*stack.line.edges, stack.line.note)) for stack in self.stacks)
-        return max(cut_rows, part_rows) > _MOST_ROWS
+        return max(cut_rows, part_rows) + 2 * bool(self.take_off) > _MOST_ROWS
 
 
 def cut_sheets(
@@ -53,14 +55,18 @@ def cut_sheets(
     title: str = "",
     jobs: Sequence[int] = (),
     continuing: Iterable[str] = (),
+    standing: Mapping[int, str] | None = None,
 ) -> str:
     """One HTML document that needs no other file. `lines` adds names, customers and sizes as ordered.
 
     `jobs` numbers the first runs, where those are released jobs. `continuing` names the lines whose stacks
-    stay open after the last run, where more is planned than is printed.
+    stay open after the last run, where more is planned than is printed. `standing` gives the line of the
+    part pallet at each station before the first run.
     """
     last_run = last_runs([*(run.pattern.yields for run in runs), set(continuing)])
-    pages = list(_pages(runs, saw, materials, lines_in(runs, saw, lines), last_run, language))
+    pages = list(
+        _pages(runs, saw, materials, lines_in(runs, saw, lines), last_run, dict(standing or {}), language)
+    )
     template = printing.environment(language).get_template("cut_sheets.html")
     return template.render(pages=pages, saw=saw, zone=zone, title=title, jobs=jobs)
 
@@ -71,6 +77,7 @@ def _pages(
     materials: Mapping[str, Material],
     lines: Mapping[str, Line],
     last_run: Mapping[str, int],
+    standing: dict[int, str],
     language: Language,
 ) -> Iterator[_Page]:
     for index, run in enumerate(runs):
@@ -79,8 +86,15 @@ def _pages(
             _Stack(lines[name], run.stations.get(name), pattern.yields[name], last_run[name] > index)
             for name in sorted(pattern.yields, key=lambda name: run.stations.get(name, 0))
         ]
+        take_off = {}
+        for stack in stacks:
+            if stack.station and stack.station <= saw.stations:
+                if (other := standing.pop(stack.station, stack.line.name)) != stack.line.name:
+                    take_off[stack.station] = other
+                if stack.continues:
+                    standing[stack.station] = stack.line.name
         height = book_sheets(saw, materials[pattern.material])
         full, rest = divmod(run.sheets, height)
         books = [(count, sheets) for count, sheets in ((full, height), (1, rest)) if count and sheets]
         drawing = pattern_svg(pattern, saw, lines=[stack.line for stack in stacks], language=language)
-        yield _Page(run, drawing, books, cut_tree(pattern, saw), stacks, short_names(pattern))
+        yield _Page(run, drawing, books, cut_tree(pattern, saw), stacks, short_names(pattern), take_off)

@@ -76,6 +76,7 @@ def _content(export: Export, settings: Settings, options: ExportOptions) -> str 
                 title=export.name,
                 jobs=export.jobs,
                 continuing=export.continuing,
+                standing=export.standing,
             )
         case "labels":
             return labels(

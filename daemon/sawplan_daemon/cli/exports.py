@@ -64,7 +64,14 @@ class Exports:
             from sawplan.formats.cut_sheets import cut_sheets
 
             page = cut_sheets(
-                plan.runs, saw, materials, lines=plan.lines, zone=zone, language=self.language, title=title
+                plan.runs,
+                saw,
+                materials,
+                lines=plan.lines,
+                zone=zone,
+                language=self.language,
+                title=title,
+                continuing=[shortage.line for shortage in plan.short],
             )
             _write(self.cut_sheets, page.encode())
         if self.svg:

@@ -6,6 +6,8 @@ import time
 import uuid
 from collections.abc import Callable
 from contextlib import closing, suppress
+from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 
 import structlog
@@ -17,11 +19,11 @@ from sawplan.errors import SawplanError
 from sawplan.store import Database, DatabaseUnavailable
 from sawplan.store.access import leadership
 from sawplan.store.database.changes import Changes
-from sawplan.store.floor import clock, jobs
+from sawplan.store.floor import clock, jobs, pallets
 from sawplan.store.orders import intake
 from sawplan_daemon.loop.dispatch import Dispatcher
 from sawplan_daemon.loop.settings_watch import SettingsWatch
-from sawplan_daemon.loop.stream import Stream
+from sawplan_daemon.loop.stream import Details, Stream
 from sawplan_workers import broker
 
 log = structlog.get_logger()
@@ -101,11 +103,19 @@ class Loop:
     def _deliver(self) -> None:
         with self._database.read() as tx:
             queue, names = jobs.outstanding(tx), list(tx.settings.saws)
-            described = jobs.described_lines(tx, queue)
         for saw in names - self._streams.keys():
             self._streams[saw] = Stream(self._redis, saw)
         for saw, stream in self._streams.items():
-            stream.mirror([job for job in queue if job.saw == saw], described)
+            own = [job for job in queue if job.saw == saw]
+            stream.mirror(own, partial(self._details, saw, own))
+
+    def _details(self, saw: str, queue: list[jobs.Job]) -> Details:
+        with self._database.read() as tx:
+            described, in_the_way = jobs.described_lines(tx, queue), pallets.to_take_off(tx, saw)
+        return {
+            job: {"lines": lines, "take_off": [asdict(pallet) for pallet in in_the_way.get(job, ())]}
+            for job, lines in described.items()
+        }
 
     def _keep_time(self) -> None:
         if time.monotonic() < self._next_clock:

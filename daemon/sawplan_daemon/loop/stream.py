@@ -6,7 +6,7 @@ commit and the XADD, a flush and a deleted stream are all the same case, and the
 
 import json
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import structlog
@@ -19,6 +19,9 @@ log = structlog.get_logger()
 
 GROUP = "saw"
 REDELIVER_SECONDS = 5.0
+
+Details = Mapping[int, Mapping[str, object]]
+"""What each job's entry says besides the job itself."""
 
 
 def key(saw: str) -> str:
@@ -33,8 +36,8 @@ class Stream:
         self._redeliver_seconds = redeliver_seconds
         self._unclaimed: tuple[str, float] | None = None
 
-    def mirror(self, queue: Sequence["Job"], described: Mapping[int, Sequence[object]] | None = None) -> None:
-        """`queue` is the saw's outstanding jobs, and `described` their lines. A started one leaves."""
+    def mirror(self, queue: Sequence["Job"], details: Callable[[], Details] = dict) -> None:
+        """`queue` is the saw's outstanding jobs; a started one leaves. Only sending calls `details`."""
         released = [job for job in queue if job.state == "released"]
         wanted = [str(job.id) for job in released]
         delivered_to = self._ensure_group()
@@ -48,12 +51,13 @@ class Stream:
         missing = released[len(kept) :]
         if not gone and not missing:
             return
+        more = details() if missing else {}
         with self._redis.pipeline() as change:
             if gone:
                 change.xack(self._key, GROUP, *gone)
                 change.xdel(self._key, *gone)
             for job in missing:
-                body = job.body | ({"lines": described[job.id]} if described else {})
+                body = {**job.body, **more.get(job.id, {})}
                 change.xadd(self._key, {"job": job.id, "body": json.dumps(body)})
             change.execute()
         if fresh := [job for job in missing if str(job.id) not in {f.get("job") for _, f in entries}]:

@@ -1,9 +1,13 @@
 """Cut sheets, labels and files of jobs and plans over HTTP."""
 
+import json
 import re
 
 import pytest
 
+from sawplan.store.orders import editing
+from sawplan_daemon.loop import stream
+from sawplan_daemon.loop.event_loop import Loop
 from tests.support import ptx_reader
 from tests.support.shop import line
 
@@ -58,3 +62,17 @@ def test_a_started_job_is_exported_after_its_material_has_gone(api, settings):
         assert all(api.admin.get(CURRENT, params={"format": kind}).is_success for kind in ("csv", "xlsx"))
         assert all(api.admin.get(page).is_success for page in ("/", "/plan"))
         api.shop.settle()
+
+
+def test_the_stream_and_the_cut_sheets_say_which_part_pallet_must_come_off(api, shop, redis):
+    shop.configure("saws.holzma.stations = 1")
+    shop.order(line("A/1", quantity=90_000))
+    shop.cut_next()
+    shop.do(editing.cancel, "A/1", "planner")
+    shop.order(line("B/1", quantity=90_000))
+    Loop(shop.database, redis.url, None).turn()
+    first, *later = (json.loads(entry["body"]) for _, entry in redis.client.xrange(stream.key("holzma")))
+    assert first["take_off"] == [{"station": 1, "line": "A/1"}] and not any(job["take_off"] for job in later)
+    for path in (f"/api/jobs/{first['job']}/export", CURRENT):
+        page = api.admin.get(path, params={"format": "cut-sheets"}).text
+        assert re.findall(r"Take the part pallet of (\S+) off station (\d)", page) == [("A/1", "1")]
