@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from sawplan.formats.orders import OrderFile, load_orders, read_orders
     from sawplan.formats.plan_json import plan_to_json
     from sawplan.settings import Settings, load_settings
-    from sawplan.solving import solve
+    from sawplan.solving import solve, solve_alternatives
 
 __all__ = [
     "Line",
@@ -29,6 +29,7 @@ __all__ = [
     "plan_to_json",
     "read_orders",
     "solve",
+    "solve_alternatives",
     "tenths",
 ]
 

@@ -8,7 +8,8 @@ from sawplan import planning
 from sawplan.cutting import Line, Plan
 from sawplan.formats.order_line import instant
 from sawplan.formats.orders import OrderFile
-from sawplan.planning import Method, PlanningError, Progress
+from sawplan.planning import Method, PlanningError, Progress, Snapshot
+from sawplan.planning.alternatives import Goal, alternatives
 from sawplan.settings import Settings
 
 
@@ -27,16 +28,12 @@ def solve(
 ) -> Plan:
     """A checked plan for one saw. Bad rows, and lines that cannot be cut, are in its `rejected`.
 
+    Lines that the boards in stock cannot complete are in its `short`.
     Where the lines belong to several saws, `saw` chooses one, and the others' lines are left out.
     `start` is now unless given; without a zone it is the plant's time.
     """
-    lines = orders.lines if isinstance(orders, OrderFile) else tuple(orders)
-    saw = saw or only_saw(lines, settings)
-    own = (line for line in lines if settings.saw_for(line.material) in (saw, None))
-    start = instant(start, settings.zone) if start else datetime.now(UTC).replace(microsecond=0)
-    planning.compile_kernels()  # Before the clock starts, so that the time limit is all search.
     plan = planning.solve(
-        settings.snapshot(saw, own, start),
+        _snapshot(orders, settings, saw, start),
         method,
         time_limit=time_limit,
         work_limit=work_limit,
@@ -44,9 +41,33 @@ def solve(
         on_progress=on_progress,
         should_stop=should_stop,
     )
-    return (
-        replace(plan, rejected=orders.rejections + plan.rejected) if isinstance(orders, OrderFile) else plan
+    return _with_bad_rows(plan, orders)
+
+
+def solve_alternatives(
+    orders: OrderFile | Iterable[Line],
+    settings: Settings,
+    *,
+    method: Method = "best",
+    saw: str | None = None,
+    start: datetime | None = None,
+    time_limit: float = 10.0,
+    work_limit: int | None = None,
+    seed: int = 0,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+) -> dict[Goal, Plan]:
+    """As `solve`, but a plan for each goal. The limits are for each of up to five searches."""
+    plans = alternatives(
+        _snapshot(orders, settings, saw, start),
+        method,
+        time_limit=time_limit,
+        work_limit=work_limit,
+        seed=seed,
+        on_progress=on_progress,
+        should_stop=should_stop,
     )
+    return {goal: _with_bad_rows(plan, orders) for goal, plan in plans.items()}
 
 
 def only_saw(lines: Iterable[Line], settings: Settings) -> str:
@@ -58,3 +79,20 @@ def only_saw(lines: Iterable[Line], settings: Settings) -> str:
             "choose it with --saw."
         )
     return saws[0] if saws else next(iter(settings.saws))
+
+
+def _snapshot(
+    orders: OrderFile | Iterable[Line], settings: Settings, saw: str | None, start: datetime | None
+) -> Snapshot:
+    lines = orders.lines if isinstance(orders, OrderFile) else tuple(orders)
+    saw = saw or only_saw(lines, settings)
+    own = (line for line in lines if settings.saw_for(line.material) in (saw, None))
+    start = instant(start, settings.zone) if start else datetime.now(UTC).replace(microsecond=0)
+    planning.compile_kernels()  # Before the clock starts, so that the time limit is all search.
+    return settings.snapshot(saw, own, start)
+
+
+def _with_bad_rows(plan: Plan, orders: OrderFile | Iterable[Line]) -> Plan:
+    if not isinstance(orders, OrderFile):
+        return plan
+    return replace(plan, rejected=orders.rejections + plan.rejected)

@@ -33,6 +33,21 @@ class BestParams:
 
 
 @dataclass(frozen=True)
+class AlternativeParams:
+    """The prices that make the alternatives, as shares of what the first plan's boards cost.
+
+    They are high, but not so high that a plan would waste any amount of board for a small gain.
+    """
+
+    late_line_share: float = 0.1
+    """For each late line."""
+    run_share: float = 0.5
+    """For all of that plan's runs together."""
+    saw_time_share: float = 2
+    """For all of that plan's cutting time."""
+
+
+@dataclass(frozen=True)
 class SolveParams:
     greedy: GreedyParams = field(default_factory=GreedyParams)
     value_correction: ValueCorrectionParams = field(default_factory=ValueCorrectionParams)
@@ -44,6 +59,7 @@ class SolveParams:
     column_generation: ColumnGenerationParams = field(default_factory=ColumnGenerationParams)
     sequencing: SequencingParams = field(default_factory=SequencingParams)
     finishing: FinishingParams = field(default_factory=FinishingParams)
+    alternatives: AlternativeParams = field(default_factory=AlternativeParams)
 
 
 DEFAULT_PARAMS = SolveParams()

@@ -1,8 +1,8 @@
 """The options that write a plan to files, and the writing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -44,6 +44,16 @@ class Exports:
     labels: Labels = None
     label_paper: LabelPaper = "a4-14"
     labels_per: LabelsPer = None
+
+    def named(self, name: str) -> "Exports":
+        """The same files for another plan, with this name after each one's own: `plan-NAME.ptx`."""
+        paths = {field.name: getattr(self, field.name) for field in fields(self)}
+        renamed: dict[str, Any] = {
+            key: path / name if key == "svg" else path.with_name(f"{path.stem}-{name}{path.suffix}")
+            for key, path in paths.items()
+            if isinstance(path, Path)
+        }
+        return replace(self, **renamed)
 
     def prepare(self, *inputs: Path | None) -> None:
         """Make the folders, so that a wrong path fails before the search and not after it."""

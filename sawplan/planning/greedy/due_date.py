@@ -35,8 +35,12 @@ def greedy(backlog: Backlog, params: GreedyParams, rival: Score | None = None) -
         earlier = Weighting(
             params.retry_urgency * weighting.urgency, params.retry_slack * weighting.slack_hours
         )
-        paced = replace(params, paces_late_lines=backlog.snapshot.limits_waiting)
-        passes.append(Greedy(backlog, paced, values, weighting=earlier))
+        if backlog.snapshot.limits_waiting:
+            passes.append(Greedy(backlog, params, values, weighting=earlier))
+        else:  # The plant's own prices decide, even if some line then waits for long.
+            passes.append(Greedy(backlog, replace(params, late_lines="pressed"), values, weighting=earlier))
+            if costs.late_line:
+                passes.append(Greedy(backlog, replace(params, late_lines="last"), values))
     return min([best, *(other.draft() for other in passes)], key=backlog.score) if passes else best
 
 

@@ -1,6 +1,7 @@
 """The tuning constants of the greedy, value correction, rationing and repair."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -25,8 +26,9 @@ class GreedyParams:
     """The most that a lack of slack multiplies a line's urgency by."""
     priority_steps: float = 200
     """Each step of priority above 1 adds one in this many to a line's urgency, even with no due time."""
-    paces_late_lines: bool = True
-    """Whether a line that will be late anyway aims at a time that it can meet."""
+    late_lines: Literal["paced", "pressed", "last"] = "paced"
+    """When the saw is behind: a line that will be late anyway aims at a time that it can meet; or every line
+    keeps to its due time; or the fewest lines go last that let the others be on time."""
     surely_late: float = 0.9
     """A line will be late anyway if it is so even when all work takes just this share of its time."""
     lateness_leeway: float = 0.35

@@ -1,9 +1,11 @@
 """The due-date weighting. docs/planning.md explains the formula."""
 
+import heapq
+
 import numpy as np
 
 from sawplan.planning.greedy.parameters import GreedyParams
-from sawplan.planning.model.backlog import Backlog, Floats, Ints
+from sawplan.planning.model.backlog import NEVER, Backlog, Floats, Ints
 from sawplan.planning.model.snapshot import Weighting
 
 
@@ -14,7 +16,7 @@ class Urgency:
         self._part_seconds, self._book_seconds = backlog.part_seconds, backlog.saw.book_seconds
         self.horizon = max(1.0, 3600 * weighting.slack_hours)
         self._least_slack = self.horizon / params.max_tightness
-        self.due = _targets(backlog, params, self._seconds(needed), clock)
+        self.due = _TARGETS[params.late_lines](backlog, params, self._seconds(needed), clock)
         """Each line's due time, or a time that it can still meet if the saw is too far behind for that."""
         self._dues, self._due_group = np.unique(self.due, return_inverse=True)
         slowness = backlog.part_seconds / backlog.area_cost
@@ -38,13 +40,13 @@ class Urgency:
         return seconds
 
 
-def _targets(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float) -> Floats:
+def _paced(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float) -> Floats:
     """When every line is overdue, each is as urgent as can be, and neither age nor waste counts any more.
 
     So a line that will be late anyway aims at the time when it, and those due a while after it, can be done.
     """
     dues, work = backlog.due[backlog.by_due], clock + seconds[backlog.by_due].cumsum()
-    if not params.paces_late_lines or (params.surely_late * work <= dues).all():
+    if (params.surely_late * work <= dues).all():
         return backlog.due
 
     finish = work[np.searchsorted(dues, backlog.due, "right") - 1]
@@ -52,3 +54,33 @@ def _targets(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: flo
     leeway = np.minimum(params.lateness_leeway * lateness, params.work_leeway * (work[-1] - clock))
     target = clock + (finish + leeway - clock) / backlog.priority**2
     return np.where(params.surely_late * finish > backlog.due, np.maximum(backlog.due, target), backlog.due)
+
+
+def _pressed(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float) -> Floats:
+    return backlog.due
+
+
+def _last(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float) -> Floats:
+    """Moore and Hodgson's rule: take the lines by due time, and when one is late, put off the longest yet.
+
+    Here a line is as long as its time over its priority. Those that are put off go last, shortest first.
+    """
+    work, dues = seconds.tolist(), backlog.due.tolist()
+    length = (seconds / backlog.priority).tolist()
+    kept: list[tuple[float, int]] = []
+    hopeless = clock + seconds > backlog.due
+    put_off: list[int] = np.flatnonzero(hopeless).tolist()
+    for line in backlog.by_due[~hopeless[backlog.by_due]].tolist():
+        heapq.heappush(kept, (-length[line], line))
+        clock += work[line]
+        while clock > dues[line] and put_off[-1:] != [line]:
+            put_off.append(heapq.heappop(kept)[1])
+            clock -= work[put_off[-1]]
+    put_off.sort(key=length.__getitem__)
+    begin = clock - sum(work[line] for _, line in kept if dues[line] == NEVER)
+    targets = backlog.due.copy()
+    targets[put_off] = begin + (1 + params.work_leeway) * seconds[put_off].cumsum()
+    return targets
+
+
+_TARGETS = {"paced": _paced, "pressed": _pressed, "last": _last}

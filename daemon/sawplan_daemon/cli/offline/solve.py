@@ -7,7 +7,7 @@ from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 from threading import Event
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, get_args
 
 import typer
 
@@ -15,12 +15,17 @@ from sawplan.errors import SawplanError
 from sawplan_daemon.cli import exports, order_files
 from sawplan_daemon.cli.offline import shop
 from sawplan_daemon.cli.options import AsJson, Saw, Seed, check_seconds, moment
-from sawplan_daemon.cli.terminal import compile_planner, console, note, print_json
+from sawplan_daemon.cli.terminal import compile_planner, console, note, print_json, say
 
 if TYPE_CHECKING:
+    from sawplan.cutting import Plan
     from sawplan.planning import Progress
 
-SOME_REJECTED = 1
+NOT_ALL_PLANNED = 1
+
+# The planner's own list would bring Numba with it, which `--help` should not wait for.
+_Goal = Literal["balanced", "least-board", "fewest-late", "fewest-runs", "least-saw-time"]
+_USUAL: _Goal = "balanced"
 
 
 def solve(
@@ -48,6 +53,17 @@ def solve(
         typer.Option(parser=moment, metavar="ISO", help="When the saw is free; without it, now."),
     ] = None,
     saw: Saw = None,
+    alternatives: Annotated[
+        bool,
+        typer.Option(
+            "--alternatives",
+            help="Compare plans for least board, fewest late lines, fewest runs and least saw time. "
+            "Each search gets the time limit, and each export is written for every plan.",
+        ),
+    ] = False,
+    choose: Annotated[
+        _Goal | None, typer.Option(help="Print and export only this one of the alternatives.")
+    ] = None,
     as_json: AsJson = False,
     cut_sheets: exports.CutSheets = None,
     language: exports.Language = "en",
@@ -68,14 +84,14 @@ def solve(
 ) -> None:
     """Plan an order book, with no server.
 
-    Exits 0 when every line is planned, 1 when some were rejected, and 2 when the input cannot be read.
-    Ctrl-C ends the search and gives the best plan so far.
+    Exits 0 when every line is planned, 1 when some are rejected or short of boards, and 2 when the input
+    cannot be read. Ctrl-C ends the search and gives the best plan so far.
     """
     from sawplan import solving
     from sawplan.formats.orders import OrderFileError
     from sawplan.formats.plan_json import plan_to_json
     from sawplan.settings import load_settings
-    from sawplan_daemon.cli.plan_table import print_plan
+    from sawplan_daemon.cli.plan_table import print_alternatives, print_plan, shortage_notes
 
     config = shop.settings_file(config)
     is_mill = config is None and not boards
@@ -104,15 +120,22 @@ def solve(
     settings = shop.with_blade(settings, kerf, trim)
     if boards:
         note(shop.described(settings))
+    for warning in settings.warnings():
+        note(warning, "yellow")
     order_files.print_understanding(asdict(orders.understood), stderr=as_json)
     saw = settings.saw(saw or solving.only_saw(orders.lines, settings)).name
     if others := sum(settings.saw_for(line.material) != saw for line in orders.lines):
         note(f"{orders.name}: Left out for other saws: {others:,} of {len(orders.lines):,} lines.")
     files = exports.Exports(cut_sheets, language, svg, csv, xlsx, ptx, labels, label_paper, labels_per)
-    files.prepare(book, config)
+    shown, outputs = choose or _USUAL, {choose or _USUAL: files}
+    if alternatives and not choose:
+        outputs |= {goal: files.named(goal) for goal in get_args(_Goal) if goal != _USUAL}
+    for output in outputs.values():
+        output.prepare(book, config)
     compile_planner()
     with _interruption() as interrupted, _progress() as show:
-        plan = solving.solve(
+        planner = solving.solve_alternatives if alternatives or choose else solving.solve
+        found = planner(
             orders,
             settings,
             method=method,
@@ -126,11 +149,17 @@ def solve(
         )
     if interrupted.is_set():
         note("Interrupted; this is the best plan so far.")
+    plans: dict[str, Plan] = dict(found.items()) if isinstance(found, dict) else {shown: found}
+    plan = plans[shown]
     try:
         if as_json:
-            print_json(plan_to_json(plan))
+            every = {goal: plan_to_json(one) for goal, one in plans.items()} if alternatives else None
+            print_json({**plan_to_json(plan), **({"alternatives": every} if every else {})})
         else:
             print_plan(plan, settings.zone)
+            if alternatives:
+                say()
+                print_alternatives(plans)
     finally:  # `| head` must not cost the files or the reasons, nor a full disk the printed plan.
         if plan.rejected:
             problems = orders.problems(plan.rejected[len(orders.rejections) :])
@@ -139,8 +168,11 @@ def solve(
                 len(plan.rejected) > len(orders.rejections) or any(f.is_of_material for f in orders.faults)
             ):
                 note(shop.NOT_THE_MILL, "yellow")
-        files.write(plan, settings, title=Path(orders.name).stem)
-    raise typer.Exit(SOME_REJECTED if plan.rejected else 0)
+        if plan.short:
+            note("\n".join(shortage_notes(plan)), "red")
+        for goal, output in outputs.items():
+            output.write(plans[goal], settings, title=Path(orders.name).stem)
+    raise typer.Exit(NOT_ALL_PLANNED if plan.rejected or plan.short else 0)
 
 
 @contextmanager

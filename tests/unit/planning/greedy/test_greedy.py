@@ -1,16 +1,17 @@
 """The two one-pass methods."""
 
 from dataclasses import replace
+from datetime import timedelta
 
 import pytest
 
-from sawplan.cutting import Board, Material, Saw, Score
+from sawplan.cutting import Board, Costs, Material, Saw, Score
 from sawplan.planning import PlanningError, Weighting, solve
 from sawplan.planning.greedy.due_date import Greedy, greedy
 from sawplan.planning.greedy.parameters import GreedyParams
 from sawplan.planning.model.backlog import Backlog
-from tests.support.books import case_study, from_file, line, mill, outside_check
-from tests.support.paths import SHARED, needs_shared
+from tests.support.books import START, case_study, from_file, line, mill, outside_check
+from tests.support.paths import BOOKS, SHARED, needs_shared
 
 
 @pytest.mark.parametrize(
@@ -127,3 +128,43 @@ def test_a_late_draft_is_tried_again_unless_a_rival_is_on_time_and_no_dearer(mon
     monkeypatch.setattr(Greedy, "draft", lambda self: made.append(self) or draft(self))
     greedy(Backlog(mill(line("LATE", quantity=9000, hours=0.1))), GreedyParams(), rival)
     assert len(made) == passes
+
+
+def behind(hours, **changes):
+    return replace(from_file(BOOKS / "dated-60.csv"), start=START + timedelta(hours=hours), **changes)
+
+
+def test_the_plants_prices_choose_between_few_late_lines_and_few_late_hours():
+    by_line, by_hour = (
+        solve(behind(6, costs=costs, limits_waiting=False), "greedy").summary
+        for costs in (Costs(late_line=900), Costs(late_hour=500))
+    )
+    assert by_line.late_lines < by_hour.late_lines / 2
+    assert by_hour.late_hours < by_line.late_hours
+
+
+@pytest.mark.parametrize(
+    ("costs", "figure"),
+    [
+        (Costs(run=1500), lambda plan: len(plan.runs)),
+        (Costs(saw_hour=20_000), lambda plan: plan.cutting_seconds),
+    ],
+    ids=["run", "saw_hour"],
+)
+def test_a_price_on_runs_or_saw_time_changes_the_patterns(costs, figure):
+    snapshot = from_file(BOOKS / "plant-24.csv")
+    plain, priced = solve(snapshot, "greedy"), solve(replace(snapshot, costs=costs), "greedy")
+
+    assert figure(priced) < 0.95 * figure(plain)
+    assert priced.score < replace(plain, basis=priced.basis).score
+
+
+def test_a_book_that_is_wholly_overdue_wastes_no_more_and_is_cut_roughly_oldest_first():
+    overdue = behind(7 * 24)
+    plan = solve(overdue, "greedy")
+    undated = replace(overdue, lines=tuple(replace(one, due=None) for one in overdue.lines))
+    by_age = sorted(zip(plan.lines, plan.outcomes, strict=True), key=lambda pair: pair[0].due)
+    finishes = [outcome.finish for _, outcome in by_age]
+
+    assert plan.summary.cost <= 1.02 * solve(undated, "greedy").summary.cost
+    assert sorted(finishes[:20])[15] < sorted(finishes[-20:])[4]
