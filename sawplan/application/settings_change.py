@@ -17,6 +17,8 @@ from sawplan.store.history import events
 from sawplan.store.orders import intake, lines
 from sawplan.store.plans import workload
 from sawplan.store.settings_history import Source
+from sawplan.store.stock import editing as stock
+from sawplan.store.stock.consequences import recall_uncovered
 from sawplan.wording import phrase
 
 _cut_positions = attrgetter("kerf", "length_trims", "width_trims", "retrim")
@@ -54,6 +56,8 @@ def change(tx: Transaction, new: Settings, actor: str, source: Source = "api") -
     for job, reason in _wrong_jobs(tx, queue, old):
         jobs.recall(tx, [job], phrase("the settings changed: %(cause)s", cause=reason))
     intake.review(tx, live)
+    stock.follow_settings(tx)
+    recall_uncovered(tx)
     affected = [saw for saw, now in _planning_inputs(tx).items() if now != inputs.get(saw)]
     for saw in affected:
         pallets.settle(tx, saw)
@@ -146,6 +150,8 @@ def _faults(tx: Transaction, job: Job, ordered: dict[str, Line], old: Settings) 
     # A board at a new price is still the same board.
     size = pattern.board.length, pattern.board.width
     board = next((board for board in material.boards if (board.length, board.width) == size), pattern.board)
+    if board.offcut:  # It is in stock, and in no settings.
+        materials[material.code] = replace(material, boards=(*material.boards, board))
     yield from pattern_faults(replace(pattern, board=board), saw, materials, ordered)
 
 

@@ -44,7 +44,7 @@ def _on_one_line(value: Any) -> Any:
     return " ".join(value.split()) if isinstance(value, str) else value
 
 
-def _not_a_flag(value: Any) -> Any:
+def not_a_flag(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(phrase("a number belongs here, not true or false"))
     return value
@@ -77,9 +77,9 @@ Note = Annotated[
 Edge = Annotated[
     str, Field(max_length=MAX_TEXT["edge_1"]), AfterValidator(_plain), BeforeValidator(_on_one_line)
 ]
-Size = Annotated[float, Field(ge=0.1, le=MAX_SIZE, allow_inf_nan=False), BeforeValidator(_not_a_flag)]
-Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY), BeforeValidator(_not_a_flag)]
-Priority = Annotated[int, Field(ge=1, le=10), BeforeValidator(_not_a_flag)]
+Size = Annotated[float, Field(ge=0.1, le=MAX_SIZE, allow_inf_nan=False), BeforeValidator(not_a_flag)]
+Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY), BeforeValidator(not_a_flag)]
+Priority = Annotated[int, Field(ge=1, le=10), BeforeValidator(not_a_flag)]
 Due = Annotated[datetime | date, BeforeValidator(_iso_moment)]
 
 

@@ -107,6 +107,11 @@ class Shop:
         while self.queue(saw):
             self.cut_next(saw)
 
+    def levels(self) -> dict[tuple, tuple]:
+        """The view's `on_hand`, `released` and `planned`, by material, length and width."""
+        rows = self.erp.run("SELECT material, length, width, on_hand, released, planned FROM stock_levels")
+        return {(code, float(length), float(width)): tuple(rest) for code, length, width, *rest in rows}
+
     def events(self, kind: str) -> list[tuple]:
         """The actor, line and job of each."""
         return self.erp.run("SELECT actor, line, job_id FROM events WHERE kind = ? ORDER BY id", kind)

@@ -20,7 +20,7 @@ from sawplan.store import Database, DatabaseUnavailable
 from sawplan.store.access import leadership
 from sawplan.store.database.changes import Changes
 from sawplan.store.floor import clock, jobs, pallets
-from sawplan.store.orders import intake
+from sawplan.store.unit_of_work import events_wait
 from sawplan_daemon.loop.dispatch import Dispatcher
 from sawplan_daemon.loop.settings_watch import SettingsWatch
 from sawplan_daemon.loop.stream import Details, Stream
@@ -86,7 +86,7 @@ class Loop:
 
     def _take_in(self) -> None:
         with self._database.read() as tx:
-            if not intake.waiting(tx):
+            if not events_wait(tx):
                 return
         with self._database.write() as tx:
             handled = tx.taken_in

@@ -41,7 +41,7 @@ def _require_room(tx: Transaction, database: Connections) -> None:
     """Refuse a first migration that would meet another program's tables, or could not store every name."""
     inspector = inspect(tx.connection)
     present = {name.lower() for name in (*inspector.get_table_names(), *inspector.get_view_names())}
-    if taken := sorted(present & {*metadata.tables, "current_plan", "line_progress"}):
+    if taken := sorted(present & {*metadata.tables, "current_plan", "line_progress", "stock_levels"}):
         raise SchemaError(f"The database {database} already has {', '.join(taken)}. {_apart(database)}")
     if not database.is_sqlite:
         encoding = tx.connection.exec_driver_sql("SHOW server_encoding").scalar()

@@ -86,6 +86,17 @@ order_lines = Table(
     sqlite_autoincrement=True,
 )
 
+# Counts, as other systems write them. The key is the natural one, which logical replication needs.
+board_stock = Table(
+    "board_stock",
+    metadata,
+    Column("material", Text, primary_key=True),
+    Column("length", Numeric(asdecimal=False), primary_key=True),
+    Column("width", Numeric(asdecimal=False), primary_key=True),
+    Column("quantity", Numeric(asdecimal=False)),
+    Column("reason", Text),
+)
+
 # Who is writing to order_lines, for its triggers. The row never outlives its transaction.
 acting = Table("acting", metadata, Column("actor", Text, primary_key=True))
 
@@ -128,6 +139,7 @@ lines = Table(
     Column("flag", Text),
     Column("missing_since", UtcDateTime),
     Column("removed_by", Text),
+    _required("gives_way", Boolean, server_default=false()),
     *(_required(field, Text, server_default="") for field in DESCRIPTION),
     _required("search_text", Text, server_default=""),
     _partial("lines_missing", "missing_since", "missing_since IS NOT NULL"),
@@ -281,6 +293,8 @@ forecasts = Table(
     Column("line", Text, primary_key=True),
     Column("finish", UtcDateTime),
     _required("late_hours", Id),
+    _required("missing", Integer, server_default="0"),  # The parts that there are no boards for.
+    Column("shortage", Text),
 )
 
 jobs = Table(
@@ -329,6 +343,50 @@ job_lines = Table(
     Column("pallet", Text),  # Why the pallet has left its station: 'full' or 'freed'.
     Index("job_lines_by_line", "line"),
     Index("job_lines_by_station", "station", "job_id"),
+)
+
+IN_USE = "kind = 'board' OR kind = 'offcut' AND on_hand > 0"
+"""The rows of `boards` that are more than history."""
+
+
+def _board_key() -> list[Column[Any]]:
+    sides = (Column(side, Integer, primary_key=True, autoincrement=False) for side in ("length", "width"))
+    return [Column("material", Text, primary_key=True), *sides]
+
+
+# Each board and each size of offcut, in tenths, with what is on hand. It outlives its row in board_stock.
+boards = Table(
+    "boards",
+    metadata,
+    *_board_key(),
+    _required("kind", Text),
+    Column("saw", Text),
+    Column("cost", Double),
+    Column("on_hand", Id),
+    Column("source", Text),
+    Column("counted", Id),
+    Column("counted_at", UtcDateTime),
+    Column("written", Id),
+    Column("missing_since", UtcDateTime),
+    _required("lacking", Id),
+    _partial("boards_in_use", "saw", IN_USE),
+    _partial("boards_missing", "missing_since", "missing_since IS NOT NULL"),
+    _partial("boards_written", "written", "written IS NOT NULL"),
+    _partial("boards_lacking", "saw", "lacking > 0"),
+)
+
+# The jobs whose reports have moved a board's stock since its last count.
+stock_moves = Table(
+    "stock_moves", metadata, *_board_key(), Column("job_id", Id, primary_key=True, autoincrement=False)
+)
+
+# The rows of board_stock that count for nothing, by their key as it is written.
+rejected_counts = Table(
+    "rejected_counts",
+    metadata,
+    Column("name", Text, primary_key=True),
+    _required("reason", Text),
+    Column("missing_since", UtcDateTime),
 )
 
 # The planning that each saw is owed, and the lease of the worker that is doing it.

@@ -11,7 +11,7 @@ from sqlalchemy import Table
 
 from sawplan.cutting.model.line import DESCRIPTION, MAX_NAME
 from sawplan.store.database.connections import CHANNEL
-from sawplan.store.database.tables import order_lines
+from sawplan.store.database.tables import board_stock, order_lines
 
 SILENT = ""
 """As the actor in `acting`, it makes the triggers write nothing."""
@@ -54,7 +54,15 @@ ORDERS = Feed(
     statuses={"held": "line_held", "cancelled": "line_cancelled", "completed": "line_closed"},
 )
 
-FEEDS = (ORDERS,)
+COUNTS = Feed(
+    board_stock,
+    subject="count",
+    key=("material", "length", "width"),
+    values=("material", "length", "width", "quantity"),
+    required=("quantity",),
+)
+
+FEEDS = (ORDERS, COUNTS)
 
 
 class Triggers:
@@ -121,13 +129,15 @@ class Triggers:
             return definitions | {
                 "truncate": ("BEFORE TRUNCATE", [self._event("deleted", "other", source=others)])
             }
+        if "id" not in feed.table.c:
+            return definitions
         # REPLACE removes the row that has the same id, and fires no trigger for that.
         same_id = f"other.rowid = NEW.rowid AND {feed.key_sql('other')} <> {feed.key_sql('NEW')}"
         displace = self._event("deleted", "other", source=others, when=same_id)
-        if "id" in feed.table.c:  # In a recreated table it may be a plain column.
-            definitions["insert"][1].append(
-                f"UPDATE {table} SET id = rowid WHERE rowid = NEW.rowid AND NEW.id IS NULL"
-            )
+        # In a recreated table, `id` may be a plain column.
+        definitions["insert"][1].append(
+            f"UPDATE {table} SET id = rowid WHERE rowid = NEW.rowid AND NEW.id IS NULL"
+        )
         return definitions | {
             "replace": ("BEFORE INSERT", [displace]),
             "renumber": ("BEFORE UPDATE", [f"{displace} AND OLD.rowid <> NEW.rowid"]),

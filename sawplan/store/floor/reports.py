@@ -15,6 +15,8 @@ from sawplan.store.floor.jobs import Job
 from sawplan.store.history import events
 from sawplan.store.orders import intake, lines
 from sawplan.store.plans import workload
+from sawplan.store.stock import movements
+from sawplan.store.stock.consequences import recall_uncovered
 from sawplan.wording import phrase
 
 _Outcome = Literal["done", "failed"]
@@ -23,6 +25,11 @@ _HARMLESS: tuple[events.Kind, ...] = (
     "job_overdue",
     "clock_drifted",
     "planning_failed",
+    "stock_counted",
+    "stock_received",
+    "stock_scrapped",
+    "stock_forgotten",
+    "stock_rejected",
     "token_created",
     "token_revoked",
 )
@@ -68,11 +75,12 @@ def put_back(tx: Transaction, job_id: int, actor: str) -> Job:
         raise _refusal(job, "put back")
     overtaken = _overtaken(tx, job)
     jobs.amend(tx, job_id, state="released", started_at=None, overdue_at=None, claim=None, claimed_by=None)
-    events.record(tx, "job_put_back", actor, saw=job.saw, job_id=job_id, replans=[job.saw])
+    events.record(tx, "job_put_back", actor, saw=job.saw, job_id=job_id, replans=_saws_of(tx, job))
     if overtaken:
         jobs.recall(
             tx, jobs.outstanding(tx, job.saw), phrase("job %(job)s was put back after a change", job=job_id)
         )
+    recall_uncovered(tx)
     if pallets.settle(tx, job.saw):
         saws.outdate(tx, job.saw)
         workload.recall_misfits(tx, job.saw)
@@ -230,10 +238,11 @@ def _checked(job: Job, sheets: int, damaged: Mapping[str, int]) -> _Counts:
 def _book(
     tx: Transaction, job: Job, counts: _Counts, kind: events.Kind, actor: str, detail: Mapping[str, Any]
 ) -> None:
-    """Make these the job's counts, and have its lines, their pallets and the plans follow."""
+    """Make these the job's counts, and have its lines, their pallets, the stock and the plans follow."""
     first = job.state == "started"
     counted = _count(tx, job, counts)
-    affected = {job.saw} | {state.saw for state in counted if state.saw}
+    movements.after_report(tx, job, counts.sheets)
+    affected = _saws_of(tx, job) | {state.saw for state in counted if state.saw}
     detail = {"sheets": counts.sheets, "planned": job.run.sheets, "damaged": counts.damaged, **detail}
     events.record(tx, kind, actor, saw=job.saw, job_id=job.id, detail=detail, replans=affected)
     if kind != "parts_damaged":
@@ -248,6 +257,12 @@ def _book(
         for saw in affected:
             saws.outdate(tx, saw)
             workload.recall_misfits(tx, saw)
+        recall_uncovered(tx)
+
+
+def _saws_of(tx: Transaction, job: Job) -> set[str]:
+    """Its own, and the one that its material has moved to since, whose plan counts on the job."""
+    return {job.saw, tx.settings.saw_for(job.run.pattern.material) or job.saw}
 
 
 def _count(tx: Transaction, job: Job, counts: _Counts) -> list[lines.LineState]:

@@ -1,7 +1,7 @@
 """Each order line as last accepted, and how far its cutting has come."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass, fields
 from datetime import datetime
 from operator import attrgetter
@@ -68,6 +68,8 @@ class LineState:
     edge_2: str = ""
     edge_3: str = ""
     edge_4: str = ""
+    gives_way: bool = False
+    """Whether a job may take over its pallet's station, because the boards for the line have run out."""
 
     @property
     def line(self) -> Line:
@@ -180,6 +182,18 @@ def save(tx: Transaction, states: Sequence[LineState]) -> None:
     if states:
         rows = [_row(state) | {"key": state.name} for state in states]
         tx.execute(update(lines).where(lines.c.name == bindparam("key")), rows)
+
+
+def let_give_way(tx: Transaction, saw: str, names: Set[str]) -> None:
+    """Of the saw's open lines and its stacks, these and no others."""
+    own = lines.c.saw == saw, (lines.c.status == "open") | lines.c.station.is_not(None)
+    before = set(tx.execute(select(lines.c.name).where(*own, lines.c.gives_way)).scalars())
+    for batch in batches(list(before ^ names)):
+        tx.execute(
+            update(lines)
+            .where(lines.c.name.in_(batch))
+            .values(gives_way=lines.c.name.in_(names & set(batch)))
+        )
 
 
 def searchable(*texts: str | None) -> str:

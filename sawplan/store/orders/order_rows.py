@@ -65,7 +65,7 @@ class OrderRow:
         try:
             order = OrderLine.model_validate(values)
         except ValidationError as error:
-            raise Unreadable(" ".join(_explain(fault) for fault in error.errors())) from None
+            raise Unreadable(" ".join(explain(fault) for fault in error.errors())) from None
         if isinstance(order.due, datetime) and order.due.tzinfo is None:
             order = order.model_copy(update={"due": order.due.replace(tzinfo=UTC)})
         line = order.to_line(settings.zone)
@@ -135,7 +135,7 @@ def _tidied(text: str, most: int) -> str:
     return text if len(text) <= most else text[: most - 1] + "\N{HORIZONTAL ELLIPSIS}"
 
 
-def _explain(fault: ErrorDetails) -> str:
+def explain(fault: ErrorDetails) -> str:
     column = COLUMNS[str(fault["loc"][0])]
     if fault["type"] == "missing":
         return phrase("%(column)s is missing.", column=column)

@@ -23,6 +23,7 @@ class LineProgress:
 
     `cut` counts good parts. `finish` and `late_hours` are the current plan's, for an open line.
     `due` is the customer's. A rush adds `rush_due`, and puts the top `priority` in place of `own_priority`.
+    If the boards run out, it has no finish; `missing` counts its parts, and `shortage` says what to get.
     A line with a `flag` needs a person, and its `reason` says why.
     """
 
@@ -56,10 +57,14 @@ class LineProgress:
     edge_2: str
     edge_3: str
     edge_4: str
+    missing: int
+    shortage: str | None
 
 
 _FORECAST = and_(forecasts.c.saw == lines.c.saw, forecasts.c.line == lines.c.name, lines.c.status == "open")
-_LINES = select(lines, forecasts.c.finish, forecasts.c.late_hours).outerjoin(forecasts, _FORECAST)
+_LINES = select(lines, *forecasts.c["finish", "late_hours", "missing", "shortage"]).outerjoin(
+    forecasts, _FORECAST
+)
 
 _ARRIVAL = (lines.c.arrived_at, func.coalesce(lines.c.order_id, 0), lines.c.name)
 _UNDATED_LAST = func.coalesce(lines.c.due, literal(datetime(9999, 1, 1, tzinfo=UTC), UtcDateTime))
@@ -131,5 +136,5 @@ def _from_row(row: Row[Any]) -> LineProgress:
     values["order"], _, values["line"] = row.name.rpartition("/")
     for size in ("length", "width"):
         values[size] = values[size] and millimetres(values[size])
-    values["late_hours"] = row.late_hours or 0
+    values |= {"late_hours": row.late_hours or 0, "missing": row.missing or 0}
     return LineProgress(**{field.name: values[field.name] for field in fields(LineProgress)})

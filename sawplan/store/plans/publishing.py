@@ -17,6 +17,7 @@ from sawplan.store.floor import jobs, saws
 from sawplan.store.orders import lines
 from sawplan.store.plans import schedule, stored_plans, workload
 from sawplan.store.plans.workload import Workload
+from sawplan.store.stock import levels
 
 _VERSION = version("sawplan")
 
@@ -125,7 +126,9 @@ def publish(tx: Transaction, packed: PackedPlan, *, seed: int = 0, seconds: floa
     tx.execute(update(causes).where(*answered).values(plan_id=plan_id))
     saws.amend(tx, plan.saw, plan_id=plan_id, planned_revision=start.revision, free_at=start.snapshot.start)
     _extend_spans(tx, plan, plan_id, start.plan_id)
-    _lay_out(tx, plan, schedule.ahead(start.work, plan.runs))
+    _lay_out(tx, plan, replace(schedule.ahead(start.work, plan.runs), short=plan.short))
+    levels.note_lacking(tx, plan.saw, plan.lacking)
+    lines.let_give_way(tx, plan.saw, start.work.displaced | {shortage.line for shortage in plan.short})
     return Publication(plan_id, tuple(r.id for r in reasons), frozenset(r.kind for r in reasons))
 
 
@@ -153,7 +156,12 @@ def _lay_out(tx: Transaction, plan: Plan, with_jobs: Plan) -> None:
     # A rush is planned for a time of its own, but a line is late only by the customer's.
     ordered = {state.name: replace(state, rush_due=None).line for state in lines.rushed(tx, plan.saw)}
     promised = replace(with_jobs, lines=tuple(ordered.get(line.name, line) for line in with_jobs.lines))
-    ends = [{"line": o.line, "finish": o.finish, "late_hours": o.late_hours} for o in promised.outcomes]
+    short = {s.line: {"missing": s.missing, "shortage": s.reason} for s in plan.short}
+    ends = [
+        {"line": o.line, "finish": o.finish, "late_hours": o.late_hours}
+        | short.get(o.line, {"missing": 0, "shortage": None})
+        for o in promised.outcomes
+    ]
     for table, rows in ((planned_runs, runs), (forecasts, ends)):
         tx.execute(delete(table).filter_by(saw=plan.saw))
         if rows:

@@ -17,6 +17,7 @@ from sawplan.store.orders import lines
 from sawplan.store.plans import stored_plans, tasks, workload
 from sawplan.store.plans.stored_plans import PlanRecord
 from sawplan.store.plans.workload import Workload
+from sawplan.store.stock import levels
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ def current(tx: Transaction, saw: str) -> Schedule | None:
             stations = {name: run.stations[name] for name in pattern.yields}
             rest.append(replace(pattern_run, start=start, end=clock, stations=stations))
     plan = replace(ahead(work, rest), method=record.method, rejected=tuple(lines.rejections(tx, saw)))
+    if short := levels.shortages(tx, saw):
+        plan = replace(plan, short=short, lacking=levels.lacking(tx, saw))
     return Schedule(record, plan, work.jobs, replanning(tx, saw))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from sawplan.cutting import Line
-from sawplan.cutting.model.stacks import clashes, unloaded
+from sawplan.cutting.model.stacks import clashes, displaced, unloaded
 from sawplan.planning.model.calendar import Calendar
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database.connections import Transaction
@@ -14,6 +14,8 @@ from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
+from sawplan.store.stock import supply
+from sawplan.store.stock.supply import Supply
 from sawplan.wording import phrase
 
 
@@ -28,6 +30,10 @@ class Workload:
     """Released jobs that want a station which will not be free. They are left out of all the rest."""
     snapshot: Snapshot
     """The saw behind its jobs, where planning starts."""
+    supply: Supply
+    """The stock behind all saws' jobs. The snapshot has only the offcuts that its own lines could use."""
+    displaced: frozenset[str]
+    """The short lines whose stations its jobs take over."""
     replaceable: tuple[Job, ...] = ()
     """Released jobs that were asked to be left out, so that a better plan may take their place."""
 
@@ -41,15 +47,21 @@ def read(tx: Transaction, name: str, *, replacing: bool = False) -> Workload:
     own = own[: len(own) - len(replaceable)]
     waiting = [entry.line for entry in lines.open_on(tx, name)]
     in_jobs = lines.named(tx, {line for job in own for line in job.run.pattern.yields})
-    stacks = {entry.name: entry.station for entry in lines.at_stations(tx, name) if entry.station}
+    standing = lines.at_stations(tx, name)
+    stacks = {entry.name: entry.station for entry in standing if entry.station}
+    giving_way = {entry.name for entry in (*standing, *in_jobs.values()) if entry.gives_way}
 
     # A material may have moved to this saw while another is still cutting it.
-    coming = sum((_parts(job) for job in everywhere if job.saw != name), Counter[str]())
-    kept, misfits = [], []
+    elsewhere = [job for job in everywhere if job.saw != name]
+    coming = sum(map(_parts, elsewhere), Counter[str]())
+    kept, misfits, taken_off = [], [], set()
     for job in own:
-        if job.state == "released" and clashes(saw, stacks, job.run.stations):
+        leaving = giving_way & displaced(stacks, job.run.stations).keys()
+        staying = {line: at for line, at in stacks.items() if line not in leaving}
+        if job.state == "released" and clashes(saw, staying, job.run.stations):
             misfits.append(job)
             continue
+        taken_off |= leaving
         kept.append(job)
         coming += _parts(job)
         closing = {line for line in job.run.stations if in_jobs[line].closes(name, coming[line])}
@@ -60,7 +72,17 @@ def read(tx: Transaction, name: str, *, replacing: bool = False) -> Workload:
     unfinished = [line for line in behind if line.needed]
     prices = {line.name: state.prices[line.name] for line in unfinished if line.name in state.prices}
     snapshot = replace(tx.settings.snapshot(name, unfinished, free_at, stacks, prices), saw=saw)
-    return Workload(state, tuple(waiting), timed, tuple(misfits), snapshot, tuple(replaceable))
+    stock = supply.left_by(tx, name, (*elsewhere, *kept))
+    return Workload(
+        state,
+        tuple(waiting),
+        timed,
+        tuple(misfits),
+        stock.for_lines_of(snapshot),
+        stock,
+        frozenset(taken_off),
+        tuple(replaceable),
+    )
 
 
 def recall_holding(tx: Transaction, names: Set[str]) -> None:

@@ -1,0 +1,1 @@
+"""Counts of boards, as JSON and as files."""
