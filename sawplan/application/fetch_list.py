@@ -10,7 +10,7 @@ from sawplan.formats.run_facts import book_sheets
 from sawplan.store import Transaction
 from sawplan.store.plans.schedule import Schedule
 
-_Board = tuple[str, float, float]
+_Board = tuple[str, float, float, bool]
 
 _HOUR = timedelta(hours=1)
 _USUAL_SHIFT = timedelta(hours=8)
@@ -23,6 +23,7 @@ class BoardToFetch:
     material: str
     length: int | float
     width: int | float
+    offcut: bool
     hour: int
     shift: int
     needed_at: datetime
@@ -57,7 +58,7 @@ def fetch_list(tx: Transaction, saw: str, current: Schedule | None) -> FetchList
     for run in runs:
         if run.start < max(hour_end, shift_end) and run.pattern.material in materials:
             board = run.pattern.board
-            key = run.pattern.material, millimetres(board.length), millimetres(board.width)
+            key = run.pattern.material, millimetres(board.length), millimetres(board.width), board.offcut
             first.setdefault(key, run.start)
             hour[key] += sheets_by(run, hour_end)
             shift[key] += sheets_by(run, shift_end)

@@ -84,7 +84,7 @@ def _pages(
         pattern = run.pattern
         stacks = [
             _Stack(lines[name], run.stations.get(name), pattern.yields[name], last_run[name] > index)
-            for name in sorted(pattern.yields, key=lambda name: run.stations.get(name, 0))
+            for name in sorted(pattern.yields, key=lambda name: (run.stations.get(name, 0), _by_number(name)))
         ]
         take_off = {}
         for stack in stacks:
@@ -98,3 +98,9 @@ def _pages(
         books = [(count, sheets) for count, sheets in ((full, height), (1, rest)) if count and sheets]
         drawing = pattern_svg(pattern, saw, lines=[stack.line for stack in stacks], language=language)
         yield _Page(run, drawing, books, cut_tree(pattern, saw), stacks, short_names(pattern), take_off)
+
+
+def _by_number(name: str) -> tuple[str, int, str]:
+    """Line 9 comes before line 10."""
+    order, _, number = name.rpartition("/")
+    return order, len(number), number

@@ -1,9 +1,9 @@
 """A `[saws.NAME]` table. The defaults are the mill's Holzma."""
 
 from datetime import date
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, StrictBool
+from pydantic import AfterValidator, Field, StrictBool, model_validator
 
 from sawplan.cutting import Saw, Tenths, Unloading, millimetres, tenths
 from sawplan.settings.shifts import ShiftSettings
@@ -45,7 +45,7 @@ class SawSettings(Table):
     recut_parts: int = Field(default=Saw.recut_parts, ge=1, le=999, strict=True)
     turned_patterns: StrictBool = Saw.turned_patterns
     unloading: Unloading = Saw.unloading
-    stations: int = Field(default=Saw.stations, ge=1, le=100, strict=True)
+    stations: int = Field(default=Saw.stations, ge=0, le=100, strict=True)
     book_height: Size = millimetres(Saw.book_height)
     book_seconds: float = Field(default=Saw.book_seconds, gt=0, le=86_400, strict=True)
     head_seconds: Seconds = Saw.head_seconds
@@ -56,6 +56,12 @@ class SawSettings(Table):
     """In place of the plant's."""
     holidays: tuple[date, ...] | None = None
     """In place of the plant's."""
+
+    @model_validator(mode="after")
+    def _check_unloading(self) -> Self:
+        if not self.stations and self.unloading != "manual":
+            raise ValueError('with stations = 0 the parts are taken off by hand; set unloading = "manual".')
+        return self
 
     def saw(self, name: str) -> Saw:
         return Saw(

@@ -21,12 +21,12 @@ _SIDE_BY_SIDE: dict[str, Callable[[Plan], object]] = {
 }
 
 
-def print_plan(plan: Plan, zone: tzinfo) -> None:
+def print_plan(plan: Plan, zone: tzinfo, *, stations: bool = True) -> None:
     if plan.runs:
         parts = {line.name: line.part for line in plan.lines if line.part}
         print_table(
-            ["Run", "Start", "Material", "Board", "Sheets", "Parts a sheet @ station"],
-            (_run_row(number, run, parts, zone) for number, run in enumerate(plan.runs, 1)),
+            ["Run", "Start", "Material", "Board", "Sheets", "Parts a sheet" + " @ station" * stations],
+            (_run_row(number, run, parts, zone, stations) for number, run in enumerate(plan.runs, 1)),
             right={"Run", "Sheets"},
         )
         say()
@@ -62,11 +62,11 @@ def _counted(count: int, noun: str) -> str:
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
-def _run_row(number: int, run: Run, names: Mapping[str, str], zone: tzinfo) -> list[object]:
+def _run_row(number: int, run: Run, names: Mapping[str, str], zone: tzinfo, stations: bool) -> list[object]:
     pattern = run.pattern
     parts = [
         f"{count} x {name}"
-        + (f" @{run.stations[name]}" if name in run.stations else "")
+        + (f" @{run.stations[name]}" if stations and name in run.stations else "")
         + (f"  {names[name]}" if name in names else "")
         for name, count in pattern.yields.items()
     ]

@@ -47,6 +47,8 @@ def resume_saw(tx: Transaction, saw: str, actor: str) -> SawState:
 def switch_unloading(tx: Transaction, saw: str, unloading: Unloading, actor: str) -> SawState:
     before = saws.rules(tx, saws.get(tx, saw)).unloading
     if unloading != before:
+        if not tx.settings.saw(saw).stations:
+            raise Invalid(f"Saw {saw} has no automatic station, so it can only be unloaded by hand.")
         saws.amend(tx, saw, unloading=None if unloading == tx.settings.saw(saw).unloading else unloading)
         detail = {"old": before, "new": unloading}
         events.record(tx, "unloading_switched", actor, saw=saw, detail=detail, replans=[saw])

@@ -252,7 +252,7 @@ def _book(
     intake.review(tx, counted)
     pallets.settle(tx, job.saw)
     if kind == "job_corrected":  # Jobs may have been released to make up for what was not missing.
-        workload.recall_holding(tx, {state.name for state in counted})
+        workload.recall_holding(tx, {state.name: phrase("its count was corrected") for state in counted})
     if not first or counts != _Counts(job.run.sheets, {}):
         for saw in affected:
             saws.outdate(tx, saw)

@@ -58,7 +58,7 @@ def every(tx: Transaction) -> list[SawState]:
 def rules(tx: Transaction, state: SawState) -> Saw:
     """The saw as it is run now."""
     saw = tx.settings.saw(state.name)
-    return replace(saw, unloading=state.unloading or saw.unloading)
+    return replace(saw, unloading=state.unloading) if state.unloading and saw.stations else saw
 
 
 def register(tx: Transaction) -> None:

@@ -1,7 +1,7 @@
 """What the floor must do when lines have changed: recall jobs, give stations back, and plan again."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 
 from sawplan.store.database.connections import Transaction
@@ -10,6 +10,7 @@ from sawplan.store.history import events
 from sawplan.store.orders import lines
 from sawplan.store.orders.lines import LineState
 from sawplan.store.plans import workload
+from sawplan.wording import phrase
 
 _demand = attrgetter("saw", "material", "length", "width", "grain", "quantity")
 _urgency = attrgetter("due", "priority", "rush_due")
@@ -27,7 +28,7 @@ class LineUpdate:
 def apply(tx: Transaction, changes: Sequence[LineUpdate]) -> None:
     lines.add(tx, [change.after for change in changes if change.new])
     lines.save(tx, [change.after for change in changes if not change.new and change.after != change.before])
-    disturbed, outdated, reopened, reasons = set(), set(), set(), []
+    disturbed, outdated, reopened, reasons = {}, set(), set(), []
     for change in changes:
         before, after = change.before, change.after
         _announce(tx, before, after)
@@ -40,9 +41,9 @@ def apply(tx: Transaction, changes: Sequence[LineUpdate]) -> None:
         wanted_as_before = after.status == "open" or (after.status == "completed" and after.complete)
         if not wanted_as_before or _demand(after) != _demand(before):
             outdated.add(before.saw or "")
-            disturbed.add(after.name)
+            disturbed[after.name] = _what_changed(before, after)
         elif _urgency(after) != _urgency(before):
-            disturbed.add(after.name)
+            disturbed[after.name] = _what_changed(before, after)
     events.ask_for_plans(tx, reasons)
     restacked = {saw for saw in reopened if pallets.settle(tx, saw)}
     for saw in outdated | restacked:
@@ -50,6 +51,27 @@ def apply(tx: Transaction, changes: Sequence[LineUpdate]) -> None:
     workload.recall_holding(tx, disturbed)
     for saw in restacked:
         workload.recall_misfits(tx, saw)
+
+
+def _what_changed(before: LineState, after: LineState) -> str:
+    ended = {
+        "held": phrase("it was put on hold"),
+        "cancelled": phrase("it was cancelled"),
+        "deleted": phrase("it was deleted"),
+        "completed": phrase("no more of it is needed"),
+        "rejected": phrase("it cannot be cut as it is"),
+    }
+    if after.status != "open":
+        return ended[after.status]
+    if after.quantity != before.quantity and _demand(replace(after, quantity=before.quantity)) == _demand(
+        before
+    ):
+        return phrase("its quantity is now %(count)s", count=f"{after.quantity:,}")
+    if _demand(after) != _demand(before):
+        return phrase("its size, grain, material or saw is different")
+    if after.rush_due and not before.rush_due:
+        return phrase("it was rushed")
+    return phrase("its due time or priority is different")
 
 
 def _announce(tx: Transaction, before: LineState, after: LineState) -> None:

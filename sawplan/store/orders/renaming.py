@@ -16,12 +16,13 @@ from sawplan.store.history import events
 from sawplan.store.orders import lines
 from sawplan.store.orders.lines import LineState
 from sawplan.store.plans import workload
+from sawplan.wording import phrase
 
 
 def rename(tx: Transaction, state: LineState, name: str, event_id: int) -> None:
     """Stored plans and events keep the old name. Jobs take the new one, so reports reach the right line."""
     old = state.name
-    workload.recall_holding(tx, {old})
+    workload.recall_holding(tx, {old: phrase("it is now called %(line)s", line=name)})
     if state.saw and (state.status == "open" or state.station):
         saws.outdate(tx, state.saw)
     held_it = tables.jobs.c.id.in_(select(job_lines.c.job_id).filter_by(line=old))

@@ -1,7 +1,7 @@
 """What a saw has left to do: its open lines, and the state in which its released jobs will leave it."""
 
 from collections import Counter
-from collections.abc import Set
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -85,12 +85,16 @@ def read(tx: Transaction, name: str, *, replacing: bool = False) -> Workload:
     )
 
 
-def recall_holding(tx: Transaction, names: Set[str]) -> None:
-    """Recall the waiting jobs that hold any of these lines, and those that relied on them for a station."""
+def recall_holding(tx: Transaction, changes: Mapping[str, str]) -> None:
+    """Recall the waiting jobs that hold any of these lines, and those that relied on them for a station.
+
+    `changes` says what has happened to each line, for the operator.
+    """
     touched = set()
-    for job in jobs.outstanding(tx) if names else ():
-        if held := sorted(names & job.run.pattern.yields.keys()):
-            jobs.recall(tx, [job], phrase("line %(line)s changed", line=held[0]))
+    for job in jobs.outstanding(tx) if changes else ():
+        if held := sorted(changes.keys() & job.run.pattern.yields.keys()):
+            reason = phrase("line %(line)s changed: %(cause)s", line=held[0], cause=changes[held[0]])
+            jobs.recall(tx, [job], reason)
             touched.add(job.saw)
     for saw in touched:
         recall_misfits(tx, saw)

@@ -78,6 +78,7 @@ def stocked(board="length = 4880, width = 2170", more="thickness = 3"):
         (stocked(more=""), "materials.X.thickness is missing"),
         ("[saws.a]\n[saws.b]", "must say which saw"),
         ("[saws.a]\nbook_seconds = 0", "book_seconds is 0; it should be greater than 0"),
+        ("[saws.a]\nstations = 0", 'set unloading = "manual"'),
         ("[saws.a]\nkerf = nan", "kerf is nan"),
         ("[saws.a]\nkerf = true", "kerf is True"),
         ("[saws.a]\nstrip_width = [2200, 100]", "write [100, 2200]"),

@@ -79,6 +79,8 @@ def now(request: Request) -> Response:
             recalled=_recalled(listings.job_page(tx, name, limit=_RECENT_JOBS).items, offered),
             job_lines=[state.line for state in lines.named(tx, job.run.stations if job else ()).values()],
             stations=[station for each in floor.stations if (station := _station(tx, each, job))],
+            short=current.plan.short if current else (),
+            all_held=rules.unloading != "manual" and all(map(_held, floor.stations)),
             this_run=runs[0] if job else None,
             next_runs=runs[1:] if job else runs[:_NEXT_RUNS],
             fetch=fetch_list(tx, name, current),
@@ -100,16 +102,24 @@ def _run_cards(tx: Transaction, rules: Saw, current: Schedule) -> list[RunCard]:
 
 
 def _recalled(recent: Sequence[Job], offered: Job | None) -> list[Job]:
-    """The jobs that were ahead of the one on offer, and have been recalled since the last start."""
+    """The jobs that were ahead of the one on offer, and have been recalled since the last start.
+
+    The one that was on offer last comes first.
+    """
     started = next((job for job in recent if job.started_at), None)
-    return [
-        job
+    gone = [
+        (job.finished_at, -job.id, job)
         for job in recent
         if job.state == "recalled" and job.finished_at and (offered is None or job.id < offered.id)
         if not (
             started and started.started_at and (job.id < started.id or job.finished_at < started.started_at)
         )
     ]
+    return [job for _, _, job in sorted(gone, reverse=True)]
+
+
+def _held(station: overview.Station) -> bool:
+    return any(stack.status != "open" for stack in station.stacks)
 
 
 def _station(tx: Transaction, station: overview.Station, job: Job | None) -> StationCard | None:

@@ -156,7 +156,7 @@ def solve(
             every = {goal: plan_to_json(one) for goal, one in plans.items()} if alternatives else None
             print_json({**plan_to_json(plan), **({"alternatives": every} if every else {})})
         else:
-            print_plan(plan, settings.zone)
+            print_plan(plan, settings.zone, stations=settings.saw(plan.saw).stations > 0)
             if alternatives:
                 say()
                 print_alternatives(plans)

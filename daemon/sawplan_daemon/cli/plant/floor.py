@@ -41,7 +41,7 @@ def fetch(saw: Saw = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False
     else:
         columns: Columns = {
             "Material": "material",
-            "Board": lambda board: f"{board['length']} x {board['width']}",
+            "Board": lambda board: f"{board['length']} x {board['width']}" + ", offcut" * board["offcut"],
             "Needed at": lambda board: daemon.clock(board["needed_at"]),
             "Next hour": "hour",
             f"Until {daemon.clock(needed['shift_end'])}": "shift",

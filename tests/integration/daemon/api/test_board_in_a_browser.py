@@ -21,6 +21,7 @@ JARGON = re.compile(r"\b(repair\w*|basis|lease[sd]?|workers?|daemon|redis|greedy
 @pytest.fixture
 def page(board, shop):
     """Now, with two long lines planned."""
+    shop.configure("daemon.job_minutes = 5")
     shop.order(line("A/1", quantity=9000, part="Door"), line("A/2", 900, 500, 9000))
     board.reload()
     return board
@@ -78,7 +79,7 @@ def test_a_job_that_replaces_a_recalled_one_cannot_be_started_until_that_is_seen
     shop.settle()
     new = shop.queue()[0]
     expect(page.locator("#recalled")).to_contain_text(
-        f"Job {gone.id} was recalled, because line {held} changed."
+        f"Job {gone.id} was recalled, because line {held} changed: it was put on hold."
     )
     expect(page.locator("#recalled")).to_contain_text(f"Job {new.id} takes its place")
     expect(button(page, "Saw down")).to_be_enabled()  # The short rest of all the buttons is over.

@@ -104,14 +104,14 @@ def test_empty_pages_say_what_to_do_next(admin):
 
 
 def test_now_shows_the_job_its_books_and_the_stations(shop, admin):
-    shop.order(line("A/1", 1200, 700, 5000))
+    shop.order(line("A/1", 1200, 700, 50_000))
     first = shop.cut_next()
     job = shop.start_next()
     parts = first.run.sheets * first.run.pattern.yields["A/1"]
     page = admin.read("/")
     assert f"Job {job.id} Cutting" in page.text
     assert f"Books {job.run.sheets // 40} 40 in a book Sheets {job.run.sheets}" in page.text
-    assert f"A/1 {parts:,} / 5,000" in page.text
+    assert f"A/1 {parts:,} / 50,000" in page.text
     assert "A/1" in page.values("data-line")
     assert page.text.count("Empty") == 3
 
@@ -128,8 +128,9 @@ def test_now_counts_the_books_of_a_run_and_lists_each_next_pattern_once(shop, ad
 
 def test_a_program_that_claims_its_own_jobs_is_left_to_start_the_next(shop, admin):
     shop.order(line("A/1", quantity=90_000))
+    shop.do(reports.start, shop.queue()[0].id, "ana")
+    shop.settle()
     first, second, *_ = shop.queue()
-    shop.do(reports.start, first.id, "ana")
     assert admin.read("/").values("data-then") == [f"POST /api/jobs/{second.id}/start"]
     shop.do(reports.put_back, first.id, "ana")
     shop.do(reports.start, first.id, "bridge", "its-key")
@@ -144,9 +145,38 @@ def test_now_says_why_a_job_went_and_which_pallet_must_come_off(shop, admin):
     shop.do(editing.cancel, "A/1", "planner")
     shop.order(line("B/1", material="HB-2.5"))
     text = admin.read("/").text
-    assert f"Job {gone.id} was recalled, because line A/1 changed." in text
+    assert f"Job {gone.id} was recalled, because line A/1 changed: it was cancelled." in text
     assert "on another board: HB-2.5" in text and "Take the part pallet of A/1 off station 1." in text
-    assert "porque a linha A/1 mudou" in admin.read("/", lang="pt-BR").text
+    assert "porque a linha A/1 mudou: foi cancelada" in admin.read("/", lang="pt-BR").text
+
+
+def test_now_says_when_held_lines_fill_every_station(shop, admin):
+    shop.configure("saws.holzma.stations = 1")
+    shop.order(line("A/1", quantity=90_000))
+    shop.cut_next()
+    shop.do(editing.hold, "A/1", "planner")
+    shop.order(line("B/1"))
+    assert "No station is free" in admin.read("/").text
+
+
+def test_now_says_when_it_waits_for_boards(shop, admin):
+    shop.configure(
+        'materials."HB-3.2" = { thickness = 3.2, boards = [{ length = 4880, width = 2170, stock = 40 }] }'
+    )
+    shop.order(line("A/1", quantity=9000))
+    assert "1 line waits for boards" in admin.read("/").text
+    shop.cut_all()
+    assert "Waiting for boards" in admin.read("/").text
+
+
+def test_a_saw_with_no_station_speaks_of_none(api, shop, admin):
+    shop.configure('saws.holzma = { stations = 0, unloading = "manual" }')
+    shop.order(*(line(f"K/{n}", 900 + 70 * n, 700, 9) for n in range(1, 7)))
+    while queue := shop.queue():
+        for path in ("/", f"/api/jobs/{queue[0].id}/export"):
+            assert not re.search(r"Station|part pallet of ", admin.read(path).text)
+        shop.cut_next()
+    assert "by hand" in api.refused("PUT", "/api/saws/holzma/unloading", {"unloading": "pallets"})[2]
 
 
 def test_a_saw_that_is_unloaded_by_hand_lists_the_jobs_parts(shop, admin):

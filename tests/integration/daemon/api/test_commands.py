@@ -211,6 +211,7 @@ def test_one_command_ends_a_job_and_starts_the_next_and_another_says_what_to_fet
     assert "4880 x 2170" in sawplan("floor fetch")
     assert sawplan("floor fetch --json")["boards"][0]["shift"] == shop.current().plan.summary.sheets
     sawplan("jobs start 1")
+    shop.settle()
     assert "Door" in sawplan("jobs done 1 --then-start 2")
     assert (shop.queue()[0].id, shop.queue()[0].state) == (2, "started")
     sawplan("orders change A/1 --part Shelf --edge-3 PVC --note oiled")
