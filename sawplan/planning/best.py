@@ -10,7 +10,7 @@ from sawplan.cutting import Plan
 from sawplan.planning.colgen.bound import lower_bound
 from sawplan.planning.colgen.search import search_columns
 from sawplan.planning.errors import PlanningError
-from sawplan.planning.finishing.finish import finished_plan
+from sawplan.planning.finishing.finish import finished_plan, no_worse_than
 from sawplan.planning.greedy.due_date import Greedy, greedy
 from sawplan.planning.greedy.value_correction import correct_values, is_cut_list
 from sawplan.planning.model.backlog import Backlog
@@ -58,10 +58,7 @@ def best_plan(
     best.offer(consolidate(backlog, best.draft, params.best.max_moved_sheets))
     thorough = partial(budget.has_time, 1 + params.finishing.overtime)
     plan = finished_plan(backlog, best.draft, "best", params.finishing, thorough=thorough)
-    if backlog.snapshot.offcuts and draft != best.draft and backlog.score(draft).cost <= plan.summary.cost:
-        # The search saved no board, and the plan that it started from may leave better offcuts.
-        first = finished_plan(backlog, draft, "best", params.finishing)
-        plan = min(plan, first, key=lambda one: one.summary.total_cost or 0)
+    plan = no_worse_than(draft, plan, backlog, params.finishing) if draft != best.draft else plan
     if bound.cost > plan.summary.cost:
         raise PlanningError(
             f"The best plan costs {plan.summary.cost}, below its lower bound of {bound.cost}, "

@@ -1,1 +1,1 @@
-"""The last pass over a draft: each pattern gets its fewest cuts, and waste is gathered into offcuts."""
+"""The last pass over a draft: offcuts in stock are used, cuts are saved, and waste is gathered."""

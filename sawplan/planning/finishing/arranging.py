@@ -1,6 +1,6 @@
 """Each pattern gives way to the best one with the same parts: the least total cost, then the fewest cuts."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 from sawplan.cutting import Pattern
 from sawplan.cutting.arrangements import plain_arrangements, searched_arrangements
@@ -11,18 +11,18 @@ from sawplan.planning.model.draft import DraftRun
 
 
 class Arranger:
-    """The `settled` patterns are left as they are, apart from their offcuts."""
+    """The patterns whose `id` is in `settled` are left as they are, apart from their offcuts."""
 
     def __init__(
         self,
         backlog: Backlog,
         params: FinishingParams,
-        settled: Iterable[Pattern],
+        settled: Container[int],
         thorough: Callable[[], bool],
     ) -> None:
         self._backlog, self._params, self._thorough = backlog, params, thorough
         self._rules = backlog.snapshot.offcuts
-        self._settled = set(map(id, settled))
+        self._settled = settled
         self._choices: dict[Pattern, list[Pattern]] = {}
 
     def arranged(self, draft: Sequence[DraftRun]) -> list[DraftRun]:

@@ -1,11 +1,13 @@
 """From the draft that a method has chosen to its plan."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from sawplan.cutting import Plan, Run
+from sawplan.cutting import Plan, Run, Score
 from sawplan.planning.finishing.arranging import Arranger
 from sawplan.planning.finishing.gathering import gathered
 from sawplan.planning.finishing.parameters import FinishingParams
+from sawplan.planning.finishing.reusing import with_offcuts_used
 from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.timetable import timetable
@@ -20,12 +22,35 @@ def finished_plan(
     current: Sequence[Run] = (),
     thorough: Callable[[], bool] = lambda: False,
 ) -> Plan:
-    """The same parts from no more sheets. The `current` plan's patterns have been through this already.
+    """The same parts from no more board. The `current` plan's patterns have been through this already.
 
     Except while `thorough` holds, it searches only where there is much to gain.
     """
-    arranger = Arranger(backlog, params, (run.pattern for run in current), thorough)
+    settled = {id(run.pattern) for run in current}
+    if backlog.has_offcuts:
+        draft = with_offcuts_used(backlog, draft, settled, params)
+    arranger = Arranger(backlog, params, settled, thorough)
     runs = arranger.arranged(draft)
     if backlog.snapshot.offcuts:
         runs = gathered(backlog, runs, arranger, params)
     return timetable(backlog, runs, method)
+
+
+def no_worse_than(start: Sequence[DraftRun], plan: Plan, backlog: Backlog, params: FinishingParams) -> Plan:
+    """A search's plan, or that of the draft it started from. With offcuts, that one may finish better.
+
+    The credit decides only between plans whose boards cost the same.
+    """
+    if not (backlog.snapshot.offcuts or backlog.has_offcuts):
+        return plan
+    if len(start) > params.rival_runs and backlog.score(start).cost > plan.summary.cost:
+        return plan
+
+    plans = plan, finished_plan(backlog, start, plan.method, params)
+    same_boards = plans[0].summary.cost == plans[1].summary.cost
+
+    def rank(one: Plan) -> Score:
+        score = backlog.score(backlog.adopt(one.runs))
+        return replace(score, total_cost=score.total_cost - same_boards * one.offcut_value)
+
+    return min(plans, key=rank)

@@ -1,18 +1,17 @@
 """The emptiest sheets trade parts, so that their waste lies on one of them in a piece worth keeping."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from sawplan.cutting import Pattern, Score
-from sawplan.cutting.model.stacks import open_counts
 from sawplan.planning.finishing.arranging import Arranger
+from sawplan.planning.finishing.exchange import emptiest_sheets, placings
 from sawplan.planning.finishing.parameters import FinishingParams
 from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.draft import DraftRun
-from sawplan.planning.model.postprocessing import merge_neighbours
 
 
 def gathered(
@@ -24,7 +23,7 @@ def gathered(
     others = range(1, params.last_sheets)
     trades = [*([other, 0] for other in others), *([*range(n, -1, -1)] for n in others[1:])]
     for material in backlog.materials:
-        emptiest = _emptiest(draft, material.code, params.last_sheets)
+        emptiest = emptiest_sheets(draft, material.code, params.last_sheets)
         for trade in trades:
             if trade[0] >= len(emptiest):
                 continue
@@ -34,11 +33,11 @@ def gathered(
                 for run in _refilled(backlog, [draft[i] for i in taken], params)
             ]
             least_gain = params.min_gain * draft[taken[-1]].pattern.board.cost
-            for trial in _placings(backlog, draft, taken, sheets) if sheets else ():
+            for trial in placings(backlog, draft, taken, sheets) if sheets else ():
                 new = _credited(backlog, trial)
                 if replace(new, total_cost=new.total_cost + least_gain) < score:
                     draft, score = trial, new
-                    emptiest = _emptiest(draft, material.code, params.last_sheets)
+                    emptiest = emptiest_sheets(draft, material.code, params.last_sheets)
                     break
     return draft
 
@@ -50,13 +49,6 @@ def _credited(backlog: Backlog, draft: Sequence[DraftRun]) -> Score:
 
 def _parts_cost(backlog: Backlog, counts: dict[int, int]) -> float:
     return float(sum(count * backlog.area_cost[line] for line, count in counts.items()))
-
-
-def _emptiest(draft: Sequence[DraftRun], material: str, count: int) -> list[int]:
-    """The run of each of the material's emptiest sheets, emptiest first."""
-    own = [index for index, run in enumerate(draft) if run.pattern.material == material]
-    own.sort(key=lambda i: draft[i].pattern.parts_area / draft[i].pattern.board.area)
-    return [index for index in own[:count] for _ in range(min(count, draft[index].sheets))][:count]
 
 
 def _refilled(backlog: Backlog, runs: list[DraftRun], params: FinishingParams) -> list[DraftRun]:
@@ -86,19 +78,3 @@ def _refilled(backlog: Backlog, runs: list[DraftRun], params: FinishingParams) -
             return []
         patterns.append(rest)
     return [backlog.draft_run(pattern, 1) for pattern in patterns]
-
-
-def _placings(
-    backlog: Backlog, draft: Sequence[DraftRun], taken: list[int], sheets: list[DraftRun]
-) -> Iterator[list[DraftRun]]:
-    """The draft with the new sheets after the last run that gave one, or the first, if stacks allow."""
-    for place in dict.fromkeys((max(taken), min(taken))):
-        trial: list[DraftRun] = []
-        for index, run in enumerate(draft):
-            if kept := run.sheets - taken.count(index):
-                trial.append(run if kept == run.sheets else backlog.draft_run(run.pattern, kept))
-            if index == place:
-                trial += sheets
-        counts = open_counts([run.counts for run in trial], backlog.open_stacks)
-        if not backlog.limits_stacks or all(count.during <= backlog.stations for count in counts):
-            yield merge_neighbours(backlog, trial)

@@ -31,6 +31,10 @@ def greedy(backlog: Backlog, params: GreedyParams, rival: Score | None = None) -
     passes = []
     if costs.saw_hour or costs.run:  # One step at a time, these prices can mislead.
         passes.append(Greedy(backlog, replace(params, price_share=0), values))
+    small = len(backlog.lines) <= params.offcut_retry_lines
+    if backlog.has_offcuts and small and score.cost > backlog.unit * backlog.area_cost @ backlog.needed:
+        # Offcuts may have taken the small parts that would have filled the gaps on the new sheets.
+        passes.append(Greedy(backlog, replace(params, cut_list_sheets=0), values))
     if score.late_hours and weighting.urgency and not score.shortage:
         earlier = Weighting(
             params.retry_urgency * weighting.urgency, params.retry_slack * weighting.slack_hours
@@ -81,7 +85,6 @@ class Greedy:
         self._open = list(backlog.open_stacks if open_stacks is None else open_stacks)
         self._stations = backlog.stations if stations is None else stations
         self._clock = clock
-        self._has_offcuts = any(len(offcuts) for offcuts in backlog.offcuts_of)
         order = np.lexsort((backlog.size_key, self._urgency.due * self._weighted))
         order = order[self._needed[order] > 0]
         self._members = [order[backlog.material[order] == m] for m in range(len(backlog.materials))]
@@ -96,7 +99,7 @@ class Greedy:
         while any(map(len, self._members)):
             weights, slack = self._urgency.weigh(self._needed, self._clock)
             self._raise_open_stacks(weights, slack)
-            offcuts = self._has_offcuts and not self._is_pressed(slack)
+            offcuts = backlog.has_offcuts and not self._is_pressed(slack)
             compact, sheets, _ = self._choice.best(self._shortlists(weights), self._values * weights, offcuts)
             run = self._until_review(backlog.draft_run(backlog.generator.pattern(compact), sheets), slack)
             self._advance(run)

@@ -43,6 +43,12 @@ class GreedyParams:
     """How much more a line is worth than the gap fillers, on a board that is kept for it."""
     offcuts_tried: int = 1
     """The offcuts of a material that the generator is run on at each step."""
+    cut_list_sheets: float = 3
+    """Single offcuts are tried for a material with fewer sheets than this to a line."""
+    scarce_fill: float = 0.75
+    """And for one whose parts would cover more than this share of its new boards in stock."""
+    offcut_retry_lines: int = 100
+    """A draft of at most this many lines is made again without single offcuts, if that might be cheaper."""
     retry_lines: int = 500
     """A late draft of at most this many lines is made again, with more foresight."""
     retry_urgency: float = 3

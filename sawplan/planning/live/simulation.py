@@ -11,6 +11,7 @@ from sawplan.cutting import Line, Plan, Rejection, Run
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.live import policy
 from sawplan.planning.live.disturbance import closing_runs, jobs_kept, sheets_recut
+from sawplan.planning.live.offcut_rack import OffcutRack
 from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS, LiveParams, Pace
 from sawplan.planning.live.policy import CurrentPlan
 from sawplan.planning.model.snapshot import Snapshot
@@ -27,6 +28,12 @@ class Simulation:
     """The share of planned sheets that the next order's plan cuts another way, on average."""
     moved_minutes: float
     """How far the next order's plan moves a line's finish, on average."""
+
+    @property
+    def new_board(self) -> float:
+        """The square metres that were cut, without the offcuts among them."""
+        boards = ((run.sheets, run.pattern.board) for run in self.cut.runs)
+        return round(sum(sheets * board.area for sheets, board in boards if not board.offcut), 2)
 
 
 def simulate(
@@ -69,7 +76,7 @@ def simulate(
         short=saw.last_plan.short if saw.last_plan else (),
         lacking=saw.last_plan.lacking if saw.last_plan else {},
     )
-    if faults := verify(cut, whole):
+    if faults := verify(cut, saw.rack.supplying(whole, saw.jobs)):
         raise PlanningError(f"What the simulated saw cut failed its check: {'; '.join(faults[:5])}.")
     return Simulation(cut, plans, round(fmean(recut or [0]), 1), round(fmean(moved or [0]), 1))
 
@@ -81,6 +88,7 @@ class _SimulatedSaw:
         """Those that are cut, begun or next."""
         self.snapshot = snapshot
         """The saw behind those jobs."""
+        self.rack = OffcutRack(snapshot)
         self.current = CurrentPlan()
         self.last_plan: Plan | None = None
         self.rejected: dict[str, Rejection] = {}
@@ -97,6 +105,7 @@ class _SimulatedSaw:
             front = policy.next_jobs(front.snapshot, front.rest, 1, self._pace)
             waiting += front.jobs
         self.jobs += waiting[:firm]
+        self.rack.follow(self.jobs, now)
         behind = self._behind(waiting[:firm])
         self.snapshot = replace(behind, start=max(now, behind.start))
         self.current = replace(self.current, replaceable=waiting[firm:], runs=front.rest)
@@ -108,7 +117,7 @@ class _SimulatedSaw:
 
     def replan(self, new: Sequence[Line], method: Method) -> None:
         waiting = (line for line in self.snapshot.lines if line.name not in self.rejected)
-        self.snapshot = replace(self.snapshot, lines=(*waiting, *new))
+        self.snapshot = replace(self.snapshot, lines=(*waiting, *new)).with_offcuts_in_stock(self.rack.pieces)
         behind = self._behind(self.current.replaceable)
         if method == "best":
             result = policy.replan(behind, self.current, self._pace, params=self._params)

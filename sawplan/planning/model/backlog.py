@@ -47,6 +47,7 @@ class Backlog:
         self.offcuts_of = [
             np.setdiff1d(own, new) for own, new in zip(self.boards_of, self.new_boards_of, strict=True)
         ]
+        self.has_offcuts = any(len(offcuts) for offcuts in self.offcuts_of)
         self._trimmed: Ints = np.array([saw.trimmed(board) for _, board in boards], np.int64).reshape(-1, 2)
         self._offcut_counts: dict[int, Ints] = {}
         self.board_keys = [BoardKey(m.code, board.length, board.width) for m, board in boards]
@@ -103,6 +104,13 @@ class Backlog:
             cycle = generator.seconds(layout)
             seconds.append(cycle / saw.book_sheets(self.materials[material]) / layout.counts[line])
         return np.array(seconds)
+
+    @cached_property
+    def single_sheet_cost(self) -> Floats:
+        """What a run of one sheet of each board costs, at the least."""
+        run = self.costs.run + self.costs.saw_hour * self.saw.book_seconds / 3600
+        costs: Floats = np.array(self.board_cost) + run / self.unit
+        return costs
 
     def best_pattern(self, lines: list[int], boards: Iterable[int]) -> CompactPattern | None:
         """The pattern of these lines, on one of these boards, with most value for its cost."""

@@ -32,7 +32,6 @@ class Stock:
         self._backlog = backlog
         self.left = (backlog.stock if left is None else left).copy()
         self._area = [board.area for _, board in backlog.generator.boards]
-        self._cost = np.array(backlog.board_cost)
         self._unlimited = [
             [BoardOffer(board, UNLIMITED) for board in own] if (backlog.stock[own] == UNLIMITED).all() else []
             for own in backlog.new_boards_of
@@ -73,14 +72,19 @@ class Stock:
         spare = [(reserve, self._spare_area(reserve, needed)) for reserve in self._reserves[material]]
         return [self._offer(board, spare, needed) for board in self._in_stock(material)]
 
-    def offcuts(self, lines: Sequence[int], values: Floats, needed: Ints, count: int) -> list[BoardOffer]:
-        """The few offcuts that one of these lines, laid out in a grid, fills best for their cost."""
+    def offcuts(
+        self, lines: Sequence[int], values: Floats, needed: Ints, count: int, least: int = 1
+    ) -> list[BoardOffer]:
+        """The few offcuts that one of these lines, laid out in a grid, fills best for their cost.
+
+        Only those count of which `least` are left.
+        """
         backlog, lines = self._backlog, list(lines)
         boards = backlog.offcuts_of[backlog.material[lines[0]]]
-        if not len(boards):
+        if not (enough := self.left[boards] >= least).any():
             return []
         parts = np.minimum([backlog.offcut_counts(line) for line in lines], needed[lines, None])
-        rates = (parts * values[lines, None]).max(axis=0) / self._cost[boards] * (self.left[boards] > 0)
+        rates = (parts * values[lines, None]).max(axis=0) / backlog.single_sheet_cost[boards] * enough
         best = [at for at in np.argsort(-rates, kind="stable")[:count].tolist() if rates[at] > 0]
         return [BoardOffer(board, int(self.left[board])) for board in boards[best].tolist()]
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _FIGURES = {
     "Sheets": "sheets",
     "Cost": "cost",
+    "New board, m²": "new_board",
     "Waste %": "waste_percent",
     "Late lines": "late_lines",
     "Late hours": "late_hours",
@@ -130,5 +131,5 @@ def _methods(asked: list[str] | None, unloading: str) -> list["Method"]:
 
 
 def _figures(replay: "Simulation") -> dict[str, Any]:
-    change = {key: getattr(replay, key) for key in ("plans", "recut_percent", "moved_minutes")}
+    change = {key: getattr(replay, key) for key in ("new_board", "plans", "recut_percent", "moved_minutes")}
     return {key: value for key, value in asdict(replay.cut.summary).items() if key != "runs"} | change

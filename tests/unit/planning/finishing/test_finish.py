@@ -176,6 +176,7 @@ def test_the_outside_checker_agrees_on_every_figure(seed, tmp_path):
         ("K", ln.number, ln.material, ln.length / 10, ln.width / 10, ln.quantity, ln.grain)
         for ln in cut_list(seed, 25)
     ]
+    rows.append(("K", "Alone on its sheet", "Plywood 18", 900, 400, 1, "length"))
     with book.open("w") as file:
         csv.writer(file).writerows(
             [("order", "line", "material", "length", "width", "quantity", "grain"), *rows]
