@@ -1,8 +1,7 @@
 """Patterns in the generator's numbers, which are cheap to make and compare."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 from sawplan.cutting.kernels.jit import Int64s
 from sawplan.cutting.model.geometry import fitted_strips, widest_first
@@ -43,24 +42,23 @@ class CompactPattern:
         return replace(self, rows=sorted(rows))
 
     def spelt_out(self, material: str, board: Board, lines: Sequence[Line], saw: Saw) -> Pattern:
+        # Of each strip and its repeats, the count of each orientation and the most that lie side by side.
+        totals: dict[tuple[int, int], dict[int, tuple[int, int]]] = {}
+        for number, repeat, orientation, count, stack in self.rows:
+            own = totals.setdefault((number, repeat), {})
+            before, across = own.get(orientation, (0, 1))
+            own[orientation] = before + count, max(across, stack)
         heads, strips = [], []
-        for (number, repeat), rows in groupby(self.rows, key=lambda row: row[:2]):
-            is_head = number < self.heads
-            parts = tuple(_parts(list(rows), lines, crosswise=is_head or self.turned))
+        for (number, repeat), own in totals.items():
+            is_head, parts = number < self.heads, []
+            for orientation, (count, across) in sorted(own.items()):
+                line = lines[orientation >> 1]
+                length, width = line.orientations[orientation & 1]
+                if is_head or self.turned:  # The strip runs across the board.
+                    length, width = width, length
+                parts.append(Part(line.name, length, width, count, across))
             if is_head:
-                heads.append(Strip(parts[0].width, repeat, parts))
+                heads.append(Strip(parts[0].width, repeat, tuple(parts)))
             else:
-                strips.append((parts, repeat))
+                strips.append((tuple(parts), repeat))
         return Pattern(material, board, widest_first(heads), fitted_strips(strips, saw), self.turned)
-
-
-def _parts(rows: list[list[int]], lines: Sequence[Line], crosswise: bool) -> Iterator[Part]:
-    """The parts of one strip, which runs across the board if it is `crosswise`."""
-    totals: dict[int, tuple[int, int]] = {}
-    for _, _, orientation, count, stack in rows:
-        before, across = totals.get(orientation, (0, 1))
-        totals[orientation] = before + count, max(across, stack)
-    for orientation, (count, across) in sorted(totals.items()):
-        line = lines[orientation >> 1]
-        length, width = line.orientations[orientation & 1][:: -1 if crosswise else 1]
-        yield Part(line.name, length, width, count, across)

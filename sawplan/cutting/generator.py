@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from sawplan.cutting.compact import CompactPattern
 from sawplan.cutting.kernels.bounded import best_bounded
-from sawplan.cutting.kernels.unbounded import best_addition, best_unbounded
+from sawplan.cutting.kernels.unbounded import best_grown, best_unbounded
 from sawplan.cutting.kernels.workspace import MAX_BOARDS, MAX_SPAN, TIE, Workspace, price_time
 from sawplan.cutting.model.line import MAX_OPEN_LINES, Line
 from sawplan.cutting.model.material import Board, Material
@@ -142,7 +142,11 @@ class Generator:
 
     def seconds(self, compact: CompactPattern) -> float:
         """The time to cut one book."""
-        return self.saw.cycle_seconds(self.pattern(compact))
+        if self.saw.recut_seconds:  # The recuts are known only once each strip is as narrow as can be.
+            return self.saw.cycle_seconds(self.pattern(compact))
+        repeats = {row[0]: row[1] for row in compact.rows}
+        strips = [repeat for number, repeat in repeats.items() if number >= compact.heads]
+        return self.saw.seconds_for(len(repeats) - len(strips), sum(strips), 0, compact.turned)
 
     def _choose(self, lines: Sequence[int]) -> None:
         self._chosen[: len(lines)] = lines
@@ -201,18 +205,9 @@ class Generator:
     def _grow(
         self, kept: list[int], others: list[int], slots: int, lower_bound: float
     ) -> CompactPattern | None:
-        """Add the line that gains most, `slots` times over: exact for one slot."""
-        best = self._unbounded(kept, lower_bound if slots <= 1 else 0.0)
-        for left in range(slots, 0, -1):
-            self._chosen[: len(kept) + len(others)] = kept + others
-            self._problem.n_lines = len(kept)
-            to_beat = max(best.value if best else 0.0, lower_bound if left == 1 else 0.0)
-            line = best_addition(self.workspace, len(others), to_beat)
-            if line < 0:
-                break
-            kept, others = [*kept, line], [other for other in others if other != line]
-            best = self._unbounded(kept, to_beat) or best
-        return best if best and best.value > lower_bound + TIE else None
+        self._chosen[: len(kept) + len(others)] = kept + others
+        self._problem.n_lines = len(kept)
+        return self._read(best_grown(self.workspace, len(others), slots, lower_bound))
 
     def _within_caps(
         self,

@@ -16,20 +16,21 @@ from sawplan.cutting.model.sizes import Tenths, dimensions, millimetres
 def pattern_faults(
     pattern: Pattern, saw: Saw, materials: Mapping[str, Material], lines: Mapping[str, Line]
 ) -> Iterator[str]:
-    board, counts = pattern.board, part_counts(pattern)
-    if unknown := sorted(name for name in counts if name not in lines):
-        yield f"it holds unknown lines: {', '.join(unknown)}"
+    board = pattern.board
+    names = {part.line for strip in pattern.heads + pattern.strips for part in strip.parts}
+    if unknown := [name for name in names if name not in lines]:
+        yield f"it holds unknown lines: {', '.join(sorted(unknown))}"
         return
-    if not counts:
+    if not names:
         yield "the pattern is empty"
     if pattern.material not in materials or board not in materials[pattern.material].boards:
         yield "this board is not stocked"
     if not (_within(board.length, saw.board_length) and _within(board.width, saw.board_width)):
         yield "the saw cannot be fed this board"
-    if any(lines[name].material != pattern.material for name in counts):
+    if any(lines[name].material != pattern.material for name in names):
         yield "a part is cut from another material"
-    if saw.unloading != "manual" and len(counts) > saw.stations:
-        yield f"{len(counts)} lines are in one pattern"
+    if saw.unloading != "manual" and len(names) > saw.stations:
+        yield f"{len(names)} lines are in one pattern"
 
     length, width = _main_part(pattern, saw)
     if pattern.turned and (pattern.heads or not saw.turned_patterns):
@@ -57,7 +58,8 @@ def offcut_faults(pattern: Pattern, saw: Saw, rules: OffcutRules | None) -> Iter
     ripped = sum(strip.count * (strip.width + saw.kerf) for strip in pattern.strips)
     rests = Counter({(length, width - (ripped or saw.kerf)): 1})
     for strip in pattern.strips:
-        rests[length - _length_used(strip, saw), strip.width] += strip.count
+        used = sum(_sections(part) * (part.length + saw.kerf) for part in strip.parts)
+        rests[length - used, strip.width] += strip.count
     for offcut in pattern.offcuts:
         size = dimensions(offcut.length, offcut.width)
         rest = (offcut.width, offcut.length) if pattern.turned else (offcut.length, offcut.width)
@@ -86,8 +88,12 @@ def part_counts(pattern: Pattern) -> dict[str, int]:
 def cutting_seconds(run: Run, saw: Saw, materials: Mapping[str, Material]) -> float:
     per_book = saw.book_height // materials[run.pattern.material].thickness
     books = (run.sheets + per_book - 1) // per_book
-    heads, strips = len(run.pattern.heads), sum(strip.count for strip in run.pattern.strips)
-    recuts = sum(s.count * _sections(p) for s in run.pattern.strips for p in s.parts if p.width < s.width)
+    heads, strips, recuts = len(run.pattern.heads), 0, 0
+    for strip in run.pattern.strips:
+        strips += strip.count
+        for part in strip.parts:
+            if part.width < strip.width:
+                recuts += strip.count * _sections(part)
     cuts = heads * saw.head_seconds + strips * saw.strip_seconds + recuts * saw.recut_seconds
     return books * (saw.book_seconds + cuts + (saw.turn_seconds if run.pattern.turned else 0))
 
@@ -103,36 +109,33 @@ def _main_part(pattern: Pattern, saw: Saw) -> tuple[Tenths, Tenths]:
 def _strip_faults(
     strip: Strip, room: Tenths, saw: Saw, lines: Mapping[str, Line], *, is_head: bool, crosswise: bool
 ) -> Iterator[str]:
-    width = millimetres(strip.width)
-    most = saw.recut_parts if saw.recuts and not is_head else 1
-    if crowded := [part for part in strip.parts if not 1 <= part.across <= most]:
-        yield f"{crowded[0].line} lies {crowded[0].across} across a strip"
-        return
-    if strip.count < 1 or not strip.parts or any(part.count < 1 for part in strip.parts):
-        yield f"a {width} strip holds nothing"
+    most, used = saw.recut_parts if saw.recuts and not is_head else 1, 0
     if not _within(strip.width, saw.strip_width):
-        yield f"the saw cannot cut a strip {width} wide"
-    if _length_used(strip, saw) - saw.kerf > room:
-        yield f"the parts of a {width} strip overrun its {millimetres(room)}"
+        yield f"the saw cannot cut a strip {millimetres(strip.width)} wide"
+    if strip.count < 1 or not strip.parts:
+        yield f"a {millimetres(strip.width)} strip holds nothing"
     for part in strip.parts:
+        if not 1 <= part.across <= most:
+            yield f"{part.line} lies {part.across} across a strip"
+            return
+        if part.count < 1:
+            yield f"a {millimetres(strip.width)} strip holds nothing of {part.line}"
+        used += _sections(part) * (part.length + saw.kerf)
         section = part.across * (part.width + saw.kerf) - saw.kerf
         if section > strip.width or (section < strip.width and (is_head or not saw.recuts)):
-            yield f"{part.line} is {millimetres(section)} wide in a {width} strip"
+            yield f"{part.line} is {millimetres(section)} wide in a {millimetres(strip.width)} strip"
         line = lines[part.line]
         along, across = (part.width, part.length) if crosswise else (part.length, part.width)
-        if sorted((along, across)) != sorted((line.length, line.width)):
+        if (line.length, line.width) not in ((along, across), (across, along)):
             yield f"{part.line} has the wrong size"
         elif line.grain != "none" and line.length != (along if line.grain == "length" else across):
             yield f"{part.line} lies against its grain"
+    if used - saw.kerf > room:
+        yield f"the parts of a {millimetres(strip.width)} strip overrun its {millimetres(room)}"
 
 
 def _sections(part: Part) -> int:
     return (part.count + part.across - 1) // part.across
-
-
-def _length_used(strip: Strip, saw: Saw) -> Tenths:
-    """With a kerf after each section."""
-    return sum(_sections(part) * (part.length + saw.kerf) for part in strip.parts)
 
 
 def _within(size: Tenths, limits: tuple[Tenths, Tenths]) -> bool:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 
 from sawplan.cutting.checker.patterns import cutting_seconds, offcut_faults, part_counts, pattern_faults
@@ -27,8 +27,8 @@ def plan_faults(
     """Every rule that the plan breaks, as a plan for these lines from these open stacks."""
     by_name = {line.name: line for line in lines}
     made: Counter[str] = Counter()
-    clock = plan.start
-    for number, run in enumerate(plan.runs, 1):
+    clock, counts = plan.start, [part_counts(run.pattern) for run in plan.runs]
+    for number, (run, own) in enumerate(zip(plan.runs, counts, strict=True), 1):
         faults = list(pattern_faults(run.pattern, saw, materials, by_name))
         if run.pattern.offcuts and not faults:
             faults += offcut_faults(run.pattern, saw, offcuts)
@@ -41,10 +41,11 @@ def plan_faults(
             and (run.end - run.start).total_seconds() < cutting_seconds(run, saw, materials) - 0.001
         ):
             faults.append("it is given less time than it takes")
-        yield from (f"run {number}: {fault}" for fault in faults)
+        for fault in faults:
+            yield f"run {number}: {fault}"
         clock = run.end
-        for name, count in part_counts(run.pattern).items():
-            made[name] += count * run.sheets
+        for name, count in own.items():
+            made[name] = made.get(name, 0) + count * run.sheets
     declared = {shortage.line: shortage.missing for shortage in plan.short}
     yield from (f"{name} is called short, but is no line to cut" for name in declared.keys() - by_name.keys())
     for name, line in by_name.items():
@@ -56,7 +57,7 @@ def plan_faults(
             yield f"{name}: {made[name]} planned where {line.quantity - line.made} are needed"
     # The part pallet of a short line is taken off as soon as the plan has nothing more for it.
     standing = {name: at for name, at in stacks.items() if made[name] or name not in declared}
-    yield from _station_faults(plan.runs, saw, standing)
+    yield from _station_faults(plan.runs, counts, saw, standing)
 
 
 def stock_faults(
@@ -90,14 +91,14 @@ def shift_faults(
 
 
 def cost_faults(plan: Plan, saw: Saw, materials: Mapping[str, Material], costs: Costs) -> Iterator[str]:
-    """The plan has these prices, and its total cost follows from them."""
+    """The plan has these prices, and its total cost follows from them. It has no other `plan_faults`."""
     if plan.costs != costs:
         yield "its prices are not those in force"
     total, ends = 0.0, dict[str, datetime]()
     for run in plan.runs:
         total += run.sheets * (run.pattern.board.cost - sum(x.count * x.value for x in run.pattern.offcuts))
         total += costs.saw_hour * cutting_seconds(run, saw, materials) / 3600 + costs.run
-        ends |= dict.fromkeys(part_counts(run.pattern), run.end)
+        ends |= dict.fromkeys(run.stations, run.end)
     for shortage in plan.short:
         ends.pop(shortage.line, None)
     for line in plan.lines:
@@ -111,12 +112,14 @@ def cost_faults(plan: Plan, saw: Saw, materials: Mapping[str, Material], costs: 
         yield f"its total cost is given as {plan.summary.total_cost}, and is {total:.2f}"
 
 
-def _station_faults(runs: tuple[Run, ...], saw: Saw, stacks: Mapping[str, int]) -> Iterator[str]:
-    last = {name: number for number, run in enumerate(runs, 1) for name in part_counts(run.pattern)}
+def _station_faults(
+    runs: Sequence[Run], counts: Sequence[Mapping[str, int]], saw: Saw, stacks: Mapping[str, int]
+) -> Iterator[str]:
+    last = {name: number for number, own in enumerate(counts, 1) for name in own}
     highest = saw.stations + (saw.unloading == "manual")
     held = dict(stacks)
-    for number, run in enumerate(runs, 1):
-        if run.stations.keys() != part_counts(run.pattern).keys():
+    for number, (run, own) in enumerate(zip(runs, counts, strict=True), 1):
+        if run.stations.keys() != own.keys():
             yield f"run {number}: its stations do not match its lines"
         if not all(1 <= station <= highest for station in run.stations.values()):
             yield f"run {number}: it uses a station that the saw lacks"

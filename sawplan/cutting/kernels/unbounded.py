@@ -190,13 +190,26 @@ def best_unbounded(w: Workspace, lower_bound: float) -> float:
 
 
 @entry
-def best_addition(w: Workspace, n_candidates: int, lower_bound: float) -> int:
-    """Which of the lines that follow the problem's makes the best pattern with them; -1 if none gains."""
-    lines, n, winner = w.problem.lines, w.problem.n_lines, -1
-    w.problem.n_lines = n + 1
-    for i in range(n, n + n_candidates):
-        lines[n] = lines[i]
-        value = best_unbounded(w, lower_bound)
-        if value:
-            lower_bound, winner = value, lines[n]
-    return winner
+def best_grown(w: Workspace, n_candidates: int, slots: int, lower_bound: float) -> float:
+    """As `best_unbounded`, with up to `slots` of the lines that follow the problem's.
+
+    The line that gains most is added, one at a time. That is exact for one slot.
+    """
+    lines, kept = w.problem.lines, w.problem.n_lines
+    end = kept + n_candidates
+    best = best_unbounded(w, lower_bound if slots <= 1 else 0.0)
+    for n in range(kept, min(kept + slots, end)):
+        to_beat = max(best, lower_bound) if n == kept + slots - 1 else best
+        first, winner = lines[n], -1
+        w.problem.n_lines = n + 1
+        for i in range(n, end):
+            lines[n] = lines[i]
+            value = best_unbounded(w, to_beat)
+            if value:
+                best, to_beat, winner = value, value, i
+        lines[n] = first
+        if winner < 0:
+            break
+        for i in range(winner, n, -1):
+            lines[i], lines[i - 1] = lines[i - 1], lines[i]
+    return best if best > lower_bound + TIE else 0.0

@@ -1,6 +1,5 @@
 """The room that a pattern's strips take on a saw, and the pieces that they leave."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -16,13 +15,16 @@ def span(size: Tenths, count: int, kerf: Tenths) -> Tenths:
 
 def fitted_strips(strips: Iterable[tuple[tuple[Part, ...], int]], saw: Saw) -> tuple[Strip, ...]:
     """Main strips for these rows of parts and their counts: as narrow as can be, equal ones joined."""
-    counts: Counter[tuple[Part, ...]] = Counter()
-    for parts, count in strips:
-        counts[tuple(map(_levelled, parts))] += count
-    return widest_first(
-        Strip(max(saw.strip_width[0], *(span(p.width, p.across, saw.kerf) for p in parts)), count, parts)
-        for parts, count in counts.items()
-    )
+    fitted: list[Strip] = []
+    places: dict[tuple[Part, ...], int] = {}
+    for given, count in strips:
+        parts = tuple(map(_levelled, given))
+        width = max(saw.strip_width[0], *[span(part.width, part.across, saw.kerf) for part in parts])
+        if (at := places.setdefault(parts, len(fitted))) < len(fitted):
+            fitted[at] = Strip(width, fitted[at].count + count, parts)
+        else:
+            fitted.append(Strip(width, count, parts))
+    return widest_first(fitted)
 
 
 def tightened(pattern: Pattern, saw: Saw) -> Pattern:
@@ -31,7 +33,10 @@ def tightened(pattern: Pattern, saw: Saw) -> Pattern:
 
 
 def widest_first(strips: Iterable[Strip]) -> tuple[Strip, ...]:
-    return tuple(sorted(strips, key=lambda s: (-s.width, s.count, [(p.line, p.count) for p in s.parts])))
+    ordered = list(strips)
+    if len(ordered) > 1:
+        ordered.sort(key=lambda s: (-s.width, s.count, [(p.line, p.count) for p in s.parts]))
+    return tuple(ordered)
 
 
 def main_size(pattern: Pattern, saw: Saw) -> tuple[Tenths, Tenths]:

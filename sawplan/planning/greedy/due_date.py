@@ -97,7 +97,7 @@ class Greedy:
     def runs(self) -> Iterator[DraftRun]:
         backlog = self._backlog
         while any(map(len, self._members)):
-            weights, slack = self._urgency.weigh(self._needed, self._clock)
+            weights, slack = self._urgency.weigh(self._clock)
             self._raise_open_stacks(weights, slack)
             offcuts = backlog.has_offcuts and not self._is_pressed(slack)
             compact, sheets, _ = self._choice.best(self._shortlists(weights), self._values * weights, offcuts)
@@ -130,7 +130,7 @@ class Greedy:
 
     def _shortlists(self, weights: Floats) -> list[Shortlist]:
         params, slots, shortlists = self._params, self._stations - len(self._open), []
-        ranks = -weights.round(2)
+        ranks = np.rint(-100 * weights)
         for material, members in enumerate(self._members):
             free = [line for line in self._open if self._material[line] == material]
             if len(members) and (free or slots):
@@ -163,14 +163,17 @@ class Greedy:
     def _advance(self, run: DraftRun) -> None:
         self._clock += run.seconds
         for line, count in run.counts.items():
-            self._needed[line] = max(0, self._needed[line] - count * run.sheets)
+            self._needed[line] = needed = max(0, self._needed.item(line) - count * run.sheets)
+            self._urgency.note(line, needed)
         if self._backlog.limits_stacks:
             self._open = [line for line in dict.fromkeys([*self._open, *run.counts]) if self._needed[line]]
         self._drop_complete(self._material[next(iter(run.counts))])
 
     def _give_up_stranded(self) -> None:
         if stranded := [line for line in self._stock.stranded() if self._needed[line]]:
-            self._needed[stranded] = 0
+            for line in stranded:
+                self._needed[line] = 0
+                self._urgency.note(line, 0)
             self._open = [line for line in self._open if self._needed[line]]
             for material in {self._material[line] for line in stranded}:
                 self._drop_complete(material)

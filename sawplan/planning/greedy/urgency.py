@@ -14,30 +14,35 @@ class Urgency:
         self, backlog: Backlog, weighting: Weighting, params: GreedyParams, needed: Ints, clock: float
     ) -> None:
         self._part_seconds, self._book_seconds = backlog.part_seconds, backlog.saw.book_seconds
+        self._seconds = needed * self._part_seconds + (needed > 0) * self._book_seconds
         self.horizon = max(1.0, 3600 * weighting.slack_hours)
         self._least_slack = self.horizon / params.max_tightness
-        self.due = _TARGETS[params.late_lines](backlog, params, self._seconds(needed), clock)
+        self.due = _TARGETS[params.late_lines](backlog, params, self._seconds, clock)
         """Each line's due time, or a time that it can still meet if the saw is too far behind for that."""
         self._dues, self._due_group = np.unique(self.due, return_inverse=True)
         slowness = backlog.part_seconds / backlog.area_cost
         for material in range(len(backlog.materials)):
             own = backlog.material == material
             slowness[own] /= np.median(slowness[own])
-        self._importance = weighting.urgency * backlog.priority * slowness
-        self._least_weight = 1 + weighting.urgency * (backlog.priority - 1) / params.priority_steps
+        self._importance = weighting.urgency * backlog.priority * slowness * (needed > 0)
+        least_weight = 1 + weighting.urgency * (backlog.priority - 1) / params.priority_steps
+        self._least_weight = least_weight * (needed > 0)
 
-    def weigh(self, needed: Ints, clock: float) -> tuple[Floats, Floats]:
+    def note(self, line: int, needed: int) -> None:
+        """The line now needs this many parts."""
+        if needed:
+            self._seconds[line] = needed * self._part_seconds[line] + self._book_seconds
+        else:
+            self._seconds[line] = self._importance[line] = self._least_weight[line] = 0
+
+    def weigh(self, clock: float) -> tuple[Floats, Floats]:
         """Each line's weight, and its time to spare once all that is due no later than it has been cut."""
         to_go, horizon = self._dues - clock, self.horizon
-        slack = to_go - np.bincount(self._due_group, self._seconds(needed)).cumsum()
+        slack = to_go - np.bincount(self._due_group, self._seconds).cumsum()
         tightness = horizon / np.maximum(slack, self._least_slack)
         nearness = horizon / (horizon + np.maximum(0, to_go))
         weights = self._least_weight + self._importance * (tightness * nearness)[self._due_group]
-        return weights * (needed > 0), slack[self._due_group]
-
-    def _seconds(self, needed: Ints) -> Floats:
-        seconds: Floats = needed * self._part_seconds + (needed > 0) * self._book_seconds
-        return seconds
+        return weights, slack[self._due_group]
 
 
 def _paced(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float) -> Floats:

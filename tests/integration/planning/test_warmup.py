@@ -12,7 +12,7 @@ from sawplan.planning.sequencing.kernels import search
 
 print(planning.is_compiled())
 planning.compile_kernels()
-for entry in (unbounded.best_unbounded, unbounded.best_addition, bounded.best_bounded, search.search):
+for entry in (unbounded.best_unbounded, unbounded.best_grown, bounded.best_bounded, search.search):
     print(entry.stats.cache_hits.total(), entry.stats.cache_misses.total())
 """
 
