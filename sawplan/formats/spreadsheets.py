@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict
 from datetime import UTC, datetime, tzinfo
 
@@ -16,10 +16,8 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 def plan_to_csv(plan: Plan, zone: tzinfo = UTC) -> bytes:
-    """A row for each line of each run. The byte-order mark tells Excel that it is UTF-8."""
-    text = io.StringIO()
-    csv.writer(text).writerows([_csv_field(value, zone) for value in row] for row in _runs(plan))
-    return text.getvalue().encode("utf-8-sig", errors="replace")
+    """A row for each line of each run."""
+    return rows_to_csv(_runs(plan), zone)
 
 
 def plan_to_xlsx(plan: Plan, zone: tzinfo = UTC) -> bytes:
@@ -30,6 +28,18 @@ def plan_to_xlsx(plan: Plan, zone: tzinfo = UTC) -> bytes:
         "Rejected": _rejected(plan),
         "Summary": _summary(plan, zone),
     }
+    return tables_to_xlsx(tables, zone)
+
+
+def rows_to_csv(rows: Iterable[Row], zone: tzinfo) -> bytes:
+    """The byte-order mark tells Excel that it is UTF-8."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_csv_field(value, zone) for value in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig", errors="replace")
+
+
+def tables_to_xlsx(tables: Mapping[str, Iterable[Row]], zone: tzinfo) -> bytes:
+    """A sheet for each table. Its first row is the headings."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(
         file, {"in_memory": True, "default_date_format": "yyyy-mm-dd hh:mm"}

@@ -41,6 +41,23 @@ def with_edits(settings: Settings, before: Settings, after: Settings, source: st
     return Settings.from_json(_merged(settings.to_json(), before.to_json(), after.to_json()), source)
 
 
+def patched(settings: Settings, patch: _Tables) -> Settings:
+    """A JSON merge patch (RFC 7396): tables are merged, lists are replaced whole, and null removes a key."""
+    return Settings.from_json(_patched(settings.to_json(), patch))
+
+
+def _patched(tables: _Tables, patch: _Tables) -> dict[str, Any]:
+    merged = dict(tables)
+    for key, value in patch.items():
+        if isinstance(value, dict):
+            merged[key] = _patched(tables[key] if isinstance(tables.get(key), dict) else {}, value)
+        elif value is None:
+            merged.pop(key, None)
+        else:
+            merged[key] = value
+    return merged
+
+
 def _changes(old: _Tables, new: _Tables, path: tuple[str, ...]) -> Iterator[KeyChange]:
     for key in {**old, **new}:
         was, now = old.get(key), new.get(key)

@@ -56,10 +56,14 @@ def described(*formats: Format) -> dict[int | str, dict[str, object]]:
 def respond(export: Export, settings: Settings, options: ExportOptions) -> Response:
     """A page to print opens in the browser; any other format is saved as a file."""
     content, media_type = _content(export, settings, options), _MEDIA_TYPES[options.format]
-    saved = {"Content-Disposition": f'attachment; filename="{export.name}.{options.format}"'}
-    return Response(
-        content, headers=_NO_SCRIPTS if media_type == "text/html" else saved, media_type=media_type
-    )
+    if media_type == "text/html":
+        return Response(content, headers=_NO_SCRIPTS, media_type=media_type)
+    return attachment(content, export.name, options.format)
+
+
+def attachment(content: str | bytes, name: str, format: Format) -> Response:
+    saved = {"Content-Disposition": f'attachment; filename="{name}.{format}"'}
+    return Response(content, headers=saved, media_type=_MEDIA_TYPES[format])
 
 
 def _content(export: Export, settings: Settings, options: ExportOptions) -> str | bytes:

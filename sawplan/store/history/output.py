@@ -1,4 +1,4 @@
-"""Waste and punctuality by day, from what the saws reported and not from what was planned."""
+"""Waste and punctuality, from what the saws reported and not from what was planned."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -15,12 +15,12 @@ MAX_DAYS = 366
 
 
 @dataclass(frozen=True)
-class Day:
+class Output:
     """Waste is the share of board that became no good part. Of the lines completed, `lines_due` had a due."""
 
-    day: date
     jobs: int
     sheets: int
+    parts: int
     board_square_metres: float
     part_square_metres: float
     damaged: int
@@ -29,6 +29,11 @@ class Day:
     lines_due: int
     lines_on_time: int
     on_time_percent: float | None
+
+
+@dataclass(frozen=True)
+class Day(Output):
+    day: date
 
 
 def by_day(tx: Transaction, first: date, last: date, saw: str | None = None) -> list[Day]:
@@ -42,6 +47,10 @@ def by_day(tx: Transaction, first: date, last: date, saw: str | None = None) -> 
 def _day(tx: Transaction, day: date, saw: str | None) -> Day:
     start = datetime.combine(day, time(), tx.settings.zone)
     end = start + timedelta(days=1)  # By the wall clock, so 23 or 25 hours when that changes.
+    return Day(**vars(between(tx, start, end, saw)), day=day)
+
+
+def between(tx: Transaction, start: datetime, end: datetime, saw: str | None) -> Output:
     job, share, line = jobs.c, job_lines.c, lines.c
     reported = [job.finished_at >= start, job.finished_at < end, job.sheets_cut > 0]
     completed = [line.completed_at >= start, line.completed_at < end]
@@ -51,16 +60,18 @@ def _day(tx: Transaction, day: date, saw: str | None) -> Day:
 
     area = cast(job.sheets_cut, Double) * job.board_length * job.board_width
     boards = select(func.count(), func.sum(job.sheets_cut), func.sum(area)).where(*reported)
-    parts = select(func.sum(share.cut * share.part_square_metres), func.sum(share.damaged))
+    parts = select(
+        func.sum(share.cut * share.part_square_metres), func.sum(share.cut), func.sum(share.damaged)
+    )
     ends = select(func.count(), func.count(line.due), func.count().filter(line.completed_at <= line.due))
     cuts, sheets, square_tenths = tx.execute(boards).one()
-    good, damaged = tx.execute(parts.join_from(jobs, job_lines).where(*reported)).one()
+    good, count, damaged = tx.execute(parts.join_from(jobs, job_lines).where(*reported)).one()
     finished, dated, on_time = tx.execute(ends.where(*completed)).one()
     gross = (square_tenths or 0) * square_metres(1, 1)
-    return Day(
-        day,
+    return Output(
         jobs=cuts,
         sheets=sheets or 0,
+        parts=count or 0,
         board_square_metres=round(gross, 2),
         part_square_metres=round(good or 0.0, 2),
         damaged=damaged or 0,

@@ -9,10 +9,21 @@ from sawplan_daemon.api.routes import (
     plans,
     saws,
     settings,
+    shifts,
     system,
     tokens,
 )
 
 ROUTERS = [
-    module.router for module in (orders, imports, line, saws, jobs, plans, history, settings, tokens, system)
+    orders.router,
+    imports.router,
+    line.router,
+    saws.router,
+    jobs.router,
+    plans.router,
+    history.router,
+    shifts.router,
+    settings.router,
+    tokens.router,
+    system.router,
 ]

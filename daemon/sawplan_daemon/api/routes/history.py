@@ -8,7 +8,8 @@ from pydantic import AfterValidator
 
 from sawplan.formats.order_line import YEARS
 from sawplan.store.database.paging import Page
-from sawplan.store.history import events, listings, output
+from sawplan.store.floor import saws
+from sawplan.store.history import activity, events, listings, output
 from sawplan_daemon.api.access import GuardedRoute, Viewer
 from sawplan_daemon.api.fields import Id, IdCursor, Limit, Text
 from sawplan_daemon.api.resources import Db
@@ -40,6 +41,15 @@ def list_events(
     """Every change, with who made it; newest first."""
     with database.read() as tx:
         return listings.event_page(tx, plan, line, job, saw, kind, cursor, limit)
+
+
+@router.get("/saws/{saw}/activity")
+def list_activity(
+    _: Viewer, database: Db, saw: Text, cursor: IdCursor = None, limit: Limit = 50
+) -> Page[activity.Act]:
+    """What people and other systems did, and what it changed on this saw; newest first."""
+    with database.read() as tx:
+        return activity.page(tx, saws.get(tx, saw).name, cursor, limit)
 
 
 @router.get("/days")

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Body
 
 from sawplan.application import settings_change
 from sawplan.application.settings_change import SettingsReceipt
-from sawplan.settings import Settings
+from sawplan.settings import Settings, differences
 from sawplan.store.database.paging import Page
 from sawplan.store.history import listings
 from sawplan_daemon.api.access import Admin, GuardedRoute, Viewer
@@ -30,6 +30,16 @@ def replace_settings(
     """Put these in force and replan. A key that is left out returns to its default."""
     new = Settings.from_json(tables)
     with database.write() as tx:
+        return (settings_change.dry_run if dry_run else settings_change.change)(tx, new, who.name)
+
+
+@router.patch("")
+def change_settings(
+    who: Admin, database: Db, patch: Annotated[dict[str, Any], Body()], dry_run: bool = False
+) -> SettingsReceipt:
+    """Change the keys that are sent, and keep the rest. Null removes a key or a table."""
+    with database.write() as tx:
+        new = differences.patched(tx.settings, patch)
         return (settings_change.dry_run if dry_run else settings_change.change)(tx, new, who.name)
 
 

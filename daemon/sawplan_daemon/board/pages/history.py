@@ -1,28 +1,30 @@
-"""History: what was really cut each day, every plan, and the way to the one in force at a past time."""
+"""History: what people did, what was really cut each day, and the way to every plan."""
 
 from datetime import date, timedelta
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import RedirectResponse
 
 from sawplan.formats.order_line import Due, instant
 from sawplan.store import NotFound
-from sawplan.store.history import listings, output
+from sawplan.store.history import activity, listings, output
 from sawplan.store.plans import comparison
 from sawplan_daemon.api.fields import Id
 from sawplan_daemon.board.page_request import PageRoute, open_page
 
 router = APIRouter(route_class=PageRoute)
 
-_PLANS_A_PAGE = 15
+_ROWS_A_PAGE = 15
 _DAYS = 14
 
 
 @router.get("/history")
 def plans_and_days(
     request: Request,
+    view: Literal["plans"] | None = None,
     cursor: Id | None = None,
+    before: Id | None = None,
     until: Annotated[date | None, Query(ge=date(1970, 2, 1), lt=date(2200, 1, 1))] = None,
     at: Due | None = None,
 ) -> Response:
@@ -36,14 +38,16 @@ def plans_and_days(
                 too_early = instant(at, zone)
         today = tx.now.astimezone(zone).date()
         last, fortnight = min(until or today, today), timedelta(days=_DAYS)
-        found = listings.plan_page(tx, saw, cursor, _PLANS_A_PAGE)
+        of_plans = bool(view or cursor)
+        plans = listings.plan_page(tx, saw, cursor, _ROWS_A_PAGE) if of_plans else None
         return page.render(
             "history.html",
             days=output.by_day(tx, last - fortnight + timedelta(days=1), last, saw),
             earlier=last - fortnight,
             later=last + fortnight if last < today else None,
-            differences=comparison.with_previous(tx, found.items),
-            cursor=cursor,
-            older=found.next,
+            plans=plans,
+            differences=comparison.with_previous(tx, plans.items) if plans else [],
+            acts=None if of_plans else activity.page(tx, saw, before, _ROWS_A_PAGE),
+            paged=bool(cursor or before),
             too_early=too_early,
         )

@@ -126,6 +126,7 @@ document.addEventListener("click", (event) => {
   if ("acknowledge" in button.dataset) acknowledge();
   if (button.dataset.dialog) openDialog(button);
   if ("close" in button.dataset) button.closest("dialog").close();
+  if ("print" in button.dataset) print();
   if ("more" in button.dataset) repeatItem(button.form);
   if ("fewer" in button.dataset) button.closest(".item").remove();
 });

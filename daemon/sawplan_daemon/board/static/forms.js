@@ -1,5 +1,7 @@
 // Forms into the API's requests, and a row's values into a form.
 
+import { patchOf } from "./settings.js";
+
 const given = new WeakMap();
 
 // Fields of one name are a date and its optional time. `data-in` puts a field inside an object.
@@ -24,6 +26,7 @@ function changes(form, values) {
 }
 
 export function bodyOf(form, action) {
+  if (action.table) return { query: "", body: patchOf(form, action) };
   const fields = fieldsOf(form);
   const values = { ...JSON.parse(action.defaults ?? "{}"), ...valuesOf(fields.filter((f) => !f.closest(".item"))) };
   const file = form.querySelector("input[type=file]")?.files[0];

@@ -2,7 +2,15 @@
 
 const { lang } = document.documentElement;
 
+// A table or a list of the settings, without JSON's punctuation.
+function setting(value) {
+  if (Array.isArray(value)) return value.map(setting).join(typeof value[0] === "object" ? "; " : ", ") || "–";
+  if (typeof value !== "object") return String(value);
+  return Object.entries(value).map(([key, inner]) => `${key} ${setting(inner)}`).join(", ");
+}
+
 const formats = {
+  setting,
   count: (list) => list.length.toLocaleString(lang),
   change: (number) => number.toLocaleString(lang, { signDisplay: "exceptZero" }),
   moment: (moment) =>

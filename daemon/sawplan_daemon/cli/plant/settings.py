@@ -1,5 +1,6 @@
 """`sawplan settings`: the settings in force, and changing them while the plant runs."""
 
+import json
 import tomllib
 from pathlib import Path
 from typing import Annotated
@@ -40,7 +41,7 @@ def apply(
     """Put a settings file in force, whole, and replan."""
     from sawplan.settings import load_settings
 
-    _replace(Client(data_dir), load_settings(file).to_json(), dry_run, as_json)
+    _send("PUT", Client(data_dir), load_settings(file).to_json(), dry_run, as_json)
 
 
 @app.command("set")
@@ -53,18 +54,16 @@ def set_keys(
     as_json: AsJson = False,
 ) -> None:
     """Change some keys, keep the rest, and replan."""
-    from sawplan.settings import Settings
-
-    daemon = Client(data_dir)
-    tables = daemon.get("/api/settings")
+    patch: Json = {}
     for assignment in assignments:
         try:
-            tables = _merged(tables, tomllib.loads(assignment))
+            patch = _merged(patch, tomllib.loads(assignment))
         except tomllib.TOMLDecodeError:
             raise SawplanError(
                 f"{assignment!r} is not TOML. Write KEY=VALUE with text in quotes, as in 'timezone=\"UTC\"'."
             ) from None
-    _replace(daemon, Settings.from_json(tables).to_json(), dry_run, as_json)
+    # TOML has dates and times, which JSON carries as text.
+    _send("PATCH", Client(data_dir), json.loads(json.dumps(patch, default=str)), dry_run, as_json)
 
 
 @app.command()
@@ -81,7 +80,7 @@ def calibrate(
         _print_fit(fit)
     if put_in_force:
         fitted = {"saws": {fit["saw"]: {entry["key"]: entry["fitted"] for entry in fit["keys"]}}}
-        fit["applied"] = daemon.call("PUT", "/api/settings", _merged(daemon.get("/api/settings"), fitted))
+        fit["applied"] = daemon.call("PATCH", "/api/settings", fitted)
     if as_json:
         print_json(fit)
     elif put_in_force:
@@ -103,8 +102,8 @@ def versions(limit: Limit = 20, data_dir: DataDir = DATA_DIR, as_json: AsJson = 
     show_page(daemon.pages("/api/settings/versions", limit), as_json, columns, "None is recorded yet.")
 
 
-def _replace(daemon: Client, tables: Json, dry_run: bool, as_json: bool) -> None:
-    receipt = daemon.call("PUT", "/api/settings", tables, dry_run=dry_run)
+def _send(method: str, daemon: Client, tables: Json, dry_run: bool, as_json: bool) -> None:
+    receipt = daemon.call(method, "/api/settings", tables, dry_run=dry_run)
     if as_json:
         print_json(receipt)
     else:

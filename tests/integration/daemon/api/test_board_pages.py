@@ -260,7 +260,7 @@ def test_history_leads_to_the_plan_in_force_at_a_time_on_the_plants_clock(shop, 
     shop.order(line("A/1", quantity=9000))
     shop.wait(hours=1)
     shop.order(line("B/1"))
-    assert "Mon 4 Jan 04:00:00 Line added" in admin.read("/history").text
+    assert "Mon 4 Jan 04:00:00 Line added" in admin.read("/history", view="plans").text
     assert admin.client.get("/history", params={"at": "2027-01-04T03:59"}).url.path == "/plans/1"
     assert admin.client.get("/history", params={"at": "2027-01-04T04:00"}).url.path == "/plans/2"
     assert "no plan yet at Mon 4 Jan 02:59" in admin.read("/history", at="2027-01-04T02:59").text

@@ -3,6 +3,7 @@
 import json
 
 import pytest
+from python_calamine import CalamineWorkbook
 from typer.testing import CliRunner
 
 from sawplan_daemon.cli import app
@@ -136,6 +137,20 @@ def test_a_slow_saw_is_noticed_and_calibrated(sawplan, shop):
     assert "take 50 % more time than planned" in sawplan("status", exits=1)
     assert "saws.holzma.book_seconds from 80" in sawplan("settings calibrate --apply")
     assert "than planned" not in sawplan("status", exits=1)
+
+
+def test_the_shift_and_what_people_did_are_shown_and_exported(sawplan, shop, tmp_path):
+    shop.order(line("A/1", quantity=9000))
+    job = shop.cut_next()
+    sawplan("floor stop --reason =blade")
+    shop.wait(minutes=12)
+    assert "1 saw_stopped" in sawplan("history activity")
+    assert "12 min  =blade" in sawplan("history shift")
+    sawplan("history shift --export shift.csv")
+    exported = (tmp_path / "shift.csv").read_text()
+    assert f"sheets,{job.run.sheets}," in exported and "12,'=blade,ada" in exported
+    sawplan("history shift --at 2027-01-03T12:00 --export shift.xlsx")
+    assert CalamineWorkbook.from_path(tmp_path / "shift.xlsx").sheet_names == ["Shift", "Stoppages"]
 
 
 def test_boards_with_and_without_a_cost_are_loaded_with_a_warning(sawplan):
