@@ -1,5 +1,6 @@
 """Rushing a line: the soonest due time that it can meet is estimated, and given to it."""
 
+from dataclasses import replace
 from datetime import timedelta
 
 from sawplan.cutting import Line
@@ -16,6 +17,11 @@ _RUSH_MARGIN_SECONDS = 1800
 
 def rush(tx: Transaction, name: str, actor: str) -> LineState:
     """Plan the line at the top priority, for the soonest time that is reachable. Its row does not change."""
+    return editing.set_rush(tx, name, as_rushed(tx, name).rush_due, actor)
+
+
+def as_rushed(tx: Transaction, name: str) -> LineState:
+    """The line as a rush would leave it."""
     editing.existing_row(tx, name)
     state = lines.get(tx, name)
     if state.status != "open" or state.saw is None:
@@ -29,7 +35,7 @@ def rush(tx: Transaction, name: str, actor: str) -> LineState:
         seconds += min(waits, default=0)
     reachable = snapshot.calendar.after(snapshot.start, seconds)
     due = reachable.replace(second=0, microsecond=0) + timedelta(minutes=1)
-    return editing.set_rush(tx, name, min(due, state.rush_due or due), actor)
+    return replace(state, rush_due=min(due, state.rush_due or due))
 
 
 def undo_rush(tx: Transaction, name: str, actor: str) -> LineState:

@@ -3,7 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, astuple
 from datetime import UTC, datetime, tzinfo
 
 import xlsxwriter
@@ -21,13 +21,15 @@ def plan_to_csv(plan: Plan, zone: tzinfo = UTC) -> bytes:
 
 
 def plan_to_xlsx(plan: Plan, zone: tzinfo = UTC) -> bytes:
-    """The sheets Runs, Lines, Rejected and Summary."""
+    """The sheets Runs, Lines, Rejected and Summary, and Short if the boards run out."""
     tables = {
         "Runs": _runs(plan),
         "Lines": _lines(plan),
         "Rejected": _rejected(plan),
         "Summary": _summary(plan, zone),
     }
+    if plan.short:
+        tables["Short"] = iter([("line", "missing", "reason"), *map(astuple, plan.short)])
     return tables_to_xlsx(tables, zone)
 
 

@@ -93,6 +93,8 @@ def test_a_rush_order_changes_an_open_plan_page_without_a_reload(page, plant):
     dialog.get_by_label("Material").select_option("HB-3.2")
     press(dialog, "Add the order")
     press(page.get_by_role("row").filter(has_text=name), "Rush")
+    expect(page.get_by_role("dialog")).to_contain_text("Extra sheets")
+    press(page, "Rush it")
 
     expect(page.get_by_role("row").filter(has_text=name)).to_contain_text("Priority 10")
     expect(watching.locator(".runs").get_by_role("link", name=name).first).to_be_visible()

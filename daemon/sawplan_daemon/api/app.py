@@ -12,7 +12,6 @@ from sawplan_daemon.api import access, errors
 from sawplan_daemon.api.middleware import BodyLimit, SafeHeaders
 from sawplan_daemon.api.priority import Traffic, WatchTraffic
 from sawplan_daemon.api.routes import ROUTERS
-from sawplan_daemon.board.polling import Polls
 from sawplan_daemon.observe import metrics, status
 
 _BODY_BYTES = 2**20
@@ -48,5 +47,4 @@ def create_app(database: Database, redis: Redis) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router)
     board.mount(app, database, redis)
-    app.state.polls = Polls(database, app.state.health_cache, app.state.traffic)
     return app

@@ -1,11 +1,13 @@
 """Where a plan's runs, stacks and due marks lie along a time axis. Places are percentages of its width."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import count
+from typing import Self, TypeVar
 
-from sawplan.cutting import Plan, Run
+from sawplan.cutting import Plan
 from sawplan.planning.model.calendar import Calendar
 from sawplan.planning.model.snapshot import Snapshot
 
@@ -17,6 +19,14 @@ _LETTER_WIDTH = 0.6
 _MARGIN = 1.02
 """Room after the last run, for a due mark that falls with it."""
 _LONGEST_SHADED = timedelta(days=62)
+_NARROW = 2.5
+"""Neighbours below this width are drawn as one bar, until that is `_MERGED` wide."""
+_MERGED = 7
+_MOST_ROWS = 8
+_USUAL_SHIFT_HOURS = 8
+
+ZOOMS = (2, 24, 72, 168)
+"""The hours that can be shown, beside the shift and the whole plan."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +53,32 @@ class StackBar:
     due: datetime | None
     """Only on the stay that completes the line."""
     late: bool
+    count: int = 1
+    """Above 1, it stands for so many stays that are too short to tell apart."""
+
+    def joined(self, later: Self) -> Self:
+        end, late = max(self.end, later.end), self.late or later.late
+        return replace(self, end=end, due=None, late=late, count=self.count + later.count)
+
+
+@dataclass(frozen=True)
+class RunBar:
+    """A run, or `count` short ones from it on. Runs are numbered from 1."""
+
+    number: int
+    material: str
+    sheets: int
+    start: datetime
+    end: datetime
+    count: int = 1
+
+    def joined(self, later: Self) -> Self:
+        material = self.material if later.material == self.material else "\N{HORIZONTAL ELLIPSIS}"
+        sheets, runs = self.sheets + later.sheets, self.count + later.count
+        return replace(self, material=material, sheets=sheets, end=later.end, count=runs)
+
+
+_Bar = TypeVar("_Bar", StackBar, RunBar)
 
 
 @dataclass(frozen=True)
@@ -68,10 +104,28 @@ class Timeline:
     ticks: list[datetime]
     closed: list[Span]
     """Outside the shifts."""
-    runs: list[tuple[int, Run]]
-    """Those in sight, numbered from 1."""
+    runs: list[RunBar]
     lanes: dict[int, list[list[StackBar]]]
     """Rows of stacks for each station. Only the manual one can need more than a row."""
+    plan_start: datetime
+
+    @property
+    def merges(self) -> bool:
+        return any(stack.count > 1 for rows in self.lanes.values() for row in rows for stack in row)
+
+    def zoom_to(self, start: datetime, end: datetime) -> dict[str, int]:
+        """The closest view that shows this time."""
+        skip = (max(start, self.axis.start) - self.plan_start) // _HOUR
+        needed = (min(end, self.axis.end) - self.plan_start) / _HOUR - skip
+        return {"hours": next((hours for hours in ZOOMS if hours >= needed), ZOOMS[-1]), "skip": skip}
+
+
+def shift_hours(start: datetime, calendar: Calendar) -> int:
+    """To the end of the shift; or of the next, if this one is nearly over."""
+    if not calendar.shifts:
+        return _USUAL_SHIFT_HOURS
+    ends = (end for _, end in calendar.spells(start) if end - start >= _HOUR)
+    return math.ceil((next(ends) - start) / _HOUR)
 
 
 def timeline(plan: Plan, floor: Snapshot, zone: tzinfo, hours: int = 0, skip: int = 0) -> Timeline:
@@ -88,11 +142,37 @@ def timeline(plan: Plan, floor: Snapshot, zone: tzinfo, hours: int = 0, skip: in
         if axis.shows(stack.start, stack.end) or (stack.due and axis.shows(stack.due, stack.due)):
             rows = lanes.setdefault(stack.station, [])
             row = next((row for row in rows if not row or row[-1].end <= stack.start), None)
-            if row is None:
-                rows.append(row := [])
-            row.append(stack)
-    runs = [(number, run) for number, run in enumerate(plan.runs, 1) if axis.shows(run.start, run.end)]
-    return Timeline(axis, list(_ticks(axis, zone)), list(_closed(axis, floor.calendar)), runs, lanes)
+            if row is None and len(rows) < _MOST_ROWS:
+                rows.append([])
+            (rows[-1] if row is None else row).append(stack)
+    runs = [
+        RunBar(number, run.pattern.material, run.sheets, run.start, run.end)
+        for number, run in enumerate(plan.runs, 1)
+        if axis.shows(run.start, run.end)
+    ]
+    lanes = {station: [_merged(row, axis) for row in rows] for station, rows in lanes.items()}
+    ticks, closed = list(_ticks(axis, zone)), list(_closed(axis, floor.calendar))
+    return Timeline(axis, ticks, closed, _merged(runs, axis), lanes, start)
+
+
+def _merged(bars: list[_Bar], axis: Axis) -> list[_Bar]:
+    """Bars that overlap are joined, and so are narrow neighbours where there is a closer view."""
+    whole = axis.end - axis.start
+    narrow = whole * _NARROW / 100 if whole > ZOOMS[0] * _HOUR else timedelta()
+    merged: list[_Bar] = []
+    for bar in bars:
+        last = merged[-1] if merged else None
+        if last and (
+            bar.start < last.end
+            or (
+                bar.end - last.end < narrow
+                and last.end - last.start < (whole * _MERGED / 100 if last.count > 1 else narrow)
+            )
+        ):
+            merged[-1] = last.joined(bar)
+        else:
+            merged.append(bar)
+    return merged
 
 
 def _stacks(plan: Plan, standing: Mapping[str, int]) -> list[StackBar]:

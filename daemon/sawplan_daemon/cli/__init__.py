@@ -16,7 +16,6 @@ from sawplan_daemon.cli.plant import (
     orders,
     plan,
     plans,
-    promise,
     settings,
     status,
     tokens,
@@ -71,7 +70,6 @@ app.command()(services.migrate)
 app.command()(saw.saw)
 app.command()(status.status)
 app.command()(plan.plan)
-orders.app.command()(promise.promise)
 for subject in (orders, plans, jobs, floor, history, settings, tokens):
     app.add_typer(subject.app)
 

@@ -11,6 +11,7 @@ from sawplan.store.database.tables import causes, events, jobs, plans
 from sawplan.store.history import listings
 from sawplan.store.history.events import SYSTEM
 from sawplan.store.history.listings import Event
+from sawplan.store.orders import selections
 from sawplan.store.plans import comparison, stored_plans
 
 _EVENTS_A_PAGE = 20_000
@@ -48,6 +49,8 @@ class Act:
     recalled: list[int]
     effect: Effect | None
     routine_plans: int
+    undo: int | None
+    """The id of its change to several lines, while that can be undone."""
 
 
 def page(tx: Transaction, saw: str, cursor: int | None = None, limit: int = 50) -> Page[Act]:
@@ -69,6 +72,7 @@ def page(tx: Transaction, saw: str, cursor: int | None = None, limit: int = 50) 
         if len(acts) == limit:
             return Page(acts, str(acts[-1].event.id))
         group = list(grouped)
+        change = next((row.first for row in group if row.kind == "lines_changed"), None)
         (example,) = listings.event_page(tx, cursor=group[-1].first + 1, limit=1).items
         own = select(func.min(causes.c.plan_id)).filter_by(saw=saw)
         plan = tx.execute(own.where(causes.c.event_id.in_([row.first for row in group]))).scalar()
@@ -76,10 +80,11 @@ def page(tx: Transaction, saw: str, cursor: int | None = None, limit: int = 50) 
         acts.append(
             Act(
                 example,
-                kinds={row.kind: row.events for row in reversed(group)},
+                kinds={row.kind: row.events for row in reversed(group) if row.first != change},
                 recalled=sorted(tx.execute(recalled.where(jobs.c.sheets_cut.is_(None))).scalars()),
                 effect=_effect(tx, plan) if plan else None,
                 routine_plans=_plans_between(tx, saw, plan, next_plan) if plan else 0,
+                undo=change if change and not selections.is_undone(tx, change) else None,
             )
         )
         next_plan = plan or next_plan

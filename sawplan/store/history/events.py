@@ -26,6 +26,8 @@ Kind = Literal[
     "line_closed",
     # Written here.
     "table_restored",
+    "lines_changed",
+    "change_undone",
     "line_rushed",
     "rush_undone",
     "line_flagged",

@@ -14,24 +14,14 @@ from sawplan.store.database import tables
 from sawplan.store.database.connections import Transaction
 from sawplan.store.errors import NotFound
 from sawplan.store.floor import jobs, saws
-from sawplan.store.history import listings, output
+from sawplan.store.history import listings, output, stoppages
 from sawplan.store.history.output import Output
+from sawplan.store.history.stoppages import Stop
 from sawplan.store.plans import stored_plans
 from sawplan.store.plans.stored_plans import PlanRecord
 
 _WHOLE_DAYS = (Shift(frozenset(range(7)), time(), time()),)
 _LONGEST_SHUTDOWN_DAYS = 400
-
-
-@dataclass(frozen=True)
-class Stop:
-    """Cut to the shift. `actor` said that the saw was down."""
-
-    start: datetime
-    end: datetime
-    minutes: int
-    reason: str | None
-    actor: str
 
 
 @dataclass(frozen=True)
@@ -66,11 +56,11 @@ def at(tx: Transaction, saw: str, moment: datetime | None = None) -> ShiftReport
     calendar = tx.settings.calendar(saw)
     start, end = next(_shifts(calendar, min(moment or tx.now, tx.now), -1))
     until = min(end, tx.now)
-    stoppages = list(_stoppages(tx, saw, start, until))
+    stops = list(stoppages.of_saw(tx, saw, start, until))
     record = _first_plan(tx, saw, start, until)
     planned = _expected(tx, record, start, until) if record else None
     actual = output.between(tx, start, end, saw)
-    return ShiftReport(saw, start, end, until, actual, planned, sum(s.minutes for s in stoppages), stoppages)
+    return ShiftReport(saw, start, end, until, actual, planned, sum(stop.minutes for stop in stops), stops)
 
 
 def next_start(tx: Transaction, report: ShiftReport) -> datetime | None:
@@ -96,18 +86,6 @@ def _shifts(calendar: Calendar, moment: datetime, step: int) -> Iterator[tuple[d
         ]
         yield from (span for span in sorted(spans)[::step] if (span[0] > moment) == (step > 0))
     raise NotFound(f"The saw has no shift within a year of {moment:%Y-%m-%d}.")
-
-
-def _stoppages(tx: Transaction, saw: str, start: datetime, until: datetime) -> Iterator[Stop]:
-    event = tables.events.c
-    switches = select(tables.events).where(event.kind.in_(("saw_stopped", "saw_resumed")), event.saw == saw)
-    changes = tx.execute(switches.where(event.at < until).order_by(event.id)).all()
-    # A second `saw_stopped` gives a new reason, so it ends one stoppage and begins the next.
-    for change, ends in zip(changes, [*(later.at for later in changes[1:]), until], strict=False):
-        if change.kind == "saw_stopped" and ends > start:
-            began = max(change.at, start)
-            minutes = round((ends - began).total_seconds() / 60)
-            yield Stop(began, ends, minutes, change.detail.get("reason"), change.actor)
 
 
 def _first_plan(tx: Transaction, saw: str, start: datetime, until: datetime) -> PlanRecord | None:

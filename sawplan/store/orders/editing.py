@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import delete, insert, update
+from sqlalchemy import bindparam, delete, insert, update
 
 from sawplan.cutting import DESCRIPTION, Line, Rejection, millimetres
 from sawplan.store.database.connections import Transaction
@@ -151,11 +151,28 @@ def clear_flag(tx: Transaction, name: str, actor: str) -> LineState:
     return lines.get(tx, name)
 
 
+def decide(tx: Transaction, statuses: Mapping[str, str | None], actor: str) -> None:
+    set_column(tx, "status", statuses, actor)
+    # Where the row said so already, now a person has, and that outlives the row.
+    states = lines.named(tx, statuses).values()
+    lines.save(tx, [replace(state, decided_in_row=False) for state in states if state.decided_in_row])
+
+
+def set_column(tx: Transaction, column: str, cells: Mapping[str, str | None], actor: str) -> None:
+    """Give each named row its own value, and take them all in at once."""
+    if cells:
+        change = update(order_lines).where(bindparam("key") == order_rows.NAME)
+        with intake.acting(tx, actor):
+            tx.execute(change, [{"key": name, column: cell} for name, cell in cells.items()])
+
+
+def due_cell(due: datetime | None) -> str | None:
+    return due.isoformat(sep=" ") if due else None
+
+
 def _decide(tx: Transaction, name: str, status: str, actor: str) -> LineState:
-    state = _update(tx, name, {"status": status}, actor)
-    if state.decided_in_row:  # The row said so already. Now a person has, and that outlives the row.
-        lines.save(tx, [state := replace(state, decided_in_row=False)])
-    return state
+    decide(tx, {name: status}, actor)
+    return lines.get(tx, name)
 
 
 def _require_unfinished(tx: Transaction, name: str, verb: str) -> None:
@@ -187,7 +204,7 @@ def _columns(line: Line) -> dict[str, Any]:
         "length": millimetres(line.length),
         "width": millimetres(line.width),
         "quantity": line.quantity,
-        "due": line.due and line.due.isoformat(sep=" "),
+        "due": due_cell(line.due),
         "priority": line.priority,
         "grain": line.grain,
         "customer": line.customer,

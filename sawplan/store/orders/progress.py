@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from datetime import UTC, datetime
 from typing import Any, Literal
 
-from sqlalchemy import ColumnElement, Row, and_, func, literal, select, tuple_
+from sqlalchemy import ColumnElement, Row, Select, and_, func, literal, select, tuple_
 
 from sawplan.cutting import Grain, millimetres
 from sawplan.store.database.connections import Transaction
@@ -61,6 +61,20 @@ class LineProgress:
     shortage: str | None
 
 
+@dataclass(frozen=True)
+class LineFilter:
+    text: str = ""
+    """Each word must be in the name, material, customer or description, accents and case aside."""
+    statuses: Collection[Status] = ()
+    """With none, deleted lines show only if they need a person."""
+    material: str | None = None
+    saw: str | None = None
+    late: bool = False
+    flagged: bool = False
+
+
+EVERY_LINE = LineFilter()
+
 _FORECAST = and_(forecasts.c.saw == lines.c.saw, forecasts.c.line == lines.c.name, lines.c.status == "open")
 _LINES = select(lines, *forecasts.c["finish", "late_hours", "missing", "shortage"]).outerjoin(
     forecasts, _FORECAST
@@ -68,7 +82,7 @@ _LINES = select(lines, *forecasts.c["finish", "late_hours", "missing", "shortage
 
 _ARRIVAL = (lines.c.arrived_at, func.coalesce(lines.c.order_id, 0), lines.c.name)
 _UNDATED_LAST = func.coalesce(lines.c.due, literal(datetime(9999, 1, 1, tzinfo=UTC), UtcDateTime))
-_KEYS: dict[Sort, tuple[ColumnElement[Any], ...]] = {
+SORT_KEYS: dict[Sort, tuple[ColumnElement[Any], ...]] = {
     "arrival": _ARRIVAL,
     "newest": _ARRIVAL,
     "due": (_UNDATED_LAST, *_ARRIVAL),
@@ -81,39 +95,39 @@ def get(tx: Transaction, name: str) -> LineProgress:
     raise NotFound(f"There is no line {name!r}.")
 
 
+def where(tx: Transaction, condition: ColumnElement[bool]) -> list[LineProgress]:
+    return [_from_row(row) for row in tx.execute(_LINES.where(condition))]
+
+
+def matching(tx: Transaction, wanted: LineFilter) -> Select[*tuple[Any, ...]]:
+    needs_person = lines.c.flag.is_not(None)
+    query = _LINES.where(
+        lines.c.status.in_(wanted.statuses)
+        if wanted.statuses
+        else (lines.c.status != "deleted") | needs_person
+    )
+    if wanted.flagged:
+        query = query.where(needs_person)
+    for word in searchable(wanted.text).split():
+        query = query.where(lines.c.search_text.contains(word, autoescape=True))
+    if (material := wanted.material) is not None:
+        query = query.where(lines.c.material == (tx.settings.material_code(material) or material))
+    if wanted.saw is not None:
+        query = query.where(lines.c.saw == wanted.saw)
+    return query.where(forecasts.c.late_hours > 0) if wanted.late else query
+
+
 def search(
     tx: Transaction,
-    text: str = "",
-    statuses: Collection[Status] = (),
-    material: str | None = None,
-    saw: str | None = None,
-    late: bool = False,
+    wanted: LineFilter = EVERY_LINE,
     sort: Sort = "arrival",
     cursor: str | None = None,
     limit: int = 50,
-    flagged: bool = False,
 ) -> Page[LineProgress]:
-    """Each word of `text` must be in the name, material, customer or description, accents and case aside.
-
-    Deleted lines show only if they are asked for, or need a person.
-    """
-    needs_person = lines.c.flag.is_not(None)
-    query = _LINES.where(
-        lines.c.status.in_(statuses) if statuses else (lines.c.status != "deleted") | needs_person
-    )
-    if flagged:
-        query = query.where(needs_person)
-    for word in searchable(text).split():
-        query = query.where(lines.c.search_text.contains(word, autoescape=True))
-    if material is not None:
-        query = query.where(lines.c.material == (tx.settings.material_code(material) or material))
-    if saw is not None:
-        query = query.where(lines.c.saw == saw)
-    if late:
-        query = query.where(forecasts.c.late_hours > 0)
+    query = matching(tx, wanted)
     if cursor is not None:
         query = query.where(_beyond(tx, cursor, sort))
-    order = (key.desc() if sort == "newest" else key for key in _KEYS[sort])
+    order = (key.desc() if sort == "newest" else key for key in SORT_KEYS[sort])
     found = [_from_row(row) for row in tx.execute(query.order_by(*order).limit(limit + 1))]
     return page_of(found, limit, lambda line: line.name)
 
@@ -123,10 +137,10 @@ def counts(tx: Transaction) -> dict[Status, int]:
 
 
 def _beyond(tx: Transaction, name: str, sort: Sort) -> ColumnElement[bool]:
-    last = tx.execute(select(*_KEYS[sort]).where(lines.c.name == name)).first()
+    last = tx.execute(select(*SORT_KEYS[sort]).where(lines.c.name == name)).first()
     if last is None:
         raise Invalid(f"{name!r} is not a cursor; pass the `next` of the page before.")
-    key = tuple_(*_KEYS[sort])
+    key = tuple_(*SORT_KEYS[sort])
     return key < tuple(last) if sort == "newest" else key > tuple(last)
 
 

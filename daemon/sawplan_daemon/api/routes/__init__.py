@@ -12,10 +12,12 @@ from sawplan_daemon.api.routes import (
     shifts,
     system,
     tokens,
+    whole_orders,
 )
 
 ROUTERS = [
     orders.router,
+    whole_orders.router,
     imports.router,
     line.router,
     saws.router,

@@ -1,10 +1,12 @@
 """One order line. Each change answers with the line as it then stands; its finish follows with the replan."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 from fastapi import APIRouter
 
 from sawplan.application.rush import rush, undo_rush
+from sawplan.application.what_if import lateness, rush_preview
 from sawplan.cutting import Grain
 from sawplan.formats.order_line import (
     Customer,
@@ -23,10 +25,13 @@ from sawplan.store.history import story
 from sawplan.store.orders import editing, progress
 from sawplan.store.orders.progress import LineProgress
 from sawplan_daemon.api.access import GuardedRoute, Operator, Planner, Viewer
+from sawplan_daemon.api.concurrency import one_at_a_time
 from sawplan_daemon.api.fields import Body, LineName
 from sawplan_daemon.api.resources import Db
 
 router = APIRouter(prefix="/api/line", tags=["orders"], route_class=GuardedRoute)
+
+_T = TypeVar("_T")
 
 
 class LineChanges(Body):
@@ -59,6 +64,18 @@ def get_story(_: Viewer, database: Db, name: LineName) -> story.Story:
     """From the line's arrival, through plans and jobs, to its last part; oldest first."""
     with database.read() as tx:
         return story.of_line(tx, name)
+
+
+@router.get("/why-late")
+def why_late(_: Viewer, database: Db, name: LineName) -> lateness.WhyLate:
+    """The one cause that explains most, found from the plan and the history."""
+    return _planned(database, lateness.prepare, name)
+
+
+@router.get("/rush-preview")
+def preview_rush(_: Viewer, database: Db, name: LineName) -> rush_preview.RushPreview:
+    """What a rush would cost, and whom it would make late. Nothing is stored."""
+    return _planned(database, rush_preview.prepare, name)
 
 
 @router.patch("")
@@ -118,6 +135,13 @@ def cancel_line(who: Planner, database: Db, name: LineName) -> LineProgress:
 def delete_line(who: Planner, database: Db, name: LineName) -> LineProgress:
     """Remove its row from order_lines. Its story, and what was cut, stay."""
     return _apply(database, editing.remove, name, who.name)
+
+
+def _planned(database: Database, prepare: Callable[[Transaction, str], Callable[[], _T]], name: str) -> _T:
+    with one_at_a_time():
+        with database.read() as tx:
+            plan = prepare(tx, name)
+        return plan()
 
 
 def _apply(

@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Depends, Query
 from pydantic import Field
 
-from sawplan.application import promises
+from sawplan.application.what_if import promises
 from sawplan.cutting import MAX_OPEN_LINES
 from sawplan.formats.order_line import OrderLine
 from sawplan.formats.orders.limits import MAX_ROWS
@@ -21,10 +21,7 @@ from sawplan_daemon.api.resources import Db
 router = APIRouter(prefix="/api/orders", tags=["orders"], route_class=GuardedRoute)
 
 
-@router.get("")
-def find_lines(
-    _: Viewer,
-    database: Db,
+def _wanted_lines(
     status: Annotated[
         list[Status], Query(default_factory=list, description="All but `deleted` if not given.")
     ],
@@ -35,13 +32,25 @@ def find_lines(
     saw: Text | None = None,
     late: bool = False,
     flagged: Annotated[bool, Query(description="Only lines that need a person.")] = False,
+) -> progress.LineFilter:
+    return progress.LineFilter(q, set(status), material, saw, late, flagged)
+
+
+WantedLines = Annotated[progress.LineFilter, Depends(_wanted_lines)]
+
+
+@router.get("")
+def find_lines(
+    _: Viewer,
+    database: Db,
+    wanted: WantedLines,
     sort: progress.Sort = "arrival",
     cursor: Text | None = None,
     limit: Limit = 50,
 ) -> Page[progress.LineProgress]:
     """Order lines, each with its progress and expected finish."""
     with database.read() as tx:
-        return progress.search(tx, q, set(status), material, saw, late, sort, cursor, limit, flagged)
+        return progress.search(tx, wanted, sort, cursor, limit)
 
 
 @router.post("")
@@ -57,13 +66,13 @@ def add_lines(
 
 @router.post("/promise")
 def try_lines(
-    _: Planner,
+    _: Viewer,
     database: Db,
     lines: Annotated[
         list[OrderLine], Field(min_length=1, max_length=MAX_OPEN_LINES), bounded_list(MAX_OPEN_LINES)
     ],
 ) -> promises.Promise:
-    """Can we promise it? Plans these lines with the open ones, and stores nothing."""
+    """Can we promise it, and how soon? Plans these lines with the open ones, and stores nothing."""
     with one_at_a_time():
         with database.read() as tx:
             trial = promises.prepare(tx, [line.to_line(tx.settings.zone) for line in lines])

@@ -9,7 +9,8 @@ from fastapi import APIRouter, Query, Response
 from sawplan.formats.order_line import instant
 from sawplan.formats.spreadsheets import Row, rows_to_csv, tables_to_xlsx
 from sawplan.store.history import shift_report
-from sawplan.store.history.shift_report import ShiftReport, Stop
+from sawplan.store.history.shift_report import ShiftReport
+from sawplan.store.history.stoppages import Stop
 from sawplan_daemon.api import downloads
 from sawplan_daemon.api.access import GuardedRoute, Viewer
 from sawplan_daemon.api.fields import Text, Time

@@ -15,18 +15,16 @@ from sawplan.store.plans import comparison, schedule, stored_plans
 from sawplan_daemon.api.fields import Id
 from sawplan_daemon.board.page_request import PageRequest, PageRoute, open_page
 from sawplan_daemon.board.pagination import paginate
-from sawplan_daemon.board.timeline import timeline
+from sawplan_daemon.board.timeline import ZOOMS, shift_hours, timeline
 
 router = APIRouter(route_class=PageRoute)
 
 _RUNS_A_PAGE = 12
-_HORIZONS = (2, 8, 24, 72, 168)
-_LEGIBLE_RUNS = 50
 _CAUSES = 5
 
 
 class PlanView(BaseModel):
-    """How much of a plan to show. `hours` is the timeline's reach past `skip`, and 0 is all of it."""
+    """How much of a plan to show. The timeline has `hours` past `skip`: 0 for all, none for the shift."""
 
     hours: int | None = Field(default=None, ge=0, le=100_000)
     skip: int = Field(default=0, ge=0, le=100_000)
@@ -85,8 +83,13 @@ def stored_plan(request: Request, plan_id: Id, view: Annotated[StoredPlanView, Q
 def _shown(page: PageRequest, plan: Plan, snapshot: Snapshot, view: PlanView) -> dict[str, Any]:
     """What the current plan's page and a stored plan's have in common."""
     length = plan.runs[-1].end - plan.runs[0].start if plan.runs else timedelta()
-    horizons = [hours for hours in _HORIZONS if timedelta(hours=hours) < length]
-    hours = _legible(plan, horizons) if view.hours is None else view.hours
+    shift = shift_hours(plan.runs[0].start if plan.runs else plan.start, snapshot.calendar)
+    reaches: dict[int | None, int] = {None: shift} | {hours: hours for hours in ZOOMS}
+    zooms = sorted(
+        (zoom for zoom in reaches if timedelta(hours=reaches[zoom]) < length), key=reaches.__getitem__
+    )
+    zoom = view.hours if view.hours or view.hours in zooms else 0
+    hours = shift if zoom is None else zoom
     late = [(line, it) for line, it in zip(plan.lines, plan.outcomes, strict=True) if it.late_hours]
     return {
         "plan": plan,
@@ -95,16 +98,9 @@ def _shown(page: PageRequest, plan: Plan, snapshot: Snapshot, view: PlanView) ->
         "late": sorted(late, key=lambda pair: -pair[1].late_hours),
         "every_late": view.late == "all",
         "skip": view.skip,
-        "horizons": horizons,
-        "hours": hours if hours in horizons else 0,
+        "zooms": [*zooms, 0] if zooms else [],
+        "zoom": zoom,
+        "hours": hours,
         "timeline": timeline(plan, snapshot, page.tx.settings.zone, hours, view.skip) if plan.runs else None,
         "runs": paginate(plan.runs, view.page, _RUNS_A_PAGE),
     }
-
-
-def _legible(plan: Plan, horizons: list[int]) -> int:
-    """The longest reach at which runs can still be told apart."""
-    if len(plan.runs) <= _LEGIBLE_RUNS or not horizons:
-        return 0
-    reach = plan.runs[_LEGIBLE_RUNS].start - plan.runs[0].start
-    return max((hours for hours in horizons if timedelta(hours=hours) <= reach), default=horizons[0])

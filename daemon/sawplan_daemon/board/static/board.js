@@ -5,8 +5,10 @@ import { bodyOf, prefill, repeatItem } from "./forms.js";
 import { acknowledge } from "./job_guard.js";
 import { filled } from "./slots.js";
 import "./reasons.js";
+import { tickAll } from "./ticks.js";
 
 const TOAST_MS = 8000;
+const ANSWER = "output:not(.count)";
 const toast = document.getElementById("toast");
 let toastTimer;
 
@@ -32,7 +34,7 @@ function announce(template, answer) {
 }
 
 function tell(form, template, answer) {
-  const output = form.isConnected && form.querySelector("output");
+  const output = form.isConnected && form.querySelector(ANSWER);
   if (!output) return announce(template, answer);
   output.replaceChildren(filled(template, answer));
   output.scrollIntoView({ block: "center" });
@@ -42,7 +44,7 @@ async function submit(form, button) {
   const action = { ...form.dataset, ...button?.dataset };
   const { query, body } = bodyOf(form, action);
   form.setAttribute("aria-busy", "true");
-  form.querySelector("output")?.replaceChildren();
+  form.querySelector(ANSWER)?.replaceChildren();
   let answer = await call(action.api + query, body);
   if (action.then && !answer.error) answer = await call(action.then);
   if (action.go && !answer.error) return location.replace(action.go);
@@ -55,6 +57,7 @@ async function submit(form, button) {
     tell(form, action.result, answer);
   } else {
     form.closest("dialog")?.close();
+    if ("ticked" in action) tickAll(false);
     if (action.toast) announce(action.toast, answer);
   }
   // A button that has done its work may be gone, and the keyboard must not go back to the top with it.
@@ -89,6 +92,15 @@ function openDialog(opener) {
   document.body.append(dialog);
   dialog.showModal();
   if (opener.dataset.focus) dialog.querySelector(opener.dataset.focus).select();
+  if (opener.dataset.ask) ask(dialog.querySelector("form"), opener.dataset.ask, `${opener.dataset.dialog}-answer`);
+}
+
+// The dialog's buttons wait for the answer, so that nobody acts without it.
+async function ask(form, route, template) {
+  form.setAttribute("aria-busy", "true");
+  const answer = await call(route);
+  form.removeAttribute("aria-busy");
+  if (form.isConnected) tell(form, answer.error ? "refusal" : template, answer.error ?? answer);
 }
 
 document.addEventListener("submit", (event) => {
@@ -136,7 +148,7 @@ document.addEventListener("change", ({ target }) => {
 });
 
 // An answer is about the form as it was sent.
-document.addEventListener("input", ({ target }) => target.form?.querySelector("output")?.replaceChildren());
+document.addEventListener("input", ({ target }) => target.form?.querySelector(ANSWER)?.replaceChildren());
 
 function signInByLink() {
   const field = document.querySelector("input[name=token]");

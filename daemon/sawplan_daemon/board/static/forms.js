@@ -1,5 +1,6 @@
 // Forms into the API's requests, and a row's values into a form.
 
+import { ticked } from "./ticks.js";
 import { patchOf } from "./settings.js";
 
 const given = new WeakMap();
@@ -34,15 +35,15 @@ export function bodyOf(form, action) {
   if (file) return { query: `?${new URLSearchParams({ ...values, name: file.name })}`, body: file };
   if (items.length) return { query: "", body: items.map((item) => ({ ...values, ...valuesOf(fieldsOf(item)) })) };
   if (action.api.startsWith("PATCH")) return { query: "", body: changes(form, values) };
-  return { query: "", body: fields.length ? values : undefined };
+  if ("ticked" in action) return { query: "", body: { ...values, ...ticked() } };
+  return { query: "", body: fields.length || action.defaults ? values : undefined };
 }
 
-export function prefill(form, { api, action, subject, values }) {
-  if (action) form.dataset.action = action;
+export function prefill(form, { subject, values, ...opener }) {
+  for (const key of ["api", "action", "defaults", "ticked"]) if (key in opener) form.dataset[key] = opener[key];
   for (const field of form.querySelectorAll("[data-remember]")) {
     field.value = localStorage.getItem(field.name) ?? field.value;
   }
-  if (api) form.dataset.api = api;
   if (subject) form.querySelector("[data-subject]").textContent = subject;
   const known = JSON.parse(values ?? "{}");
   for (const field of fieldsOf(form)) {

@@ -1,6 +1,7 @@
 // Asks for the page again with its entity tag, and works whatever changed into the one on show.
 
 import { guardJobs } from "./job_guard.js";
+import { countTicks } from "./ticks.js";
 
 const PAUSE_MS = 300;
 const TIMEOUT_MS = 4000;
@@ -69,6 +70,7 @@ async function ask() {
       morph(live, fresh.getElementById("live"));
       document.title = fresh.title;
       guardJobs();
+      countTicks();
     }
     showLoss(response.ok || response.status === 304 ? null : "daemon");
   } catch {

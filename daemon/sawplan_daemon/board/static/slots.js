@@ -11,6 +11,8 @@ function setting(value) {
 
 const formats = {
   setting,
+  list: (items) => items.join(", "),
+  money: (number) => number.toLocaleString(lang, { signDisplay: "exceptZero", minimumFractionDigits: 2 }),
   count: (list) => list.length.toLocaleString(lang),
   change: (number) => number.toLocaleString(lang, { signDisplay: "exceptZero" }),
   moment: (moment) =>

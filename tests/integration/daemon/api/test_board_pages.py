@@ -18,8 +18,9 @@ pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
 TABS = ("/", "/plan", "/orders", "/history")
 HOSTILE = "<img src=x onerror=alert(1)>\"'&#?{{7*7}}%s</script></title></template>"
-OPERATING = {"start", "done", "stop", "unloading", "rush"}
-PLANNING = {"hold", "cancel", "line", "orders", "promise", "import"}
+ASKING = {"promise"}
+OPERATING = ASKING | {"start", "done", "stop", "unloading", "rush"}
+PLANNING = {"hold", "cancel", "line", "orders", "changes", "import"}
 TWO_SAWS = """
 [saws.north]
 [saws.south]
@@ -188,7 +189,7 @@ def test_a_saw_that_is_unloaded_by_hand_lists_the_jobs_parts(shop, admin):
 
 
 @pytest.mark.parametrize(
-    ("role", "expected"), [("viewer", set()), ("operator", OPERATING), ("planner", OPERATING | PLANNING)]
+    ("role", "expected"), [("viewer", ASKING), ("operator", OPERATING), ("planner", OPERATING | PLANNING)]
 )
 def test_a_role_is_offered_only_what_it_may_do(shop, api, role, expected):
     shop.order(line("A/1"))
@@ -208,7 +209,8 @@ def test_users_text_stays_text_and_nothing_comes_from_outside(shop, admin):
     shop.settle()
     stories = [f"/line?{urlencode({'name': name})}" for name in (hostile.name, "BAD/1")]
     searched = f"/orders?{urlencode({'q': HOSTILE})}"
-    for path in (*TABS, "/plans/1", *stories, searched):
+    orders = "/orders?by=order", f"/order?{urlencode({'name': HOSTILE})}"
+    for path in (*TABS, "/plans/1", *stories, *orders, searched):
         answer = admin.client.get(path)
         page = Page(answer.text)
         assert answer.status_code == 200

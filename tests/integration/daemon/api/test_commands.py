@@ -61,6 +61,20 @@ def test_a_file_is_imported_whole_or_not_at_all(sawplan, tmp_path):
     assert "absent.csv: No such file" in sawplan("orders import absent.csv", exits=2)
 
 
+def test_whole_orders_and_the_questions_about_a_line(sawplan, shop):
+    shop.order(line("A/1", quantity=30_000), line("A/2", 900), line("B/1", 800))
+    change = sawplan("orders redate --order A --due 2027-01-04T06:10 --json")
+    shop.settle()
+    assert [order["order"] for order in sawplan("orders summary --late --json")["items"]] == ["A"]
+    assert "was ordered with less time" in sawplan("orders why-late A/1")
+    assert "Changed: A/1, A/2." in sawplan(f"orders undo {change['id']}")
+    assert "Rushed, B/1 would finish at" in sawplan("orders rush B/1 --dry-run")
+    assert shop.line("B/1").rush_due is None
+    assert "`sawplan orders undo" in sawplan("orders hold A/1 B/1")
+    assert "Left as they were: A/2" in sawplan("orders resume --order A")
+    assert "--order" in sawplan("orders cancel", exits=2)
+
+
 def test_a_promise_exits_by_its_answer(sawplan, tmp_path):
     assert sawplan(f"orders promise {PART} --due 2027-01-05").startswith("Yes")
     (tmp_path / "trial.csv").write_text("length,width,quantity\n1200,700,90000\n")

@@ -58,7 +58,7 @@ def test_search_finds_descriptions_whatever_the_accents_and_case(shop):
     shop.order(line("SÃO/1", customer="Møbel Weiß"), line("B/1", **TEXTS), line("C/1", part="100%_x"))
 
     def found(words):
-        return [each.name for each in shop.ask(progress.search, words).items]
+        return [each.name for each in shop.ask(progress.search, progress.LineFilter(words)).items]
 
     assert found("sao") == found("MOBEL weiss") == found("são/1") == ["SÃO/1"]
     assert found("BALCAO porta") == found("pvc") == found("óil") == ["B/1"]

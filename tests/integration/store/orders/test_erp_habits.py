@@ -217,7 +217,7 @@ def reused(shop):
 
 
 def test_a_name_used_again_waits_for_a_person_who_may_say_it_is_a_new_order(reused):
-    [flagged] = reused.ask(progress.search, flagged=True).items
+    [flagged] = reused.ask(progress.search, progress.LineFilter(flagged=True)).items
     assert (flagged.flag, reused.erp.statuses(), reused.queue()) == ("name_reused", {"A/1": "rejected"}, [])
 
     reused.do(editing.renew, "A/1", "planner")

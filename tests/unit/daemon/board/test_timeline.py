@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 from sawplan.cutting import Board, Line, Pattern, Plan, Run
 from sawplan.planning.model.calendar import Calendar, Shift
 from sawplan.settings import Settings
-from sawplan_daemon.board.timeline import Span, timeline
+from sawplan_daemon.board.timeline import Span, shift_hours, timeline
 
 START = datetime(2027, 1, 4, 6, tzinfo=UTC)
 FLOOR = Settings().snapshot("holzma", (), START)
@@ -58,8 +58,31 @@ def test_stacks_that_share_the_manual_station_get_a_row_each():
 def test_a_window_shows_its_own_runs_and_the_time_outside_shifts():
     mornings = Calendar("UTC", (Shift(frozenset(range(7)), time(6), time(11)),))
     shown = timeline(plan_of(*[{"A/1": 1}] * 8), replace(FLOOR, calendar=mornings), UTC, hours=4, skip=2)
-    assert [number for number, _ in shown.runs] == [3, 4, 5, 6]
+    assert [run.number for run in shown.runs] == [3, 4, 5, 6]
     assert shown.closed == [Span(75, 25)]
+
+
+def test_a_wide_view_merges_what_cannot_be_told_apart_and_leads_to_a_closer_one():
+    late = Line("L", "150", "HB-3.2", 1, 1, 1, due=START)
+    plan = plan_of(*({f"L/{n}": 1} for n in range(200)), lines=(late,))
+    whole = timeline(plan, FLOOR, UTC)
+    (row,) = whole.lanes[1]
+    for bars in (row, whole.runs):
+        assert len(bars) < 20 and sum(bar.count for bar in bars) == 200
+    (marked,) = (bar for bar in row if bar.late)
+    (closer,) = timeline(plan, FLOOR, UTC, **whole.zoom_to(marked.start, marked.end)).lanes[1]
+    assert [(bar.line, bar.count) for bar in closer if bar.late] == [("L/150", 1)]
+
+
+def test_the_manual_station_has_a_few_rows_however_many_stacks_are_open():
+    rows = timeline(plan_of({f"L/{n}": 5 for n in range(40)}), FLOOR, UTC).lanes[5]
+    assert [bar.count for (bar,) in rows] == [1] * 7 + [33]
+
+
+def test_the_timeline_opens_on_the_shift_or_on_the_next_when_little_is_left():
+    days = frozenset(range(7))
+    two = Calendar("UTC", (Shift(days, time(6), time(14)), Shift(days, time(14), time(22))))
+    assert [shift_hours(hour(n), two) for n in (0, 2.5, 7.5)] == [8, 6, 9]
 
 
 def test_ticks_are_round_on_the_plants_clock():

@@ -23,24 +23,25 @@ from sawplan_daemon.cli.plant.answers import (
     show_page,
 )
 from sawplan_daemon.cli.plant.client import Client, Json
+from sawplan_daemon.cli.plant.orders import what_if, whole_orders
+from sawplan_daemon.cli.plant.orders.options import (
+    Customer,
+    Due,
+    Grain,
+    LongEdge,
+    Material,
+    Name,
+    Note,
+    Part,
+    Priority,
+    Quantity,
+    ShortEdge,
+    Size,
+)
+from sawplan_daemon.cli.plant.orders.whole_orders import Lines, Orders
 from sawplan_daemon.cli.terminal import note, print_json, say
 
 app = group("orders", "Find, add, import and change order lines.")
-
-Name = Annotated[str, typer.Argument(metavar="ORDER/LINE")]
-Material = Annotated[str | None, typer.Option(metavar="CODE")]
-Size = Annotated[float | None, typer.Option(metavar="MM")]
-Quantity = Annotated[int | None, typer.Option(metavar="N")]
-Due = Annotated[
-    str | None, typer.Option(metavar="TIME", help="Like 2027-01-05 or 2027-01-05T14:00, at the plant.")
-]
-Priority = Annotated[int | None, typer.Option(metavar="1-10")]
-Grain = Annotated[Literal["none", "length", "width"] | None, typer.Option()]
-Customer = Annotated[str | None, typer.Option(metavar="NAME")]
-Part = Annotated[str | None, typer.Option(metavar="NAME", help="What the part is called.")]
-Note = Annotated[str | None, typer.Option("--note", metavar="TEXT")]
-LongEdge = Annotated[str | None, typer.Option(metavar="CODE", help="The banding of a long edge.")]
-ShortEdge = Annotated[str | None, typer.Option(metavar="CODE", help="The banding of a short edge.")]
 
 
 @app.command("list")
@@ -234,21 +235,35 @@ def change(
 
 
 @app.command()
-def hold(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
-    """Stop planning a line until it is resumed."""
-    _ask_about(name, "POST", "/hold", data_dir, as_json)
+def hold(
+    names: Lines = None, orders: Orders = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False
+) -> None:
+    """Stop planning lines or whole orders until they are resumed."""
+    _decide("hold", names, orders, data_dir, as_json)
 
 
 @app.command()
-def resume(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
-    """Plan a held, cancelled or closed line again, or judge a rejected one afresh."""
-    _ask_about(name, "POST", "/resume", data_dir, as_json)
+def resume(
+    names: Lines = None, orders: Orders = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False
+) -> None:
+    """Plan held or cancelled lines again. One line may also be closed, or rejected and judged afresh."""
+    _decide("resume", names, orders, data_dir, as_json)
 
 
 @app.command()
-def rush(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def rush(
+    name: Name,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only say what it would cost, and whom it would make late.")
+    ] = False,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
+) -> None:
     """Plan a line at the top priority, for the soonest time that it can meet."""
-    _ask_about(name, "POST", "/rush", data_dir, as_json)
+    if dry_run:
+        what_if.preview_rush(name, data_dir, as_json)
+    else:
+        _ask_about(name, "POST", "/rush", data_dir, as_json)
 
 
 @app.command()
@@ -275,15 +290,26 @@ def clear_flag(
 
 
 @app.command()
-def cancel(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
-    """Cancel a line. What was cut stays counted."""
-    _ask_about(name, "POST", "/cancel", data_dir, as_json)
+def cancel(
+    names: Lines = None, orders: Orders = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False
+) -> None:
+    """Cancel lines or whole orders. What was cut stays counted."""
+    _decide("cancel", names, orders, data_dir, as_json)
 
 
 @app.command()
 def delete(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
     """Remove a line's row from order_lines. Its story stays."""
     _ask_about(name, "DELETE", "", data_dir, as_json)
+
+
+def _decide(
+    action: str, names: list[str] | None, orders: list[str] | None, data_dir: Path, as_json: bool
+) -> None:
+    if names and len(names) == 1 and not orders:
+        _ask_about(names[0], "POST", f"/{action}", data_dir, as_json)
+    else:
+        whole_orders.change({"action": action}, names, orders, data_dir, as_json)
 
 
 def _ask_about(

@@ -1,4 +1,4 @@
-"""`sawplan orders promise`: a trial order, planned and not stored."""
+"""`sawplan orders`, for questions that are answered by planning a change without storing it."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +11,7 @@ from sawplan_daemon.cli.options import AsJson
 from sawplan_daemon.cli.places import DATA_DIR, DataDir
 from sawplan_daemon.cli.plant.answers import NO, Columns, print_items
 from sawplan_daemon.cli.plant.client import Client, Json
-from sawplan_daemon.cli.plant.orders import Due, Grain, Material, Priority, Quantity, Size
+from sawplan_daemon.cli.plant.orders.options import Due, Grain, Material, Name, Priority, Quantity, Size
 from sawplan_daemon.cli.terminal import print_json, say
 
 
@@ -33,7 +33,7 @@ def promise(
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
-    """Can we promise it? Plans a trial order and stores nothing. Exits 1 if the answer is no."""
+    """Can we promise it, and how soon? Nothing is stored. Exits 1 if the answer is no."""
     daemon = Client(data_dir)
     part = {"length": length, "width": width, "quantity": quantity}
     terms = {"due": due, "priority": priority, "grain": grain}
@@ -63,6 +63,26 @@ def promise(
         raise typer.Exit(NO)
 
 
+def why_late(name: Name, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+    """Say in a sentence why a line is late."""
+    answer = Client(data_dir).get("/api/line/why-late", name=name)
+    if as_json:
+        print_json(answer)
+    else:
+        say(answer["sentence"])
+
+
+def preview_rush(name: str, data_dir: Path, as_json: bool) -> None:
+    daemon = Client(data_dir)
+    answer = daemon.get("/api/line/rush-preview", name=name)
+    if as_json:
+        return print_json(answer)
+    before, after = (daemon.clock(answer[key]) or "no known time" for key in ("finish_before", "finish"))
+    say(f"Rushed, {name} would finish at {after} in place of {before}. Nothing is stored.")
+    say(_extra(answer) + ("" if answer["made_late"] else " It makes no other line late."))
+    return _print_delays(daemon, answer["made_late"])
+
+
 def _lines_of(book: Path, daemon: Client, **options: Any) -> list[Json]:
     from sawplan.cutting import millimetres
     from sawplan.settings import Settings
@@ -88,17 +108,32 @@ def _lines_of(book: Path, daemon: Client, **options: Any) -> list[Json]:
 
 def _print(daemon: Client, answer: Json) -> None:
     say("Yes: it is on time, and makes no other line late." if answer["on_time"] else "No, not as it stands.")
-    for rejection in answer["rejected"]:
-        say(f"{rejection['line']}: {rejection['reason']}", "yellow")
-    times: Columns = {
+    if answer["earliest"]:
+        say(f"The earliest due time that makes nobody late is {daemon.clock(answer['earliest'])}.")
+    for obstacle in answer["rejected"] + answer["short"]:
+        say(f"{obstacle['line']}: {obstacle['reason']}", "yellow")
+    if answer["lines"]:
+        say(f"{_extra(answer)}\n")
+        verdict: Columns = {
+            "State": lambda line: "LATE" if line["late_hours"] else "on time" if line["finish"] else "SHORT"
+        }
+        print_items(answer["lines"], {"Line": "line", "Saw": "saw", **_times(daemon), **verdict})
+    _print_delays(daemon, answer["made_late"])
+
+
+def _print_delays(daemon: Client, delays: list[Json]) -> None:
+    if delays:
+        say()
+        before: Columns = {"Without it": lambda line: daemon.clock(line["finish_before"])}
+        print_items(delays, {"Line made late": "line", **_times(daemon), **before})
+
+
+def _extra(answer: Json) -> str:
+    return f"It takes {answer['extra_sheets']} more sheets, which cost {answer['extra_cost']:.2f}."
+
+
+def _times(daemon: Client) -> Columns:
+    return {
         "Due": lambda line: daemon.clock(line["due"]),
         "Finish": lambda line: daemon.clock(line["finish"]),
     }
-    if answer["lines"]:
-        say(f"It takes {answer['extra_sheets']} more sheets, which cost {answer['extra_cost']:.2f}.\n")
-        verdict: Columns = {"State": lambda line: "LATE" if line["late_hours"] else "on time"}
-        print_items(answer["lines"], {"Line": "line", "Saw": "saw", **times, **verdict})
-    if answer["made_late"]:
-        say()
-        before: Columns = {"Without it": lambda line: daemon.clock(line["finish_before"])}
-        print_items(answer["made_late"], {"Line made late": "line", **times, **before})
