@@ -9,7 +9,6 @@ from sawplan import planning
 from sawplan.application.what_if import scenario
 from sawplan.application.what_if.scenario import Impact, Scenario
 from sawplan.cutting import Line
-from sawplan.cutting.model.objective import default_costs
 from sawplan.store import Transaction
 from sawplan.store.floor import saws
 from sawplan.store.history import stoppages
@@ -118,8 +117,7 @@ def _on_time_at_any_cost(saw: Scenario, line: Line) -> Impact | None:
         replace(other, due=max(other.due, ends.get(other.name) or other.due)) if other.due else other
         for other in snapshot.lines
     )
-    dear = max(snapshot.costs_in_force.late_line, default_costs(snapshot.materials.values()).late_line)
-    costs = replace(snapshot.costs_in_force, late_line=dear)
+    costs = replace(snapshot.costs_in_force, late_line=saw.baseline.summary.cost)
     strict = replace(snapshot, lines=others, costs=costs, weighting=planning.Weighting())
     return saw.try_lines([replace(line, made=planned.made, priority=RUSH_PRIORITY)], strict)
 
