@@ -7,6 +7,7 @@ from sawplan.planning.errors import PlanningError
 from sawplan.planning.model.budget import Progress
 from sawplan.planning.model.calendar import Calendar, Shift
 from sawplan.planning.model.snapshot import Snapshot, Weighting
+from sawplan.planning.model.stopwatch import Stopwatch
 from sawplan.planning.release import Release, release
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ __all__ = [
     "Release",
     "Shift",
     "Snapshot",
+    "Stopwatch",
     "Weighting",
     "compile_kernels",
     "improve",

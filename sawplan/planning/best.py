@@ -8,7 +8,7 @@ import numpy as np
 
 from sawplan.cutting import Plan
 from sawplan.planning.colgen.bound import lower_bound
-from sawplan.planning.colgen.search import search_columns
+from sawplan.planning.colgen.search import rescue_late_lines, search_columns
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.finishing.finish import finished_plan, no_worse_than
 from sawplan.planning.greedy.due_date import Greedy, greedy
@@ -46,7 +46,8 @@ def best_plan(
         correct_values(best, rng, (budget.used + until) / 2, params.value_correction, params.greedy)
     elif best.should_continue(until - 2 * params.best.greedy_work * len(backlog.lines) / max(1, budget.size)):
         # At the duals the greedy spreads the small parts over the whole plan, which no window could do.
-        best.offer(Greedy(backlog, params.greedy, bound.values).draft())
+        # It also leaves each scarce board to the parts that it saves most for.
+        best.offer(Greedy(backlog.with_premiums(bound.premiums), params.greedy, bound.values).draft())
 
     if not backlog.limits_stacks:
         _search_without_stacks(best, rng, until, params)
@@ -71,7 +72,7 @@ def _search_without_stacks(
     best: Incumbent, rng: np.random.Generator, until: float, params: SolveParams
 ) -> None:
     third = (until - best.budget.used) / 3
-    search_columns(best, rng, until - 2 * third, params.column_generation, strict=True)
+    rescue_late_lines(best, rng, until - 2 * third, params.column_generation)
     if best.score.late_hours:  # Only the sequence search weighs one late line against another.
         _search_with_fewer_stacks(best, params.best.stacks_when_late, rng, until - third, params)
     search_columns(best, rng, until, params.column_generation)
@@ -82,4 +83,6 @@ def _search_with_fewer_stacks(
 ) -> None:
     fewer = best.backlog.with_stack_limit(min(best.backlog.stations, stacks))
     if len(fewer.open_stacks) <= fewer.stations and best.should_continue(until):
-        search_sequence(best, fewer, greedy(fewer, params.greedy), rng, until, params.sequencing)
+        draft = greedy(fewer, params.greedy)
+        if not fewer.missing(draft).any():  # With fewer stacks, the stock may not be enough.
+            search_sequence(best, fewer, draft, rng, until, params.sequencing)

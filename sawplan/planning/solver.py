@@ -15,6 +15,7 @@ from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.budget import Budget, Progress
 from sawplan.planning.model.deadlines import with_deadlines
 from sawplan.planning.model.snapshot import Snapshot
+from sawplan.planning.model.stopwatch import Stopwatch
 from sawplan.planning.parameters import DEFAULT_PARAMS, SolveParams
 from sawplan.planning.shortage import plan_of, searched
 
@@ -71,10 +72,14 @@ def improve(
     work_limit: int | None = None,
     seed: int = 0,
     should_stop: Callable[[], bool] | None = None,
+    stopwatch: Stopwatch | None = None,
     params: SolveParams = DEFAULT_PARAMS,
 ) -> Plan:
-    """Search on from the current runs. The plan is never worse than their repair."""
-    budget, backlog = Budget(time_limit, work_limit, should_stop), _backlog(snapshot)
+    """Search on from the current runs. The plan is never worse than their repair.
+
+    The same call with `Stopwatch(stopwatch.record)` gives the same plan, however this one was stopped.
+    """
+    budget, backlog = Budget(time_limit, work_limit, should_stop, stopwatch=stopwatch), _backlog(snapshot)
     return _checked(searched(backlog, repair_draft(backlog, current, params), budget, seed, params), snapshot)
 
 

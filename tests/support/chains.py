@@ -51,7 +51,7 @@ def open_sets(state, chain):
 def column(state, index):
     """A column of the pool, as counts by line."""
     pool, n = state.pool, state.pool.n_entries[index]
-    return dict(zip(pool.line[index, :n].tolist(), pool.count[index, :n].tolist(), strict=True))
+    return dict(zip(pool.row[index, :n].tolist(), pool.count[index, :n].tolist(), strict=True))
 
 
 def highs_optimum(columns, demand):

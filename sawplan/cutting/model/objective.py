@@ -10,7 +10,7 @@ from sawplan.cutting.model.line import Line
 from sawplan.cutting.model.material import Material
 from sawplan.cutting.model.saw import Saw
 
-LATE_LINE_SHEETS = 100
+LATE_LINE_SHEETS = 500
 """The default price of a late line: high enough that a due time is met wherever it can be."""
 LATE_HOUR_SHEETS = 0.2
 """The default price of a late hour: low enough that a plant which is behind does not waste board."""
@@ -95,6 +95,11 @@ class Score:
     cost: float = field(compare=False)
     """Of the boards alone."""
     late_hours: int = field(compare=False)
+
+    @property
+    def violations(self) -> tuple[int, Shortfall, int]:
+        """What is compared before the cost."""
+        return self.excess_sheets, self.shortage, self.excess_wait
 
     def is_optimal(self, cost_bound: float | None) -> bool:
         """Whether this lower bound on the cost of boards leaves nothing to gain."""

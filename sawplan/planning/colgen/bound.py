@@ -1,9 +1,11 @@
 """A lower bound on the board cost of any plan, by column generation (the paper's approach 2).
 
-For any values of the parts: if no pattern is worth more than r times its board, then no plan costs less
-than the backlog's value over r (Farley, 1990). So the bound is valid wherever column generation stops.
+Take any values of the parts at which no pattern is worth more than its board, unless that board is limited.
+Then no plan costs less than the backlog's value, less what each limited sheet can be worth beyond its cost.
+Any values can be scaled to be such (Farley, 1990), so the bound is valid wherever column generation stops.
 """
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
@@ -17,16 +19,20 @@ from sawplan.planning.model.backlog import Backlog, Floats, Ints
 from sawplan.planning.model.budget import Budget
 from sawplan.planning.model.draft import DraftRun
 
-_Column = tuple[float, dict[int, int]]
-"""A sheet's cost, and its parts by line."""
+_Column = tuple[int, dict[int, int]]
+"""A sheet's board, and its parts by line."""
 _TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
 class Bound:
+    """A cost, and the duals that prove it."""
+
     cost: float
     values: Floats
-    """The duals: what a part of each line costs in the linear program's solution."""
+    """What a part of each line costs in the linear program's solution."""
+    premiums: Floats
+    """What one more sheet of each board would save there."""
 
 
 def lower_bound(
@@ -34,79 +40,128 @@ def lower_bound(
 ) -> Bound:
     """The bound that can be proved by this share of the budget. It ignores dues and open stacks."""
     backlog.generator.limit(UNLIMITED)
-    values, feasible_duals = backlog.area_cost.copy(), backlog.area_cost.copy()
-    columns: list[_Column] = [(run.pattern.board.cost / backlog.unit, run.counts) for run in draft]
+    values, premiums, cost = backlog.area_cost.copy(), np.zeros(len(backlog.stock)), 0.0
+    columns: list[_Column] = [(backlog.board_of(run.pattern), run.counts) for run in draft]
+    area = backlog.area_cost * backlog.needed
 
-    def relax(lines: Ints, share: float) -> Floats:
-        relaxation = _Relaxation(backlog, lines, columns, budget.spend, params)
-        duals = relaxation.solve(values[lines], lambda: budget.used < share)
+    def relax(problem: _DualProblem, share: float) -> Bound:
+        relaxation = _Relaxation(problem, columns, budget.spend, params)
+        duals = relaxation.solve(values[problem.lines], lambda: budget.used < share)
         columns.extend(relaxation.new_columns)
         return duals
 
     # Small programs are quick, and give a large one good columns and good duals to start from.
     materials = [backlog.by_due[backlog.material[backlog.by_due] == m] for m in range(len(backlog.materials))]
     for lines in (lines for lines in materials if len(lines) > params.group_lines):
+        solved = []
         for group in np.array_split(lines, math.ceil(len(lines) / params.group_lines)):
             if budget.used < until:
-                values[group] = relax(group, until)
+                stock_share = area[group].sum() / area[lines].sum()
+                duals = relax(_DualProblem(backlog, group, stock_share, params.max_group_premium), until)
+                values[group] = duals.values
+                solved.append(duals.premiums)
+        premiums += np.mean(solved, axis=0) if solved else 0
     for done, lines in enumerate(sorted(materials, key=len)):
-        small = len(lines) <= params.group_lines
+        problem, small = _DualProblem(backlog, lines, 1, params.max_premium), len(lines) <= params.group_lines
         if len(lines) <= params.max_lines:
             share = (until - budget.used) / (len(materials) - done)
             # A large program gains next to nothing until it has had most of the work that it needs.
             affordable = small or share * budget.size > len(lines) ** 2 / params.squared_lines_per_work
-            feasible_duals[lines] = relax(lines, budget.used + share * affordable)
+            duals = relax(problem, budget.used + share * affordable)
+        else:
+            duals = problem.scaled(backlog.area_cost[lines], problem.by_area(backlog.area_cost[lines]))
         if small:
-            values[lines] = feasible_duals[lines]
-    cost = sum(_in_whole_sheets(backlog, lines, feasible_duals) for lines in materials)
+            values[lines] = duals.values
+            premiums += duals.premiums
+        cost += problem.in_currency(duals.cost)
     # Half a cent goes down, whichever way the sum of a plan of the same cost takes it.
-    return Bound(round(max(0.0, cost - 1e-6), 2), values)
+    return Bound(round(max(0.0, cost - 1e-6), 2), values, premiums)
 
 
-def _in_whole_sheets(backlog: Backlog, lines: Ints, duals: Floats) -> float:
-    """One material's bound, rounded up to a whole sheet where all its boards cost the same."""
-    bound = float(duals[lines] @ backlog.needed[lines]) * backlog.unit
-    prices = {
-        backlog.generator.boards[board][1].cost for board in backlog.boards_of[backlog.material[lines[0]]]
-    }
-    cheapest = min(prices)
-    if not cheapest:
-        return 0.0
-    return max(cheapest, math.ceil(bound / cheapest - 1e-6) * cheapest if len(prices) == 1 else bound)
+class _DualProblem:
+    """The dual of the program for some lines of one material, which have a share of its stock.
+
+    Arrays are by these lines, and by the boards of which there are sheets.
+    """
+
+    def __init__(self, backlog: Backlog, lines: Ints, stock_share: float, max_premium: float) -> None:
+        self.backlog, self.lines, self.max_premium = backlog, lines, max_premium
+        own = np.array(backlog.boards_of[backlog.material[lines[0]]])
+        self.boards: Ints = own[backlog.stock[own] > 0]
+        self.needed: Floats = backlog.needed[lines].astype(float)
+        self.cost: Floats = np.take(backlog.board_cost, self.boards)
+        self.limited = backlog.stock[self.boards] < UNLIMITED
+        self.stock: Floats = stock_share * backlog.stock[self.boards] * self.limited
+        # With a kerf added to each, parts fill no more than a board does.
+        kerf, parts = backlog.saw.kerf, (backlog.lines[line] for line in lines)
+        self._part_area = np.array([(part.length + kerf) * (part.width + kerf) for part in parts])
+        self._board_area = (backlog.trimmed[self.boards] + kerf).prod(axis=1)
+
+    def by_area(self, values: Floats) -> Floats:
+        """What no pattern on each board can be worth more than, with no pricing at all."""
+        upper_bounds: Floats = (values / self._part_area).max() * self._board_area
+        return upper_bounds
+
+    def scaled(self, values: Floats, upper_bounds: Floats) -> Bound:
+        """The multiple of these values that proves most, given the most that each board can hold of them."""
+        worth = upper_bounds + _TOLERANCE
+        most = ((self.cost + self.max_premium * self.limited) / worth).min()
+        # The bound is concave in the scale, and bends where a board comes to be worth its cost.
+        scales = np.append(np.minimum(self.cost / worth, most), most)
+        premiums = np.maximum(0, scales[:, None] * worth - self.cost) * self.limited
+        costs = scales * (values @ self.needed) - premiums @ self.stock
+        best, by_board = costs.argmax(), np.zeros(len(self.backlog.stock))
+        by_board[self.boards] = premiums[best]
+        return Bound(float(costs[best]), scales[best] * values, by_board)
+
+    def in_currency(self, cost: float) -> float:
+        """The bound, rounded up to a whole sheet where all the boards cost the same."""
+        backlog = self.backlog
+        prices = np.array([backlog.generator.boards[board][1].cost for board in self.boards])
+        # A board that is free has a small cost in the program.
+        most_sheets = np.minimum(backlog.stock[self.boards], self.needed.sum())
+        bound = (cost - (self.cost - prices / backlog.unit) @ most_sheets) * backlog.unit
+        cheapest = float(prices.min())
+        if cheapest and cheapest == prices.max():
+            bound = math.ceil(bound / cheapest - 1e-6) * cheapest
+        return max(cheapest, float(bound))
 
 
 class _Relaxation:
-    """The linear program of some lines of one material."""
+    """Column generation for a dual problem's program."""
 
     def __init__(
         self,
-        backlog: Backlog,
-        lines: Ints,
+        problem: _DualProblem,
         columns: Iterable[_Column],
         spend: Callable[[float], None],
         params: BoundParams,
     ) -> None:
-        self._backlog, self._lines, self._spend, self._params = backlog, lines, spend, params
-        self._boards = backlog.boards_of[backlog.material[lines[0]]]
-        self._row = {line: row for row, line in enumerate(lines.tolist())}
-        self._needed = backlog.needed[lines].astype(float)
+        self._problem, self._spend, self._params = problem, spend, params
+        self._backlog, self._lines, boards = problem.backlog, problem.lines, problem.boards
+        self._row = {line: row for row, line in enumerate(self._lines.tolist())}
+        limited, minor = boards[problem.limited].tolist(), self._backlog.is_minor[boards]
+        self._stock_row = {board: row for row, board in enumerate(limited, len(self._lines))}
+        self._major: list[int] = boards[~minor].tolist()
+        self._minor_in_turn, self._n_minor = itertools.cycle(boards[minor].tolist()), int(minor.sum())
         self._rng = np.random.default_rng(0)
-        self._master = Master(self._needed)
+        self._master = Master(np.concatenate([problem.needed, -problem.stock[problem.limited]]))
+        for row in self._stock_row.values():  # A sheet beyond the stock keeps the master feasible.
+            self._master.add_column(problem.max_premium, {row: 1.0})
         self.new_columns: list[_Column] = []
         for column in columns:
             self._add(*column)
 
-    def solve(self, guess: Floats, should_continue: Callable[[], bool]) -> Floats:
-        """The best dual-feasible values found: at these, no pattern is worth more than its board."""
+    def solve(self, guess: Floats, should_continue: Callable[[], bool]) -> Bound:
+        """The best duals found."""
         master, params, n_lines = self._master, self._params, len(self._lines)
         starts = self._backlog.area_cost[self._lines], guess
-        best = max((self._price_exactly(values)[0] for values in starts), key=self._dual_objective)
+        best = max((self._price_exactly(values, 0, should_continue)[0] for values in starts), key=_cost)
+        # Each try is a weight for smoothing and a number of minor boards. The last prices them all.
+        tries = [(params.smoothing, params.minor_boards), (0.0, params.minor_boards)]
+        tries += [(0.0, self._n_minor)] * (self._n_minor > params.minor_boards)
         rounds = 0
-        while (
-            should_continue()
-            and master.solve()
-            and self._dual_objective(best) < master.cost * (1 - _TOLERANCE)
-        ):
+        while should_continue() and master.solve() and best.cost < master.cost * (1 - _TOLERANCE):
             self._spend(n_lines / params.lines_per_work)
             rounds += 1
             if rounds % params.exact_pricing_interval and (
@@ -115,57 +170,65 @@ class _Relaxation:
             ):
                 continue
             # Dual smoothing keeps the duals from swinging (Wentges, 1997).
-            for weight in (params.smoothing, 0.0):
-                feasible, patterns = self._price_exactly(weight * best + (1 - weight) * master.duals)
-                best = max(best, feasible, key=self._dual_objective)
+            for weight, n_minor in tries:
+                values = weight * best.values + (1 - weight) * master.duals[:n_lines]
+                feasible, patterns = self._price_exactly(values, n_minor, should_continue)
+                best = max(best, feasible, key=_cost)
                 if sum(map(self._add_if_improving, patterns)):
                     break
             else:
                 break
         return best
 
-    def _dual_objective(self, values: Floats) -> float:
-        return float(values @ self._needed)
-
     def _set_values(self, values: Floats) -> None:
         all_lines = np.zeros(len(self._backlog.lines))
         all_lines[self._lines] = values
         self._backlog.generator.price(all_lines)
 
-    def _price_exactly(self, values: Floats) -> tuple[Floats, list[CompactPattern]]:
-        """The values scaled down until they are dual feasible, and each board's best pattern."""
-        backlog, lines = self._backlog, self._lines.tolist()
+    def _price_exactly(
+        self, values: Floats, n_minor: int, should_continue: Callable[[], bool]
+    ) -> tuple[Bound, list[CompactPattern]]:
+        """What these values prove, and the best pattern of each major board and of the next minor ones."""
+        backlog, params, problem, lines = self._backlog, self._params, self._problem, self._lines.tolist()
         self._set_values(values)
-        slots = backlog.stations if len(lines) <= self._params.exact_lines else None
-        ratio, patterns, effort = 0.0, [], Effort(branches=self._params.branches)
-        for board in self._boards:
+        slots = backlog.stations if len(lines) <= params.exact_lines else None
+        upper_bounds, patterns, effort = problem.by_area(values), [], Effort(branches=params.branches)
+        minor = itertools.islice(self._minor_in_turn, min(n_minor, self._n_minor))
+        for board in itertools.chain(self._major, itertools.takewhile(lambda _: should_continue(), minor)):
+            if backlog.is_minor[board]:
+                self._spend(len(lines) / params.lines_per_work / params.minor_boards)
             patterns.append(backlog.generator.best(board, lines, slots=slots, effort=effort))
-            ratio = max(ratio, (backlog.generator.upper_bound + _TOLERANCE) / backlog.board_cost[board])
-        return values / ratio, [pattern for pattern in patterns if pattern]
+            upper_bounds[np.searchsorted(problem.boards, board)] = backlog.generator.upper_bound
+        return problem.scaled(values, upper_bounds), [pattern for pattern in patterns if pattern]
 
     def _price_samples(self) -> Iterator[CompactPattern]:
         """Patterns from small groups of lines at the master's duals: many columns for little time."""
-        backlog, lines, size = (
-            self._backlog,
-            self._rng.permutation(self._lines).tolist(),
-            self._params.sample_lines,
-        )
-        self._set_values(self._master.duals)
+        lines, size = self._rng.permutation(self._lines).tolist(), self._params.sample_lines
+        self._set_values(self._master.duals[: len(lines)])
         for first in range(0, len(lines) if len(lines) > self._params.exact_lines else 0, size // 4):
-            for board in self._boards:
-                group = lines[first : first + size]
-                if pattern := backlog.generator.best(board, group, lower_bound=backlog.board_cost[board]):
+            for board in self._major:
+                group, threshold = lines[first : first + size], self._threshold(board)
+                if pattern := self._backlog.generator.best(board, group, lower_bound=threshold):
                     yield pattern
 
+    def _threshold(self, board: int) -> float:
+        premium = self._master.duals[self._stock_row[board]] if board in self._stock_row else 0.0
+        return float(self._backlog.board_cost[board] + premium)
+
     def _add_if_improving(self, pattern: CompactPattern) -> bool:
-        cost, counts = self._backlog.board_cost[pattern.board], pattern.counts
-        value = sum(self._master.duals[self._row[line]] * n for line, n in counts.items())
-        if value <= cost + _TOLERANCE:
+        value = sum(self._master.duals[self._row[line]] * n for line, n in pattern.counts.items())
+        if value <= self._threshold(pattern.board) + _TOLERANCE:
             return False
-        self._add(cost, counts)
-        self.new_columns.append((cost, counts))
+        self._add(pattern.board, pattern.counts)
+        self.new_columns.append((pattern.board, pattern.counts))
         return True
 
-    def _add(self, cost: float, counts: dict[int, int]) -> None:
+    def _add(self, board: int, counts: dict[int, int]) -> None:
         if entries := {self._row[line]: count for line, count in counts.items() if line in self._row}:
-            self._master.add_column(cost, entries)
+            if board in self._stock_row:
+                entries[self._stock_row[board]] = -1
+            self._master.add_column(self._backlog.board_cost[board], entries)
+
+
+def _cost(bound: Bound) -> float:
+    return bound.cost

@@ -1,5 +1,6 @@
 """The restricted master problem: how many sheets to cut of each known pattern. HiGHS keeps its basis."""
 
+import time
 from collections.abc import Mapping, Sequence
 
 import highspy
@@ -24,7 +25,7 @@ class Master:
         )
         self.amounts: Floats = np.zeros(0)
         self.duals: Floats = np.zeros(len(targets))
-        self.cost = np.inf
+        self.cost, self.mip_iterations = np.inf, 0
 
     def add_column(self, cost: float, entries: Mapping[int, float]) -> None:
         rows, values = np.fromiter(entries, np.int32), np.fromiter(entries.values(), float)
@@ -53,13 +54,15 @@ class Master:
     def reduced_costs(self) -> Floats:
         return np.array(self._highs.getSolution().col_dual)
 
-    def solve_integer(self, columns: Ints, cutoff: float, seconds: float, nodes: int) -> Ints | None:
-        """Whole amounts, of these columns alone, that cost less than `cutoff`, if any such are found."""
+    def solve_integer(
+        self, columns: Ints, cutoff: float, nodes: int, seconds: float, max_solutions: float
+    ) -> list[Ints]:
+        """Whole amounts of these columns alone that cost less than `cutoff`, each better than the last."""
         model = self._highs.getLp()
         n = model.num_col_
         model.col_upper_ = np.where(np.isin(np.arange(n), columns), _INFINITY, 0)
         model.integrality_ = [highspy.HighsVarType.kInteger] * n
-        mip = _quiet_highs()
+        mip, deadline, found = _quiet_highs(), time.monotonic() + seconds, list[Ints]()
         for option, value in {
             "time_limit": min(seconds, 1e9),
             "mip_max_nodes": nodes,
@@ -67,10 +70,19 @@ class Master:
             "objective_bound": cutoff,
         }.items():
             mip.setOptionValue(option, value)
+
+        def keep(event: highspy.highs.HighsCallbackEvent) -> None:
+            # What a heuristic hands in because its time is up, it would not hand in if run again.
+            if time.monotonic() < deadline:
+                found.append(np.rint(event.data_out.mip_solution).astype(np.int64))
+
+        mip.cbMipImprovingSolution.subscribe(keep)
+        if max_solutions < np.inf:
+            mip.cbMipInterrupt.subscribe(lambda event: event.interrupt(len(found) >= max_solutions))
         mip.passModel(model)
         mip.run()
-        solution = mip.getSolution()
-        return np.rint(solution.col_value).astype(np.int64) if solution.value_valid else None
+        self.mip_iterations = mip.getInfo().simplex_iteration_count
+        return found
 
 
 def _quiet_highs() -> highspy.Highs:

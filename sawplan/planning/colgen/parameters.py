@@ -27,6 +27,12 @@ class BoundParams:
     """A round of pricing this many lines takes one unit of work."""
     squared_lines_per_work: int = 500
     """A master of n lines needs about n x n / this units of work. With less, it is not begun."""
+    minor_boards: int = 16
+    """Offcuts and other minor boards that are priced in a round. The others are bounded by their area."""
+    max_premium: float = 100
+    """The most, in sheets, that a sheet of a limited board is taken to be worth beyond its cost."""
+    max_group_premium: float = 0.25
+    """The same for a group, whose share of the stock may not be the one that its lines need."""
 
 
 @dataclass(frozen=True)
@@ -34,13 +40,21 @@ class ColumnGenerationParams:
     """The search for a saw with no stack limit."""
 
     window_lines: int = 70
-    """The most lines in one master problem."""
+    """The most lines in one master problem, with each limited board in use counted as one."""
     sweeps: float = 1.5
     """With several windows, each gets the time that would let this many sweeps fit in what is left."""
     relaxation_share: float = 0.6
     """The share of a window's time that its first linear program may take."""
     part_books: float = 1.5
     """Books of saw time kept free for each line that is due, since fractions do not count part books."""
+    late_line_seconds: float = 300
+    """Time beyond a due time is charged the price of a late line for each this many seconds."""
+    deadline_hour_sheets: float = 1e4
+    """The charge for an hour beyond a deadline: dearer than any real way to save it."""
+    lacking_part_sheets: float = 100
+    """The charge for a part that the stock has no room for, or for a sheet beyond the stock."""
+    untried_boards: int = 24
+    """Offcuts and other minor boards that a window may take, beside those that it uses already."""
 
     quick_beam: int = 12
     """The beam width of the first try at pricing."""
@@ -50,6 +64,13 @@ class ColumnGenerationParams:
     """Nodes that the second try may search to keep to the limit on lines per pattern."""
     round_work: float = 0.2
     """The work of one round of master and pricing."""
+    minor_boards: int = 8
+    """Minor boards that are priced in a round which finds columns."""
+    minor_board_work: float = 0.02
+    delay_groups: int = 3
+    """Where lines are late, they are priced in this many nested groups, each at its own price of time."""
+    run_lengths: tuple[int, ...] = (2, 3, 5, 10, 30)
+    """Where runs have a price, each round also looks for patterns that can run one of these many sheets."""
 
     dives: int = 3
     """Dives between two calls of branch and bound."""
@@ -59,6 +80,8 @@ class ColumnGenerationParams:
     """A dive's first step fixes each column's whole sheets less one of these, drawn at random."""
     dive_noise: float = 0.6
     """Where no column has a whole sheet, each amount is multiplied by this plus a draw from 0 to 1."""
+    run_by_run_share: float = 0.5
+    """Where runs have a price, this share of the dives fix one column at a time, and round it up."""
     converged_cutoff: float = 0.9995
     """A dive ends when this share of the master's cost cannot beat the incumbent."""
     unconverged_cutoff: float = 0.97
@@ -69,7 +92,8 @@ class ColumnGenerationParams:
     mip_seconds: float = 1.0
     """Its time limit. HiGHS cannot be interrupted, so Ctrl-C waits this long at most."""
     mip_work: float = 20
-    """The work that one call is counted as."""
+    mip_iterations_per_work: int = 150
+    """A call is counted as `mip_work`, or by its simplex iterations if that is more."""
     mip_columns_per_line: int = 5
     """A few columns serve better than all, since the time then goes on the search and not on the model."""
     mip_noise: float = 0.3

@@ -22,6 +22,8 @@ def dive(
     params, targets, n = program.params, program.targets.copy(), len(program.window.lines)
     fixed: Counter[int] = Counter()
     kept_back, fixed_cost = rng.choice(params.dive_sheets_kept_back), 0.0
+    # Whole sheets of every column leave remnants, and each of those is a run.
+    run_by_run = bool(program.prices.run) and rng.random() < params.run_by_run_share
     while targets[:n].any():
         if not should_continue() or not program.solve_residual(targets, should_continue):
             return None
@@ -30,13 +32,17 @@ def dive(
         if fixed_cost + program.cost * share > cutoff or not sheets.any():
             return None
         steps = np.floor(sheets + 1e-6).astype(np.int64) - (0 if fixed else kept_back)
-        if steps.max() <= 0:
-            steps[(sheets * (params.dive_noise + rng.random(len(sheets)))).argmax()] = 1
-        for column in np.flatnonzero(steps > 0).tolist():
-            fixed[column] += int(steps[column])
-            fixed_cost += steps[column] * program.columns[column].cost
-            for row, entry in program.columns[column].entries.items():
-                targets[row] -= steps[column] * entry
+        if run_by_run or steps.max() <= 0:
+            steps[:], longest = 0, (sheets * (params.dive_noise + rng.random(len(sheets)))).argmax()
+            steps[longest] = max(1, np.ceil(sheets[longest] - 1e-6)) if run_by_run else 1
+        for index in np.flatnonzero(steps > 0).tolist():
+            column = program.columns[index]
+            if column.stock_row is not None and steps[index] > -targets[column.stock_row]:
+                return None  # The master has had to borrow sheets.
+            fixed[index] += int(steps[index])
+            fixed_cost += steps[index] * column.cost
+            for row, entry in column.entries.items():
+                targets[row] -= steps[index] * entry
         targets[:n] = np.maximum(0, targets[:n])
     return _draft(program, np.array([fixed[column] for column in range(len(program.columns))]))
 
@@ -46,7 +52,6 @@ def branch_and_bound(
 ) -> list[DraftRun] | None:
     """Solve the restricted master in whole sheets, for a window that costs less than `cutoff`."""
     params = program.params
-    program.budget.spend(params.mip_work)
     program.add_extra_columns(cutoff - program.cost, rng)
     reduced = program.reduced_costs()
     if reduced is None:
@@ -60,12 +65,12 @@ def branch_and_bound(
 
 
 def _draft(program: ColumnGeneration, sheets: Ints) -> list[DraftRun]:
-    """Runs go by due time. Within one, each shares what it can with the last, to spare pallet changes."""
+    """Runs go by rank. Within one, each shares what it can with the last, to spare pallet changes."""
     backlog = program.window.backlog
     chosen = [
         backlog.draft_run(program.columns[i].sheet.pattern, int(sheets[i])) for i in np.flatnonzero(sheets)
     ]
-    waiting = [(program.due_of(run), run.pattern.material, run) for run in chosen]
+    waiting = [(program.dues.rank[list(run.counts)].min(), run.pattern.material, run) for run in chosen]
     runs: list[DraftRun] = []
     while waiting:
         last = runs[-1].counts.keys() if runs else set()

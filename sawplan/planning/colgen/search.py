@@ -15,33 +15,67 @@ from sawplan.planning.model.window_schedule import WindowSchedule
 
 
 def search_columns(
+    best: Incumbent, rng: np.random.Generator, until: float, params: ColumnGenerationParams
+) -> None:
+    """Improve the incumbent, with its lines in much the same order."""
+    schedule = WindowSchedule(best.backlog, best.draft, params.window_lines, rng)
+    while best.should_continue(until):
+        _visit(best, schedule, rng, until, params, rescue=False)
+
+
+def rescue_late_lines(
+    best: Incumbent, rng: np.random.Generator, until: float, params: ColumnGenerationParams
+) -> None:
+    """Try to have late lines on time, for as long as each sweep gains something."""
+    backlog, fruitless = best.backlog, 0
+    schedule = WindowSchedule(backlog, best.draft, params.window_lines, rng)
+    while best.should_continue(until) and fruitless < schedule.steps_per_sweep:
+        if not ((backlog.finishes(best.draft) > backlog.due) & (backlog.due > 0)).any():
+            return
+        late_hours = best.score.late_hours
+        _visit(best, schedule, rng, until, params, rescue=True)
+        fruitless = 0 if best.score.late_hours < late_hours else fruitless + 1
+
+
+def _visit(
     best: Incumbent,
+    schedule: WindowSchedule,
     rng: np.random.Generator,
     until: float,
     params: ColumnGenerationParams,
-    strict: bool = False,
+    rescue: bool,
 ) -> None:
-    """Improve the incumbent. A strict search aims to have every line on time, and ends when it has."""
-    schedule = WindowSchedule(best.backlog, params.window_lines, rng)
-    while best.should_continue(until) and (best.score.late_hours or not strict):
-        best.budget.spend(1)
-        (window,) = schedule.next_windows(best.draft)
-        if not len(window.lines):
-            continue
-        # With several windows, each gets a share of what is left; later sweeps cut them in other places.
-        whole, used = schedule.steps_per_sweep == 1, best.budget.used
-        leave = until if whole else used + (until - used) / (params.sweeps * schedule.steps_per_sweep)
-        program = ColumnGeneration(window, best.budget, params, strict)
-        for draft in _roundings(best, program, rng, leave, persist=whole and not strict):
-            if draft and (best.backlog.made(draft) >= best.backlog.needed).all():
-                best.offer(draft)
+    best.budget.spend(1)
+    (window,) = schedule.next_windows(best.draft)
+    if not len(window.lines):
+        return
+    # With several windows, each gets a share of what is left; later sweeps cut them in other places.
+    whole, used = schedule.steps_per_sweep == 1, best.budget.used
+    leave = until if whole else used + (until - used) / (params.sweeps * schedule.steps_per_sweep)
+    program = ColumnGeneration(window, best.budget, rng, params, rescue)
+    # A program is worth keeping only if a new one would have the same boards and the same ranks.
+    persist = whole and len(program.boards) == len(window.boards) and not window.is_behind
+    for draft in _roundings(best, program, rng, leave, persist, rescue):
+        if draft and not best.backlog.missing(draft).any():
+            best.offer(draft)
 
 
 def _roundings(
-    best: Incumbent, program: ColumnGeneration, rng: np.random.Generator, leave: float, persist: bool
+    best: Incumbent,
+    program: ColumnGeneration,
+    rng: np.random.Generator,
+    leave: float,
+    persist: bool,
+    rescue: bool,
 ) -> Iterator[list[DraftRun] | None]:
     """Solve the window's program and round it: a few times, or if `persist` for as long as there is time."""
-    budget, params = best.budget, program.params
+    budget, params, window = best.budget, program.params, program.window
+    # What the window must cost less than to beat the incumbent, which may change meanwhile.
+    outside = best.score.total_cost / best.backlog.unit - sum(map(program.cost_of, window.runs))
+    margin = -np.inf if rescue else _least_gain(window)
+
+    def cutoff() -> float:
+        return best.score.total_cost / best.backlog.unit - outside - margin
 
     def should_continue() -> bool:
         return best.should_continue(leave)
@@ -54,15 +88,16 @@ def _roundings(
         if not should_continue():
             return
         if attempt % (params.dives + 1):
-            yield dive(program, _cutoff(best, program.window), rng, should_continue)
+            yield dive(program, cutoff(), rng, should_continue)
         elif program.solve(should_continue):
             seconds = min(params.mip_seconds, budget.seconds_until(leave) / 2) if budget.timed else np.inf
-            yield branch_and_bound(program, _cutoff(best, program.window), rng, seconds)
+            yield branch_and_bound(program, cutoff(), rng, seconds)
 
 
-def _cutoff(best: Incumbent, window: Window) -> float:
-    """What the window must cost less than, for the draft to beat the incumbent."""
-    outside = sum(run.sheets * run.pattern.board.cost for run in [*window.before, *window.after])
-    costs = set(best.backlog.board_cost)
-    least_gain = 0.99 * min(costs) if len(costs) == 1 else 1e-4  # With one price, a gain is a whole sheet.
-    return (best.score.cost - outside) / best.backlog.unit - least_gain
+def _least_gain(window: Window) -> float:
+    """Where nothing has a price but boards, and they all have the same, a gain is a whole sheet."""
+    backlog = window.backlog
+    prices = {backlog.board_cost[board] for board in window.boards}
+    if len(prices) > 1 or backlog.costs.saw_hour or backlog.costs.run or window.is_behind:
+        return 1e-4
+    return 0.99 * float(min(prices))

@@ -24,6 +24,7 @@ Ints = NDArray[np.int64]
 NEVER = 1e15
 """The due time of a line that has none."""
 _GOLDEN_RATIO = 0.618034
+_MAJOR_BOARDS = 8
 
 
 class Backlog:
@@ -43,12 +44,13 @@ class Backlog:
         self.unit = max((board.cost for _, board in boards), default=0) or 1.0
         self.board_cost = [max(board.cost / self.unit, 1e-6) for _, board in boards]
         self.boards_of = [[i for i, (m, _) in enumerate(boards) if m is own] for own in self.materials]
+        self.board_material = [m for m, own in enumerate(self.boards_of) for _ in own]
         self.new_boards_of = [[i for i in own if not boards[i][1].offcut] or own for own in self.boards_of]
         self.offcuts_of = [
             np.setdiff1d(own, new) for own, new in zip(self.boards_of, self.new_boards_of, strict=True)
         ]
         self.has_offcuts = any(len(offcuts) for offcuts in self.offcuts_of)
-        self._trimmed: Ints = np.array([saw.trimmed(board) for _, board in boards], np.int64).reshape(-1, 2)
+        self.trimmed: Ints = np.array([saw.trimmed(board) for _, board in boards], np.int64).reshape(-1, 2)
         self._offcut_counts: dict[int, Ints] = {}
         self.board_keys = [BoardKey(m.code, board.length, board.width) for m, board in boards]
         self._board_number = {key: i for i, key in enumerate(self.board_keys)}
@@ -76,7 +78,7 @@ class Backlog:
         self.area_cost: Floats = np.maximum(area * np.array(rates)[self.material], 10 * TIE)
         """What a part would cost if nothing were wasted."""
         rate_of = np.array([rates[codes[material.code]] for material, _ in boards])
-        self.full_value: Floats = self._trimmed.prod(axis=1) * square_metres(1, 1) * rate_of
+        self.full_value: Floats = self.trimmed.prod(axis=1) * square_metres(1, 1) * rate_of
         """The most `area_cost` that a sheet of each board can hold."""
         self.size_key: Floats = (-self.area_cost).argsort(kind="stable").argsort() * _GOLDEN_RATIO % 1
         """Sorting by this mixes large and small parts, so there are always small ones to fill gaps."""
@@ -112,6 +114,17 @@ class Backlog:
         costs: Floats = np.array(self.board_cost) + run / self.unit
         return costs
 
+    @cached_property
+    def is_minor(self) -> NDArray[np.bool_]:
+        """The boards that are too many, and of too few sheets, for a search to try for every pattern.
+
+        They are the offcuts, and the limited boards beyond a material's few largest supplies.
+        """
+        minor, supply = self.stock < UNLIMITED, self.stock * self.full_value
+        for own in self.new_boards_of:
+            minor[sorted(own, key=lambda board: -supply[board])[:_MAJOR_BOARDS]] = False
+        return minor
+
     def best_pattern(self, lines: list[int], boards: Iterable[int]) -> CompactPattern | None:
         """The pattern of these lines, on one of these boards, with most value for its cost."""
         found = filter(None, (self.generator.best(board, lines) for board in boards))
@@ -127,7 +140,7 @@ class Backlog:
 
     def grid_counts(self, line: int, boards: Sequence[int] | Ints) -> Ints:
         """A quick estimate of the line's parts on a sheet of each board: all laid one way, in a grid."""
-        room, kerf = self._trimmed[boards] + self.saw.kerf, self.saw.kerf
+        room, kerf = self.trimmed[boards] + self.saw.kerf, self.saw.kerf
         grids = [
             (room // (along + kerf, across + kerf)).prod(axis=1)
             for along, across in self.lines[line].orientations
@@ -172,6 +185,12 @@ class Backlog:
     def with_stock(self, stock: Ints) -> "Backlog":
         other = copy(self)
         other.stock = np.minimum(stock, UNLIMITED)
+        return other
+
+    def with_premiums(self, premiums: Floats) -> "Backlog":
+        """The same backlog for a method that should take each board to cost this much more."""
+        other = copy(self)
+        other.board_cost = (premiums + self.board_cost).tolist()
         return other
 
     def with_stack_limit(self, stations: int) -> "Backlog":
@@ -222,9 +241,7 @@ class Backlog:
     def score(self, draft: Sequence[DraftRun]) -> Score:
         """The score of the draft's plan, without making the plan."""
         finishes, missing = self.finishes(draft), self.missing(draft)
-        delay = np.where(missing, 0, self._clock.to_wall(finishes) - self._due_at)
-        hours = np.ceil(np.maximum(0, delay) / 3600)
-        late_priority, late_hours = int(self.priority @ (hours > 0)), int(self.priority @ hours)
+        late_priority, late_hours = self._lateness(finishes, missing)
         cost = sum(run.sheets * run.pattern.board.cost for run in draft)
         excess = np.maximum(0, self.sheets_used(draft) - self.stock).sum() if self.has_stock_limit else 0
         return Score(
@@ -238,6 +255,16 @@ class Backlog:
             cost=round(cost, 2),
             late_hours=late_hours,
         )
+
+    def lateness_cost(self, draft: Sequence[DraftRun]) -> float:
+        """The part of a draft's total cost that is for its late lines."""
+        return self.costs.total(0, *self._lateness(self.finishes(draft), self.missing(draft)), 0, 0)
+
+    def _lateness(self, finishes: Floats, missing: Ints) -> tuple[int, int]:
+        """The sum of the late lines' priorities, and the late hours."""
+        delay = np.where(missing, 0, self._clock.to_wall(finishes) - self._due_at)
+        hours = np.ceil(np.maximum(0, delay) / 3600)
+        return int(self.priority @ (hours > 0)), int(self.priority @ hours)
 
     def duals_by_name(self, values: Floats) -> dict[str, float]:
         """Values as `Plan.prices`; four figures are plenty, and keep a stored plan small."""

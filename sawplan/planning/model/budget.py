@@ -2,10 +2,11 @@
 
 import itertools
 import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+
+from sawplan.planning.model.stopwatch import TICKS_PER_SECOND, Stopwatch
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,12 @@ class Budget:
         work_limit: int | None = None,
         should_stop: Callable[[], bool] | None = None,
         cores: int = 1,
+        stopwatch: Stopwatch | None = None,
     ) -> None:
-        self.cores = cores
+        self.cores, self.stopwatch = cores, stopwatch or Stopwatch()
         self._seconds, self._work_limit, self._should_stop = seconds, work_limit, should_stop
-        self._started = time.monotonic()
-        self._work = self._earlier = 0.0
+        self._first_tick, _ = self.stopwatch.read(self.timed, None)
+        self._work = 0.0
         self._owner, self._stopped = threading.get_ident(), False
 
     @property
@@ -39,22 +41,21 @@ class Budget:
         return self._work_limit is None
 
     @property
-    def elapsed(self) -> float:
-        return time.monotonic() - self._started
-
-    @property
     def size(self) -> float:
-        """The whole budget in units of work, each of which takes about a hundredth of a second."""
-        return 100 * self._seconds if self._work_limit is None else self._work_limit
+        """The whole budget in units of work, each of which takes about a tick of the stopwatch."""
+        return TICKS_PER_SECOND * self._seconds if self._work_limit is None else self._work_limit
 
     @property
     def used(self) -> float:
         """The share that has gone: 1 or more when it is time to stop."""
-        if self._should_stop and threading.get_ident() == self._owner:  # It need not be safe for threads.
-            self._stopped = self._should_stop()
+        tick: float
+        if threading.get_ident() == self._owner:
+            tick, self._stopped = self.stopwatch.read(self.timed, self._should_stop)
+        else:  # Neither the record nor `should_stop` need be safe for threads.
+            tick = TICKS_PER_SECOND * self.stopwatch.seconds()
         if self.size <= 0 or self._stopped:
             return 1.0
-        return (100 * self.elapsed if self._work_limit is None else self._work) / self.size
+        return (tick - self._first_tick if self.timed else self._work) / self.size
 
     def steps(self, until: float) -> Iterator[float]:
         """The share gone before each unit of work, up to `until`.
@@ -75,9 +76,7 @@ class Budget:
         """A budget of its own, from now, for this share of what is left."""
         share *= max(0.0, 1 - self.used)
         work_limit = None if self._work_limit is None else int(share * self._work_limit)
-        other = Budget(share * self._seconds, work_limit, self._should_stop, self.cores)
-        other._earlier = self._earlier + self.elapsed
-        return other
+        return Budget(share * self._seconds, work_limit, self._should_stop, self.cores, self.stopwatch)
 
     @contextmanager
     def portion(self, share: float) -> Iterator["Budget"]:
@@ -86,13 +85,8 @@ class Budget:
         yield other
         self.spend(other._work)
 
-    @property
-    def since_start(self) -> float:
-        """`elapsed`, with the time that had gone of the budget that this one is a part of."""
-        return self._earlier + self.elapsed
-
     def seconds_until(self, share: float) -> float:
-        return max(0.0, share * self._seconds - self.elapsed)
+        return max(0.0, share - self.used) * self._seconds
 
     def spend(self, work: float) -> None:
         self._work += work

@@ -35,6 +35,6 @@ class Incumbent:
             self.draft, self.score = draft, score
         if self._on_progress:
             self._on_progress(
-                Progress(self.budget.since_start, self.score.cost, self.score.late_hours, self.bound)
+                Progress(self.budget.stopwatch.seconds(), self.score.cost, self.score.late_hours, self.bound)
             )
         return score

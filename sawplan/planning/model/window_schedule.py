@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sawplan.cutting.generator import UNLIMITED
 from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.draft import DraftRun
-from sawplan.planning.model.window import Window, window_end
+from sawplan.planning.model.window import Window, rows_of, window_end
 
 _MOST_DELAY = 0.02
 """The share by which a window's saw time may grow, while a later window is searched beside it."""
@@ -19,12 +20,19 @@ class WindowSchedule:
     its own and has a pattern generator of its own.
     """
 
-    def __init__(self, backlog: Backlog, max_lines: int, rng: np.random.Generator, threads: int = 1) -> None:
-        n_lines = len(backlog.lines)
-        self._max_lines, self._rng = max_lines, rng
-        self.threads = max(1, min(threads, (n_lines - 1) // max_lines))
+    def __init__(
+        self,
+        backlog: Backlog,
+        draft: Sequence[DraftRun],
+        max_rows: int,
+        rng: np.random.Generator,
+        threads: int = 1,
+    ) -> None:
+        n_rows = len({row for run in draft for row in rows_of(backlog, run)})
+        self._max_rows, self._rng = max_rows, rng
+        self.threads = max(1, min(threads, (n_rows - 1) // max_rows))
         self._backlogs = [backlog, *(backlog.with_own_generator() for _ in range(self.threads - 1))]
-        self.steps_per_sweep = 1 if n_lines <= max_lines else (1 + 1.3 * n_lines / max_lines) / self.threads
+        self.steps_per_sweep = 1 if n_rows <= max_rows else (1 + 1.3 * n_rows / max_rows) / self.threads
         """About how many calls of `next_windows` cover the draft, given that windows overlap by a quarter."""
         self._from_end: list[int] = []  # Counted from the back, which a thread's last window has not moved.
 
@@ -35,7 +43,7 @@ class WindowSchedule:
         for thread, from_end in enumerate(self._from_end):
             first = max(0, len(draft) - from_end) if from_end else 0
             share = 1 if first or self.steps_per_sweep == 1 else self._rng.uniform(0.5, 1)
-            end = window_end(draft, first, int(share * self._max_lines))
+            end = window_end(self._backlogs[0], draft, first, int(share * self._max_rows))
             lines = {line for run in draft[first:end] for line in run.counts}
             if not lines & taken:
                 taken |= lines
@@ -43,6 +51,7 @@ class WindowSchedule:
                 windows.append(Window(self._backlogs[thread], draft, first, end))
         windows.sort(key=lambda window: len(window.before))
         _share_slack(windows)
+        _share_stock(windows)
         return windows
 
 
@@ -50,11 +59,19 @@ def _share_slack(windows: Sequence[Window]) -> None:
     """Each window would use all the slack behind it, so the later ones plan on being held up."""
     delay = 0.0
     for window in windows:
-        window.due -= delay
-        window.tail_due -= delay
+        slack = max(0.0, window.slack - delay)
+        window.delay(delay)
         if window is not windows[-1]:
-            own = min((window.tail_due - window.seconds) / 2, _MOST_DELAY * window.seconds)
-            window.tail_due, delay = window.seconds + own, delay + own
+            own = min(slack / 2, _MOST_DELAY * window.seconds)
+            window.tail_deadline, delay = window.seconds + own, delay + own
+
+
+def _share_stock(windows: Sequence[Window]) -> None:
+    """Each window would use all the sheets that are free, so each gets its share of them."""
+    for index, window in enumerate(windows):
+        free = window.stock - window.sheets_used
+        share = (free + (index + np.arange(len(free))) % len(windows)) // len(windows)
+        window.stock = np.where(window.stock < UNLIMITED, window.sheets_used + share, UNLIMITED)
 
 
 def splice(draft: list[DraftRun], changes: Sequence[tuple[Window, list[DraftRun]]]) -> list[DraftRun]:

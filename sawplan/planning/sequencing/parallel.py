@@ -5,6 +5,7 @@ The threads share nothing that they write, so a seed still repeats a search.
 
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from operator import itemgetter
 from typing import Self, TypeVar
 
 import numpy as np
@@ -54,16 +55,20 @@ class ParallelAnnealer:
         # The caller's thread takes a solved window, because only that thread hears when to stop.
         return max(self._map(steps, [annealer for annealer in self.annealers if annealer.solved]), default=0)
 
-    def round(self, draft: list[DraftRun], late_hours: int) -> list[DraftRun] | None:
-        """The draft as the search stands, if it is no later than this."""
-        drafts = self._map(lambda annealer: annealer.round_within(late_hours), self.annealers)
+    def round(self, draft: list[DraftRun]) -> list[DraftRun] | None:
+        """The draft with its windows as the search stands; None if no window could be rounded."""
+        backlog = self.annealers[0].window.backlog
+        before = backlog.score(draft)
+        drafts = self._map(lambda annealer: annealer.round_as_planned(before), self.annealers)
         changes = [(one.window, own) for one, own in zip(self.annealers, drafts, strict=True) if own]
-        if not changes:
-            return None
-        together, backlog = splice(draft, changes), self.annealers[0].window.backlog
-        if backlog.score(together).late_hours > late_hours:
-            return min(filter(None, drafts), key=backlog.score)
-        return together
+        if len(changes) < 2:
+            return changes[0][1] if changes else None
+        # Each window was rounded alone, and together they may still make a line late.
+        options = [(backlog.score(one), one) for one in (splice(draft, changes), *filter(None, drafts))]
+        together, *alone = ((score.violations, backlog.lateness_cost(one)) for score, one in options)
+        if together <= max(*alone, (before.violations, backlog.lateness_cost(draft))):
+            return options[0][1]
+        return min(options if self.annealers[0].window.is_behind else options[1:], key=itemgetter(0))[1]
 
     def _map(self, work: Callable[[S], T], inputs: Sequence[S]) -> list[T]:
         """The first input is worked in the caller's thread."""

@@ -29,13 +29,15 @@ class KernelParams:
     """In line costs. A move's new columns seldom save more, so one that must save more is dropped."""
     tailing_off: float = 1.5
     """Later rounds of pricing seldom gain more than this many times what the last one did."""
-    pace_tolerance: float = 0.97
-    """A move is dropped if it is late even when its lines take only this share of their present time."""
+    forecast_trust: float = 1.0
+    """The share of the lateness that a move seems to add, before it is solved, that is held against it."""
 
     max_rounds: int = 200
     """Rounds of pricing for one chain."""
     dive_rounds: int = 8
     """Rounds of pricing after each run that rounding fixes."""
+    minor_boards: int = 2
+    """Offcuts and other minor boards that are tried each time a slot is priced."""
     beam: int = 6
     """The beam width where a pattern would hold more parts than a line has left."""
     beam_estimate: float = 0.9
@@ -54,7 +56,7 @@ class KernelParams:
     part_book: float = 0.7
     """The books that rounding adds to a run, on average."""
     lateness_slope: float = 0.3
-    """Lateness counts by the hour begun. This share of the exact time is added, to guide the search."""
+    """Lateness counts by the hour begun. This share goes by the exact time, to guide the search."""
 
 
 @dataclass(frozen=True)
@@ -69,11 +71,24 @@ class AnnealerParams:
     move_saving_lines: int = 25_000
     """That share rises by the window's lines over this: with more moves to choose from, fewer are solved."""
 
-    late_hour_sheets: float = 10
-    late_hour_line_costs: float = 5
-    """A late hour is charged the sum of these two."""
-    idle_time_weight: float = 1e-5
-    """What saw time weighs against board while no line is late. When one is, they weigh the same."""
+    untried_boards: int = 24
+    """Minor boards that a window may take, beside those that it uses already."""
+    infeasible_sheets: float = 50
+    """The cost of a sheet that is not in stock, as a multiple of a real one with its time and its run."""
+
+    deadline_sheets: float = 10
+    deadline_line_costs: float = 5
+    """An hour past a deadline is charged the sum of these two, and the price of a late line."""
+    min_time_weight: float = 1e-5
+    """Where saw time has no price, it weighs this much against board, to break ties."""
+    max_delay_weight: float = 5
+    """The most that saw time weighs against board for the lateness that it causes."""
+    near_seconds: float = 1800
+    near_share: float = 0.5
+    """When the saw is behind, time is also worth this share of the late lines that it is likely to save.
+
+    That is judged by the lines that finish within `near_seconds` of their due times.
+    """
     margin_books: float = 2
     """Lines aim to finish this many books before they are due, since the LP's timetable is rough."""
     margin_tries: int = 4
@@ -101,7 +116,9 @@ class SequencingParams:
 
     annealer: AnnealerParams = field(default_factory=AnnealerParams)
     window_lines: int = 250
-    """The most lines annealed together. The kernels have room for 264."""
+    """The most lines annealed together, with each limited board in use counted as one.
+
+    The kernels have room for 264."""
     sweeps: int = 16
     """Passes over the draft, if there is time. The last is at the final temperature."""
     moves_per_work: int = 100

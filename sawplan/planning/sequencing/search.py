@@ -25,9 +25,11 @@ def search_sequence(
     params: SequencingParams,
 ) -> None:
     """Anneal from this draft, and offer the results. `backlog` may allow fewer stacks than `best`'s."""
-    budget, schedule = best.budget, WindowSchedule(backlog, params.window_lines, rng, best.budget.cores)
-    begun, late_hours = budget.used, backlog.score(draft).late_hours
-    n_lines, size = len(backlog.lines), max(1, budget.size)
+    budget, schedule = (
+        best.budget,
+        WindowSchedule(backlog, draft, params.window_lines, rng, best.budget.cores),
+    )
+    begun, n_lines, size = budget.used, len(backlog.lines), max(1, budget.size)
     least_visit = params.min_visit_work + min(n_lines, params.window_lines) / params.lines_per_visit_work
     visit = max((until - begun) / (params.sweeps * schedule.steps_per_sweep), least_visit / size)
     first_temperature = min(
@@ -44,7 +46,7 @@ def search_sequence(
         while best.should_continue(until):
             budget.spend(params.load_work)
             if budget.used > restart_at:
-                draft, late_hours, restart_at = best.draft, best.score.late_hours, np.inf
+                draft, restart_at = best.draft, np.inf
             windows = [window for window in schedule.next_windows(draft) if len(window.lines)]
             if not windows:
                 continue
@@ -52,8 +54,9 @@ def search_sequence(
             deadline = until - params.rounding_work * max(len(window.lines) for window in windows) / size
             parallel.load(windows)
             budget.spend(parallel.anneal(params.moves_per_work, partial(temperatures, min(leave, deadline))))
-            if rounded := parallel.round(draft, late_hours):
-                draft, late_hours = rounded, best.offer(rounded).late_hours
+            if rounded := parallel.round(draft):
+                draft = rounded
+                best.offer(draft)
             if (
                 schedule.steps_per_sweep == 1
             ):  # Among several windows, one's best is lost in the others' noise.
@@ -77,7 +80,7 @@ def _round_best_chain(best: Incumbent, annealer: Annealer, until: float, params:
         best.offer(draft)
     n_lines, unit = len(best.backlog.lines), best.backlog.unit
     for _ in range(params.polish_tries if n_lines <= params.polish_lines else 0):
-        if not best.should_continue(until) or (annealer.cost + 0.5) * unit > best.score.cost:
+        if not best.should_continue(until) or (annealer.cost + 0.5) * unit > best.score.total_cost:
             break
         best.budget.spend(1)
         at_bound = best.bound is not None and annealer.cost * unit <= best.bound
@@ -96,7 +99,7 @@ def anneal_around(
             break
         first = max(0, index - params.local_window_lines // 2)
         size = params.local_window_lines + min(len(waiting), params.local_new_lines)
-        window = Window(backlog, draft, first, window_end(draft, first, size))
+        window = Window(backlog, draft, first, window_end(backlog, draft, first, size))
         waiting -= set(window.lines.tolist())
         if not len(window.lines):
             break

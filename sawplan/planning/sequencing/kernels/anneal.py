@@ -1,4 +1,4 @@
-"""Simulated annealing over chains. A chain's objective is its linear program's cost, plus its lateness."""
+"""Simulated annealing over chains. A chain's objective is the total cost of its linear program's solution."""
 
 import math
 
@@ -6,9 +6,10 @@ from sawplan.cutting.kernels.jit import inlined, kernel
 from sawplan.cutting.kernels.workspace import Workspace
 from sawplan.planning.sequencing.kernels.chain import copy_chain
 from sawplan.planning.sequencing.kernels.generation import add_initial_columns, generate_columns
-from sawplan.planning.sequencing.kernels.lateness import share_out_time, surely_late, trial_lateness
+from sawplan.planning.sequencing.kernels.lateness import trial_lateness
 from sawplan.planning.sequencing.kernels.moves import propose
 from sawplan.planning.sequencing.kernels.pool import (
+    ZERO_SHEETS,
     add_candidates_of,
     estimated_gain,
     purge_pool,
@@ -28,14 +29,19 @@ from sawplan.planning.sequencing.kernels.state import SearchState
 
 @kernel
 def _evaluate_trial(state: SearchState) -> float:
-    state.trial.lateness = trial_lateness(state)
-    state.trial.objective = lp_cost(state) + state.trial.lateness
-    return state.trial.objective
+    """The program's cost, with the true prices of lateness and runs in place of their linear stand-ins."""
+    trial, pool, basis = state.trial, state.pool, state.simplex.trial
+    trial.lp_cost, trial.lateness = lp_cost(state), trial_lateness(state)
+    trial.objective = trial.lp_cost + trial.lateness
+    for row in range(state.simplex.n_rows):
+        column, sheets = basis.column[row], basis.sheets[row]
+        if sheets > ZERO_SHEETS and pool.n_lines[column]:
+            trial.objective += state.costs.run - sheets * pool.surcharge[column]
+    return trial.objective
 
 
 @kernel
 def _accept_trial(state: SearchState) -> None:
-    share_out_time(state)
     if state.pool.n > state.pool.purge_at:
         purge_pool(state)
     copy_basis(state, state.simplex.trial, state.simplex.current)
@@ -50,12 +56,10 @@ def solve_chain(state: SearchState, workspace: Workspace, from_best: bool) -> bo
     copy_chain(state.best if from_best else state.current, state.trial, state.lines.n)
     if state.pool.n == 0:
         add_initial_columns(state, workspace)
-    for line in range(state.lines.n):
-        state.simplex.demand[line] = state.lines.demand[line]
     start_basis(state)
     reset_candidates(state)
-    for line in range(state.lines.n):
-        add_candidates_of(state, line)
+    for row in range(state.simplex.n_rows):
+        add_candidates_of(state, row)
     mark_new_slots(state, True)
     solved = generate_columns(state, workspace, state.params.max_rounds, math.inf)
     if solved:
@@ -67,22 +71,26 @@ def solve_chain(state: SearchState, workspace: Workspace, from_best: bool) -> bo
 @inlined
 def _is_accepted(state: SearchState, workspace: Workspace, threshold: float) -> bool:
     """Solve the trial chain, unless it shows early that it is worse than the current by over `threshold`."""
-    params, current = state.params, state.current
-    on_time, cutoff = current.lateness == 0, current.objective + threshold
-    if on_time and surely_late(state):
-        return False
+    params, costs, current = state.params, state.costs, state.current
     lost, n_columns = reset_candidates(state), state.pool.n
+    # What the move is likely to save in lateness is what it may lose in the linear program.
+    cure = min(current.lateness - trial_lateness(state), costs.max_cure_cost)
+    allowance = threshold + cure * (params.forecast_trust if cure < 0 else 1.0) + (costs.run if lost else 0.0)
     # A move that loses runs is not worth solving, unless it offers patterns that could make up for them.
-    gain_needed = params.lost_run_loss * lost - threshold if on_time and lost else -math.inf
-    if gain_needed > params.max_estimated_gain * state.costs.mean_line:
+    gain_needed = params.lost_run_loss * lost - allowance
+    if gain_needed > params.max_estimated_gain * costs.mean_line:
         return False
     mark_new_slots(state, False)
-    if not price_marked(state, workspace, state.costs.min_move_saving) and lost and on_time:
+    if (
+        not price_marked(state, workspace, costs.min_move_saving)
+        and cure < params.lost_run_loss * lost
+        and lost
+    ):
         return False
     if estimated_gain(state, n_columns) < gain_needed:
         return False
     penalise_infeasible(state)
-    lp_cutoff = cutoff - max(0.0, current.lateness - state.costs.max_cure_cost)
+    cutoff, lp_cutoff = current.objective + threshold, current.lp_cost + allowance
     if generate_columns(state, workspace, params.max_rounds, lp_cutoff) and _evaluate_trial(state) <= cutoff:
         n_columns = state.pool.n
         mark_changed_duals(state)

@@ -7,6 +7,7 @@ from sawplan.planning.sequencing.kernels.state import CLOSING, OPENING, Chain, S
 @kernel
 def copy_chain(source: Chain, target: Chain, n: int) -> None:
     target.objective, target.lateness = source.objective, source.lateness
+    target.lp_cost = source.lp_cost
     for side in range(2):
         for i in range(n):
             target.order[side, i] = source.order[side, i]
@@ -43,12 +44,12 @@ def repair_trial(state: SearchState) -> bool:
 def select_slot(state: SearchState, slot: int) -> None:
     """Select for pricing the trial's lines that are open in a slot, of the material that closes it."""
     lines, trial, pricing = state.lines, state.trial, state.pricing
-    material = lines.first_board[trial.order[CLOSING, slot]]
+    material = lines.material[trial.order[CLOSING, slot]]
     n_selected, unseen = 0, min(lines.stations, lines.n - slot)
     for position in range(slot, lines.n):
         line = trial.order[CLOSING, position]
         if trial.position[OPENING, line] < slot + lines.stations:
-            if lines.first_board[line] == material:
+            if lines.material[line] == material:
                 pricing.lines[n_selected] = line
                 n_selected += 1
             unseen -= 1
@@ -61,7 +62,7 @@ def select_slot(state: SearchState, slot: int) -> None:
 def is_maximal(state: SearchState, slot: int) -> bool:
     """False if the slot before holds all of this slot's selected lines too, and so all their patterns."""
     lines, trial, pricing = state.lines, state.trial, state.pricing
-    if slot == 0 or lines.first_board[trial.order[CLOSING, slot - 1]] != lines.first_board[pricing.lines[0]]:
+    if slot == 0 or lines.material[trial.order[CLOSING, slot - 1]] != lines.material[pricing.lines[0]]:
         return True
     newest = 0
     for i in range(pricing.n_lines):

@@ -2,35 +2,59 @@
 
 from sawplan.cutting.kernels.jit import inlined, kernel
 from sawplan.cutting.kernels.workspace import Workspace
-from sawplan.planning.sequencing.kernels.pool import append_column, truncate_pool
-from sawplan.planning.sequencing.kernels.pricing import price_marked, price_selected
+from sawplan.planning.sequencing.kernels.pool import append_column
+from sawplan.planning.sequencing.kernels.pricing import (
+    complete_column,
+    pose_subproblem,
+    price_marked,
+    price_selected,
+    solve_subproblem,
+)
 from sawplan.planning.sequencing.kernels.simplex import lp_cost, optimise
-from sawplan.planning.sequencing.kernels.state import SearchState
+from sawplan.planning.sequencing.kernels.state import ColumnPool, SearchState
 
-_ONE_PART, _SURPLUS, _HOMOGENEOUS = range(3)
-_HIGH_DUAL = 1000.0
-"""At this value any pattern of the line is worth its board."""
+
+@kernel
+def _write_unit_column(pool: ColumnPool, row: int, sign: float, cost: float) -> None:
+    column = pool.n
+    pool.row[column, 0], pool.count[column, 0], pool.n_entries[column] = row, sign, 1
+    pool.cost[column], pool.surcharge[column], pool.n_lines[column] = cost, 0.0, 0
+
+
+@kernel
+def _select_alone(state: SearchState, line: int, parts: float) -> None:
+    """Select one line, at a value so high that any pattern of it is worth its board."""
+    state.pricing.lines[0], state.pricing.n_lines, state.candidates.n = line, 1, 0
+    state.simplex.rhs[line], state.simplex.trial.dual[line] = parts, 100 * state.costs.infeasible
 
 
 @inlined
 def add_initial_columns(state: SearchState, workspace: Workspace) -> None:
-    """A sheet with one part for each line, then each line's surplus, then its best pattern alone."""
-    pool, simplex, n = state.pool, state.simplex, state.lines.n
+    """The unit columns, the window's own patterns, and then each line's best patterns alone."""
+    pool, simplex, boards, n = state.pool, state.simplex, state.boards, state.lines.n
     pool.purge_at = 0
+    for row in range(simplex.n_rows):
+        pool.newest[row], simplex.rhs[row], simplex.trial.dual[row] = -1, simplex.full_rhs[row], 0.0
+    for row in range(simplex.n_rows):
+        written = False
+        if row < n:
+            _select_alone(state, row, 1.0)
+            material, time_cost = state.lines.material[row], pose_subproblem(state, workspace)
+            for board in range(boards.first[material], boards.first_minor[material]):
+                if not written and boards.stock_row[board] < 0:
+                    written = solve_subproblem(state, workspace, board, boards.cost[board], time_cost)
+        if not written:  # A line that fits only boards in limited stock starts from an artificial column.
+            _write_unit_column(pool, row, 1.0, state.costs.infeasible if row < n else 0.0)
+        append_column(state)
+    for row in range(simplex.n_rows):
+        _write_unit_column(pool, row, -1.0, 0.0 if row < n else state.costs.infeasible)
+        append_column(state)
+    for _ in range(state.patterns.n_given):
+        complete_column(state)
+        append_column(state)
     for line in range(n):
-        pool.newest[line] = -1
-    for kind in range(3):
-        for line in range(n):
-            state.pricing.lines[0], state.pricing.n_lines, simplex.trial.dual[line] = line, 1, _HIGH_DUAL
-            simplex.demand[line] = 1.0 if kind == _ONE_PART else state.lines.demand[line]
-            column, state.candidates.n = pool.n, 0
-            if kind == _SURPLUS:
-                pool.n_entries[column], pool.cost[column] = 1, 0.0
-                pool.line[column, 0], pool.count[column, 0] = line, -1.0
-                append_column(state)
-            else:
-                price_selected(state, workspace, 0.0)
-                truncate_pool(pool, min(pool.n, column + 1) if kind == _ONE_PART else pool.n)
+        _select_alone(state, line, simplex.full_rhs[line])
+        price_selected(state, workspace, 0.0)
 
 
 @kernel

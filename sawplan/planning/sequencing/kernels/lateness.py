@@ -8,59 +8,73 @@ from sawplan.planning.sequencing.kernels.state import CLOSING, SearchState
 
 
 @kernel
-def lateness_penalty(state: SearchState, priority: float, seconds: float) -> float:
-    """Hours count once begun, as in a plan's score. The slope shows the way to the next hour down."""
-    if seconds <= 0:
+def _started_hours(state: SearchState, seconds: float) -> float:
+    """Hours count once begun, as in a plan. A share of the exact time shows the way to the next hour down."""
+    hours, slope = seconds / 3600, state.params.lateness_slope
+    return float((1 - slope) * math.ceil(hours) + slope * (hours + 0.5))
+
+
+@kernel
+def _due_cost(state: SearchState, priority: float, late_seconds: float) -> float:
+    if late_seconds <= 0:
         return 0.0
-    hours = math.ceil(seconds / 3600) + state.params.lateness_slope * seconds / 3600
-    return float(state.costs.late_hour * priority * hours)
+    costs = state.costs
+    once = costs.late_line * (1 + state.params.lateness_slope * min(1.0, late_seconds / 3600))
+    return float(priority * (once + costs.late_hour * _started_hours(state, late_seconds)))
+
+
+@kernel
+def _deadline_cost(state: SearchState, late_seconds: float) -> float:
+    return state.costs.deadline_hour * _started_hours(state, late_seconds) if late_seconds > 0 else 0.0
+
+
+@kernel
+def line_lateness(state: SearchState, line: int, finish: float) -> float:
+    lines = state.lines
+    past_deadline = _deadline_cost(state, finish - lines.deadline[line])
+    return _due_cost(state, lines.priority[line], finish - lines.due[line]) + past_deadline
+
+
+@kernel
+def tail_lateness(state: SearchState, end: float) -> float:
+    """Of the lines after the window, if it ends at this time."""
+    tail = state.tail
+    cost = tail.second_cost * end + _deadline_cost(state, end - tail.deadline)
+    for i in range(tail.n):
+        cost += _due_cost(state, tail.priority[i], end - tail.due[i])
+    return cost
 
 
 @kernel
 def trial_lateness(state: SearchState) -> float:
-    lines, pool, basis, costs = state.lines, state.pool, state.simplex.trial, state.costs
+    """The lateness of the trial's basis in the trial's chain.
+
+    Before the program is solved again this is a forecast: the time of a run that the move has made invalid
+    is shared among its lines by value, and each takes its share when it closes.
+    """
+    lines, pool, basis, margin = state.lines, state.pool, state.simplex.trial, state.costs.margin
     slot_end, last_slot = state.times.slot_end, state.times.last_slot
     for i in range(lines.n):
         slot_end[i], last_slot[i] = 0.0, 0
-    for row in range(lines.n):
+    for row in range(state.simplex.n_rows):
         column, sheets = basis.column[row], basis.sheets[row]
-        if sheets > ZERO_SHEETS and pool.cost[column] > 0:
-            slot, books = pool.slot[column], sheets / lines.book_sheets[pool.line[column, 0]]
-            slot_end[slot] += (books + state.params.part_book) * pool.cycle_seconds[column]
-            for i in range(pool.n_entries[column]):
-                last_slot[pool.line[column, i]] = max(last_slot[pool.line[column, i]], slot)
+        if sheets > ZERO_SHEETS and pool.n_lines[column]:
+            books = sheets / lines.book_sheets[pool.row[column, 0]] + state.params.part_book
+            seconds, slot, value = books * pool.cycle_seconds[column], pool.slot[column], 1e-12
+            if slot >= 0:
+                slot_end[slot] += seconds
+            else:
+                for i in range(pool.n_lines[column]):
+                    value += pool.count[column, i] * basis.dual[pool.row[column, i]]
+            for i in range(pool.n_lines[column]):
+                line, own_slot = pool.row[column, i], slot
+                if slot < 0:
+                    own_slot = state.trial.position[CLOSING, line]
+                    slot_end[own_slot] += seconds * pool.count[column, i] * basis.dual[line] / value
+                last_slot[line] = max(last_slot[line], own_slot)
     for slot in range(1, lines.n):
         slot_end[slot] += slot_end[slot - 1]
-    total = lateness_penalty(
-        state, costs.tail_priority, slot_end[lines.n - 1] + costs.margin - costs.tail_due
-    )
+    total = tail_lateness(state, slot_end[lines.n - 1] + margin)
     for line in range(lines.n):
-        late = slot_end[last_slot[line]] + costs.margin - lines.due[line]
-        total += lateness_penalty(state, lines.priority[line], late)
+        total += line_lateness(state, line, slot_end[last_slot[line]] + margin)
     return total
-
-
-@kernel
-def share_out_time(state: SearchState) -> None:
-    """Share each basic column's saw time among its lines, by their part of its value."""
-    lines, pool, basis, seconds = state.lines, state.pool, state.simplex.trial, state.times.line_seconds
-    for line in range(lines.n):
-        seconds[line] = 0.0
-    for row in range(lines.n):
-        column = basis.column[row]
-        for i in range(pool.n_entries[column] if pool.cost[column] > 0 else 0):
-            line = pool.line[column, i]
-            share = pool.count[column, i] * basis.dual[line] / pool.cost[column]
-            seconds[line] += share * basis.sheets[row] / lines.book_sheets[line] * pool.cycle_seconds[column]
-
-
-@kernel
-def surely_late(state: SearchState) -> bool:
-    """Whether the lines that close before some line need more time than it has, at their present pace."""
-    clock = 0.0
-    for slot in range(state.lines.n):
-        line = state.trial.order[CLOSING, slot]
-        clock += state.times.line_seconds[line]
-        if state.params.pace_tolerance * clock > state.lines.due[line]:
-            return True
-    return False

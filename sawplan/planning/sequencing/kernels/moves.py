@@ -43,7 +43,7 @@ def _draw_partner(state: SearchState, line: int) -> int:
     other = line
     for _ in range(state.params.partner_draws):
         other = below(state.rng, state.lines.n)
-        if other != line and state.lines.first_board[other] == state.lines.first_board[line]:
+        if other != line and state.lines.material[other] == state.lines.material[line]:
             break
     return other
 
@@ -59,7 +59,7 @@ def _distance(lines: WindowLines, line: int, other: int) -> float:
 @kernel
 def _material_edge(state: SearchState, position: int, step: int) -> int:
     """The furthest closing in this direction with no change of material on the way."""
-    closing, material = state.current.order[CLOSING], state.lines.first_board
+    closing, material = state.current.order[CLOSING], state.lines.material
     while (
         0 <= position + step < state.lines.n
         and material[closing[position + step]] == material[closing[position]]

@@ -1,5 +1,7 @@
 """Pricing: the generator is asked for a pattern of the lines that are open together in a slot."""
 
+import math
+
 from sawplan.cutting.kernels.bounded import best_bounded
 from sawplan.cutting.kernels.jit import inlined, kernel
 from sawplan.cutting.kernels.unbounded import best_unbounded
@@ -17,28 +19,98 @@ from sawplan.planning.sequencing.kernels.state import (
 
 
 @kernel
-def _write_column(state: SearchState, workspace: Workspace) -> bool:
+def complete_column(state: SearchState) -> None:
+    """Give the column behind the pool's last its stock entry and its cost, from its lines, board and time."""
+    pool, lines, column = state.pool, state.lines, state.pool.n
+    n, board, delay_cost = pool.n_lines[column], pool.board[column], 0.0
+    for i in range(n):
+        delay_cost = max(delay_cost, lines.delay_cost[pool.row[column, i]])
+    if state.boards.stock_row[board] >= 0:
+        pool.row[column, n], pool.count[column, n] = state.boards.stock_row[board], 1.0
+        n += 1
+    # A run's price is spread over the most sheets that the run can have.
+    most_sheets = math.inf
+    for i in range(n):
+        most_sheets = min(most_sheets, state.simplex.full_rhs[pool.row[column, i]] / pool.count[column, i])
+    cycle, book_sheets = pool.cycle_seconds[column], lines.book_sheets[pool.row[column, 0]]
+    seconds = cycle / min(most_sheets, book_sheets)
+    surcharge = delay_cost * seconds + state.costs.run / most_sheets
+    pool.surcharge[column] = surcharge + state.costs.saw_second * (seconds - cycle / book_sheets)
+    pool.cost[column] = state.boards.cost[board] + state.costs.saw_second * seconds + surcharge
+    pool.n_entries[column] = n
+
+
+@kernel
+def _write_column(state: SearchState, workspace: Workspace, board: int) -> bool:
     """Write the generator's solution behind the pool's last column; False if there is no room."""
-    pool, patterns, pricing, costs = state.pool, state.patterns, state.pricing, state.costs
-    solution, board, column = workspace.solution, workspace.problem.board, state.pool.n
+    pool, patterns, pricing = state.pool, state.patterns, state.pricing
+    solution, column, n = workspace.solution, state.pool.n, 0
     if column == MAX_COLUMNS or solution.n_rows > MAX_PATTERN_ROWS:
         return False
-    n_entries = 0
     for i in range(pricing.n_lines):
-        line = pricing.lines[i]
-        count = solution.made[state.lines.number[line]]
+        count = solution.made[state.lines.number[pricing.lines[i]]]
         if count:
-            pool.line[column, n_entries], pool.count[column, n_entries] = line, count
-            n_entries += 1
-    cycle = solution.seconds
-    pool.cost[column] = costs.board[board] + costs.second * cycle / state.lines.book_sheets[pricing.lines[0]]
-    pool.n_entries[column], pool.cycle_seconds[column] = n_entries, cycle
-    patterns.board[column], patterns.heads[column] = board, solution.heads
-    patterns.n_rows[column], patterns.turned[column] = solution.n_rows, solution.turned
+            pool.row[column, n], pool.count[column, n] = pricing.lines[i], count
+            n += 1
+    pool.n_lines[column], pool.board[column], pool.cycle_seconds[column] = n, board, solution.seconds
+    complete_column(state)
+    patterns.heads[column], patterns.turned[column] = solution.heads, solution.turned
+    patterns.n_rows[column] = solution.n_rows
     for row in range(solution.n_rows):
         for field in range(ROW_FIELDS):
             patterns.rows[column, row, field] = solution.rows[row, field]
     return True
+
+
+@kernel
+def pose_subproblem(state: SearchState, workspace: Workspace) -> float:
+    """Give the generator the selected lines at their duals. Return what a book's fixed time costs a sheet."""
+    lines, pricing, problem, rhs = state.lines, state.pricing, workspace.problem, state.simplex.rhs
+    problem.n_lines, delay_cost = pricing.n_lines, math.inf
+    for i in range(pricing.n_lines):
+        line = pricing.lines[i]
+        problem.lines[i] = number = lines.number[line]
+        workspace.lines.value[number] = state.simplex.trial.dual[line] if rhs[line] else 0.0
+        workspace.lines.cap[number] = int(rhs[line])
+        delay_cost = min(delay_cost, lines.delay_cost[line])
+    second_cost = (state.costs.saw_second + delay_cost) / lines.book_sheets[pricing.lines[0]]
+    price_time(workspace, second_cost)
+    return float(second_cost * state.costs.book_seconds)
+
+
+@kernel
+def solve_subproblem(
+    state: SearchState, workspace: Workspace, board: int, threshold: float, time_cost: float
+) -> bool:
+    """Write the board's best pattern behind the pool's last column, if it is worth more than `threshold`."""
+    problem, params = workspace.problem, state.params
+    problem.board = state.boards.number[board]
+    key = subproblem_key(workspace)
+    if proved_below(state.cache, workspace, key, threshold, time_cost):
+        return False
+    value = best_unbounded(workspace, threshold)
+    store_bound(state.cache, workspace, key, max(value, threshold))
+    for i in range(problem.n_lines if value else 0):
+        if workspace.solution.made[problem.lines[i]] > workspace.lines.cap[problem.lines[i]]:
+            value = best_bounded(
+                workspace, threshold, problem.n_lines, params.beam, params.beam_estimate * value
+            )
+            break
+    return value > 0 and _write_column(state, workspace, board)
+
+
+@kernel
+def _next_minor_board(state: SearchState, material: int) -> int:
+    """The material's next minor board that has sheets to spare, or -1."""
+    boards, simplex = state.boards, state.simplex
+    first, n = boards.first_minor[material], boards.end[material] - boards.first_minor[material]
+    for _ in range(n):
+        boards.next_minor[material] = (boards.next_minor[material] + 1) % n
+        board: int = first + boards.next_minor[material]
+        row = boards.stock_row[board]
+        if simplex.rhs[row] and simplex.trial.dual[row] > -state.params.min_saving:
+            return board
+    return -1
 
 
 @kernel
@@ -47,34 +119,22 @@ def price_selected(state: SearchState, workspace: Workspace, saving: float) -> i
 
     Return how many were added.
     """
-    lines, pricing, costs, params = state.lines, state.pricing, state.costs, state.params
-    problem, demand, first = workspace.problem, state.simplex.demand, state.pricing.lines[0]
-    problem.n_lines = pricing.n_lines
-    for i in range(pricing.n_lines):
-        line = pricing.lines[i]
-        problem.lines[i] = number = lines.number[line]
-        workspace.lines.value[number] = state.simplex.trial.dual[line] if demand[line] else 0.0
-        workspace.lines.cap[number] = int(demand[line])
-    second_cost = costs.second / lines.book_sheets[first]
-    price_time(workspace, second_cost)
-    added = 0
-    for board in range(lines.first_board[first], lines.end_board[first]):
-        problem.board = board
-        threshold = (costs.board[board] + second_cost * costs.book_seconds) * (1 + params.min_saving + saving)
-        key = subproblem_key(workspace)
-        if proved_below(state.cache, workspace, key, threshold):
-            continue
-        value = best_unbounded(workspace, threshold)
-        store_bound(state.cache, workspace, key, max(value, threshold))
-        for i in range(problem.n_lines if value else 0):
-            if workspace.solution.made[problem.lines[i]] > workspace.lines.cap[problem.lines[i]]:
-                value = best_bounded(
-                    workspace, threshold, problem.n_lines, params.beam, params.beam_estimate * value
-                )
-                break
+    boards, params, material = state.boards, state.params, state.lines.material[state.pricing.lines[0]]
+    time_cost, added = pose_subproblem(state, workspace), 0
+    # One move is no reason to try a minor board, and its saving would make any move look good.
+    n_minor = 0 if saving else min(params.minor_boards, boards.end[material] - boards.first_minor[material])
+    for place in range(boards.first[material], boards.first_minor[material] + n_minor):
+        board = place if place < boards.first_minor[material] else _next_minor_board(state, material)
+        if board < 0:
+            break
+        cost, row = boards.cost[board] + time_cost, boards.stock_row[board]
+        if row >= 0:
+            if not state.simplex.rhs[row]:
+                continue
+            cost -= state.simplex.trial.dual[row]  # A scarce board also costs what it would save elsewhere.
+        threshold = cost * (1 + params.min_saving + saving)
         if (
-            value
-            and _write_column(state, workspace)
+            solve_subproblem(state, workspace, board, threshold, time_cost)
             and reduced_cost(state, state.pool.n) < -params.min_saving * threshold / 2
         ):
             append_column(state)
@@ -125,6 +185,6 @@ def mark_changed_duals(state: SearchState) -> None:
         if abs(state.simplex.trial.dual[line] - before) > state.params.dual_change_to_price * before:
             opens, closes = trial.position[OPENING, line], trial.position[CLOSING, line]
             for slot in range(max(0, opens - lines.stations + 1), closes + 1):
-                if lines.first_board[trial.order[CLOSING, slot]] == lines.first_board[line]:
+                if lines.material[trial.order[CLOSING, slot]] == lines.material[line]:
                     select_slot(state, slot)
                     marked[slot] = is_maximal(state, slot)

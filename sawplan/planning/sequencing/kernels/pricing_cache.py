@@ -19,14 +19,20 @@ def subproblem_key(workspace: Workspace) -> int:
 
 
 @kernel
-def proved_below(cache: PricingCache, workspace: Workspace, key: int, threshold: float) -> bool:
-    """Whether no pattern of the subproblem can be worth more than the threshold."""
+def proved_below(
+    cache: PricingCache, workspace: Workspace, key: int, threshold: float, time_cost: float
+) -> bool:
+    """Whether no pattern of the subproblem is worth more than the threshold.
+
+    The bound is net of what the cuts' time costs, taken to be at most twice the `time_cost` of a book.
+    """
     at, problem = (key >> 32) % CACHE_SIZE, workspace.problem
     if cache.key[at] != key:
         return False
     for i in range(problem.n_lines):
-        value = workspace.lines.value[problem.lines[i]]
-        if value * cache.upper_bound[at] > cache.values[at, i] * threshold * (1 + 1e-6):
+        value, before = workspace.lines.value[problem.lines[i]], cache.values[at, i]
+        rise = max(0.0, value - before)
+        if value * cache.upper_bound[at] + rise * 2 * time_cost > before * threshold * (1 + 1e-6):
             return False
     return True
 

@@ -1,4 +1,4 @@
-"""A revised primal simplex with a dense basis inverse: least cost, such that each line's demand is met.
+"""A revised primal simplex with a dense basis inverse: least cost, to meet each demand within the stock.
 
 HiGHS takes longer to be called than these programs take to solve again after a move.
 """
@@ -14,92 +14,93 @@ _MAX_PIVOTS_PER_ROW = 50
 
 @kernel
 def start_basis(state: SearchState) -> None:
-    """The identity basis: each part on a sheet of its own."""
-    simplex, basis, n = state.simplex, state.simplex.trial, state.lines.n
+    """The identity basis: each part on a sheet of its own, and all the stock left over."""
+    simplex, basis, n = state.simplex, state.simplex.trial, state.simplex.n_rows
     for row in range(n):
-        for line in range(n):
-            basis.inverse[line, row] = 1.0 if line == row else 0.0
-        basis.column[row], basis.sheets[row], basis.dual[row] = row, simplex.demand[row], state.pool.cost[row]
+        for basic in range(n):
+            basis.inverse[row, basic] = 1.0 if row == basic else 0.0
+        basis.column[row], basis.sheets[row], basis.dual[row] = row, simplex.rhs[row], state.pool.cost[row]
         simplex.differs[row] = 1
 
 
 @kernel
 def copy_basis(state: SearchState, source: Basis, target: Basis) -> None:
     """Copy the trial basis to the current one, or back."""
-    differs, n = state.simplex.differs, state.lines.n
-    for line in range(n):
-        target.column[line], target.sheets[line] = source.column[line], source.sheets[line]
-        target.dual[line] = source.dual[line]
-        if differs[line]:
-            differs[line] = 0
-            origin, copy = source.inverse[line], target.inverse[line]
-            for row in range(n):
-                copy[row] = origin[row]
+    differs, n = state.simplex.differs, state.simplex.n_rows
+    for row in range(n):
+        target.column[row], target.sheets[row] = source.column[row], source.sheets[row]
+        target.dual[row] = source.dual[row]
+        if differs[row]:
+            differs[row] = 0
+            origin, copy = source.inverse[row], target.inverse[row]
+            for basic in range(n):
+                copy[basic] = origin[basic]
 
 
 @kernel
-def _update_dual(state: SearchState, line: int, change: float) -> None:
+def _update_dual(state: SearchState, row: int, change: float) -> None:
     simplex = state.simplex
-    simplex.differs[line] = 1
-    simplex.trial.dual[line] += change
-    before = simplex.current.dual[line]
-    if abs(simplex.trial.dual[line] - before) > state.params.dual_change_to_scan * before:
-        add_candidates_of(state, line)
+    simplex.differs[row] = 1
+    simplex.trial.dual[row] += change
+    before = simplex.current.dual[row]
+    if abs(simplex.trial.dual[row] - before) > state.params.dual_change_to_scan * abs(before):
+        add_candidates_of(state, row)
 
 
 @kernel
 def penalise_infeasible(state: SearchState) -> None:
     """The big-M method: each basic column that is invalid or below zero becomes a dear artificial one."""
-    pool, basis, n = state.pool, state.simplex.trial, state.lines.n
-    for row in range(n):
-        column = basis.column[row]
-        sign = -1.0 if basis.sheets[row] < -_TOLERANCE else 1.0
+    pool, basis, n = state.pool, state.simplex.trial, state.simplex.n_rows
+    for basic in range(n):
+        column = basis.column[basic]
+        sign = -1.0 if basis.sheets[basic] < -_TOLERANCE else 1.0
         if sign > 0 and pool.slot[column] >= 0:
             continue
-        big_m = 0.0  # Twice the cost of its parts, each on a sheet of its own.
+        big_m = 0.0  # Twice what its entries cost in unit columns.
         for i in range(pool.n_entries[column]):
-            big_m += 2 * abs(pool.count[column, i]) * pool.cost[pool.line[column, i]]
-        basis.sheets[row] *= sign
-        for line in range(n):
-            entry = basis.inverse[line, row]
+            row = pool.row[column, i]
+            big_m += 2 * abs(pool.count[column, i]) * (pool.cost[row] + pool.cost[n + row])
+        basis.sheets[basic] *= sign
+        for row in range(n):
+            entry = basis.inverse[row, basic]
             if entry:
-                _update_dual(state, line, entry * (sign * big_m - pool.cost[column]))
-                basis.inverse[line, row] = sign * entry
-        basis.column[row] = -1
+                _update_dual(state, row, entry * (sign * big_m - pool.cost[column]))
+                basis.inverse[row, basic] = sign * entry
+        basis.column[basic] = -1
 
 
 @kernel
 def _pivot(state: SearchState, column: int, column_reduced_cost: float) -> bool:
-    """Bring the column into the basis; False if no row limits it."""
-    pool, basis, direction, n = state.pool, state.simplex.trial, state.simplex.direction, state.lines.n
+    """Bring the column into the basis; False if nothing limits it."""
+    pool, basis, direction, n = state.pool, state.simplex.trial, state.simplex.direction, state.simplex.n_rows
     sheets = basis.sheets
-    for row in range(n):
-        direction[row] = 0.0
+    for basic in range(n):
+        direction[basic] = 0.0
     for i in range(pool.n_entries[column]):
-        count, entries = pool.count[column, i], basis.inverse[pool.line[column, i]]
-        for row in range(n):
-            direction[row] += count * entries[row]
+        count, entries = pool.count[column, i], basis.inverse[pool.row[column, i]]
+        for basic in range(n):
+            direction[basic] += count * entries[basic]
     leaving, step = -1, 1e300
-    for row in range(n):
-        if direction[row] > _MIN_PIVOT:
+    for basic in range(n):
+        if direction[basic] > _MIN_PIVOT:
             # The small term breaks ties towards the larger pivot, which is the more stable.
-            ratio = (max(sheets[row], 0.0) + 1e-9) / direction[row]
+            ratio = (max(sheets[basic], 0.0) + 1e-9) / direction[basic]
             if ratio < step:
-                leaving, step = row, ratio
+                leaving, step = basic, ratio
     if leaving < 0:
         return False
     step = max(sheets[leaving], 0.0) / direction[leaving]
-    for row in range(n):
-        sheets[row] -= step * direction[row]
+    for basic in range(n):
+        sheets[basic] -= step * direction[basic]
     sheets[leaving] = step
-    for line in range(n):
-        entries = basis.inverse[line]
+    for row in range(n):
+        entries = basis.inverse[row]
         if abs(entries[leaving]) > 1e-12:
             factor = entries[leaving] / direction[leaving]
-            for row in range(n):
-                entries[row] -= factor * direction[row]
+            for basic in range(n):
+                entries[basic] -= factor * direction[basic]
             entries[leaving] = factor
-            _update_dual(state, line, column_reduced_cost * factor)
+            _update_dual(state, row, column_reduced_cost * factor)
     basis.column[leaving] = column
     return True
 
@@ -107,7 +108,7 @@ def _pivot(state: SearchState, column: int, column_reduced_cost: float) -> bool:
 @kernel
 def optimise(state: SearchState) -> bool:
     """Pivot to the candidates' optimum, by Dantzig's rule; False if rounding errors got in the way."""
-    candidates, n = state.candidates, state.lines.n
+    candidates, n = state.candidates, state.simplex.n_rows
     for _ in range(_MAX_PIVOTS_PER_ROW * n):
         entering, lowest = -1, -_TOLERANCE
         for i in range(candidates.n):
@@ -116,8 +117,8 @@ def optimise(state: SearchState) -> bool:
                 entering, lowest = candidates.column[i], cost
         if entering < 0:
             n_artificial = 0
-            for row in range(n):
-                n_artificial += state.simplex.trial.column[row] < 0
+            for basic in range(n):
+                n_artificial += state.simplex.trial.column[basic] < 0
             return n_artificial == 0
         if not _pivot(state, entering, lowest):
             break
@@ -128,6 +129,6 @@ def optimise(state: SearchState) -> bool:
 def lp_cost(state: SearchState) -> float:
     """The cost of the trial basis."""
     cost = 0.0
-    for line in range(state.lines.n):
-        cost += state.simplex.trial.dual[line] * state.simplex.demand[line]
+    for row in range(state.simplex.n_rows):
+        cost += state.simplex.trial.dual[row] * state.simplex.rhs[row]
     return cost

@@ -29,7 +29,7 @@ def snapshot():
 def steps(snapshot):
     backlog = Backlog(snapshot)
     draft = greedy(backlog, PARAMS.greedy)
-    schedule = WindowSchedule(backlog, WINDOW, np.random.default_rng(0), threads=2)
+    schedule = WindowSchedule(backlog, draft, WINDOW, np.random.default_rng(0), threads=2)
     return backlog, draft, [schedule.next_windows(draft) for _ in range(20)]
 
 
@@ -46,7 +46,7 @@ def test_the_windows_of_a_step_share_no_line_and_no_generator_and_miss_no_run(sn
 def test_the_later_window_allows_for_all_the_delay_that_the_earlier_may_cause(snapshot):
     backlog, _, taken = steps(snapshot)
     front, back = taken[0]
-    delay = front.tail_due - front.seconds
+    delay = front.tail_deadline - front.seconds
     start = sum(run.seconds for run in back.before)
     closing = [j for j in back.lines if not back.open_after[j]]
     assert delay > 0

@@ -82,7 +82,7 @@ def test_a_block_stays_together_and_the_other_lines_keep_their_order(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_pricing_is_offered_each_slots_lines_and_skips_only_slots_within_the_one_before(seed):
     for state, *_ in walk(seed, lambda state, *_: propose(state)):
-        material, closing = state.lines.first_board, orders(state, state.trial)[CLOSING]
+        material, closing = state.lines.material, orders(state, state.trial)[CLOSING]
         previous = set()
         for slot, open_lines in enumerate(open_sets(state, state.trial)):
             select_slot(state, slot)

@@ -16,7 +16,7 @@ SEEDS = range(6)
 
 def all_columns(state, snapshot):
     """Each pattern within the demand, as its cost with saw time, and its counts by line."""
-    second_cost = state.costs.second / state.lines.book_sheets[0]
+    second_cost = state.costs.saw_second / state.lines.book_sheets[0]
     return [
         (
             1 + second_cost * (snapshot.saw.book_seconds + strips * snapshot.saw.strip_seconds),
@@ -32,7 +32,7 @@ def all_columns(state, snapshot):
 def test_pricing_adds_the_column_of_least_reduced_cost_or_none_if_none_gains(seed, quantities, second_cost):
     snapshot, rng = tiny_backlog(seed, quantities), np.random.default_rng(seed)
     state, workspace = loaded(snapshot)
-    state.costs.second, state.params.beam, state.cache.key[:] = second_cost, 10_000, 0
+    state.costs.saw_second, state.params.beam, state.cache.key[:] = second_cost, 10_000, 0
     state.pricing.lines[:4], state.pricing.n_lines = range(4), 4
     columns, n_columns, outcomes = all_columns(state, snapshot), state.pool.n, set()
     base = rng.uniform(0.5, 1.5, 4)
@@ -77,6 +77,6 @@ def test_a_dive_meets_the_demand_in_the_chains_order_and_leaves_its_solution_alo
         slot = next(later for later in range(slot, 5) if counts.keys() <= sets[later])
         made[list(counts)] += run_sheets * np.array(list(counts.values()))
     assert (made >= [line.quantity for line in snapshot.lines]).all()
-    assert sheets == state.runs.sheets[: state.runs.n].sum()
+    assert sheets == pytest.approx(state.runs.sheets[: state.runs.n].sum(), abs=0.01)
     assert relaxed - 0.01 <= sheets < relaxed + 5
     assert lp_cost(state) == relaxed

@@ -28,7 +28,7 @@ def solved_with_random_columns(seed):
     pool, n = state.pool, state.lines.n
     for _ in range(150):
         size = rng.integers(1, 4)
-        pool.line[pool.n, :size] = rng.choice(n, size, replace=False)
+        pool.row[pool.n, :size] = rng.choice(n, size, replace=False)
         pool.count[pool.n, :size] = rng.integers(1, 8, size)
         pool.n_entries[pool.n], pool.cost[pool.n] = size, rng.choice([0.8, 1.0])
         append_column(state)
@@ -43,7 +43,7 @@ def solved_with_random_columns(seed):
 
 def assert_optimal(state):
     n, basis, sets = state.lines.n, state.simplex.trial, open_sets(state, state.trial)
-    demand = state.simplex.demand[:n].tolist()
+    demand = state.simplex.rhs[:n].tolist()
     valid = {
         index: (state.pool.cost[index], counts)
         for index in range(state.pool.n)
@@ -96,8 +96,8 @@ def test_after_the_demand_falls_so_that_the_basis_is_infeasible(seed):
     state = solved_with_random_columns(seed)
     simplex, n = state.simplex, state.lines.n
     for line in range(0, n, 2):
-        parts = simplex.demand[line] - 2
-        simplex.demand[line] -= parts
+        parts = simplex.rhs[line] - 2
+        simplex.rhs[line] -= parts
         simplex.trial.sheets[:n] -= parts * simplex.trial.inverse[line, :n]
         solve_again(state)
         assert_optimal(state)
