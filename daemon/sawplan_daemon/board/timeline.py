@@ -73,7 +73,7 @@ class RunBar:
     count: int = 1
 
     def joined(self, later: Self) -> Self:
-        material = self.material if later.material == self.material else "\N{HORIZONTAL ELLIPSIS}"
+        material = self.material if later.material == self.material else ""
         sheets, runs = self.sheets + later.sheets, self.count + later.count
         return replace(self, material=material, sheets=sheets, end=later.end, count=runs)
 

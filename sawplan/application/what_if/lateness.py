@@ -124,7 +124,7 @@ def _on_time_at_any_cost(saw: Scenario, line: Line) -> Impact | None:
 
 def _sentence(why: WhyLate, zone: tzinfo) -> str:
     hours, minutes = divmod(why.minutes or 0, 60)
-    span = f"{hours} h {minutes} min" if hours else f"{minutes} min"
+    span = f"{hours} h {minutes} min".removeprefix("0 h ").removesuffix(" 0 min")
     match why.cause:
         case "not_late":
             return phrase("It is not late.")
@@ -145,7 +145,7 @@ def _sentence(why: WhyLate, zone: tzinfo) -> str:
                 "It needs %(value)s of sawing, and was ordered with less time than that.", value=span
             )
         case "saw_down":
-            return phrase("The saw was down, which takes %(value)s of working time from it.", value=span)
+            return phrase("The saw was down for %(value)s of working time.", value=span)
         case "held":
             return phrase("It was on hold for %(value)s of working time.", value=span)
         case "saw_full" if why.until:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
+from operator import attrgetter
 
 from sawplan import planning
 from sawplan.application.replan import current_plan
@@ -82,11 +83,12 @@ class Scenario:
     def _impact(self, plan: Plan, changed: Sequence[Line]) -> Impact:
         ends, before = finishes(plan), self.baseline.summary
         own = {line.name: ends[line.name] for line in changed}
+        delays = (delay for delay in self._delays(ends) if delay.line not in own)
         return Impact(
             plan,
             own,
             in_time=all(own[line.name] and not late_hours(line, own[line.name]) for line in changed),
-            made_late=[delay for delay in self._delays(ends) if delay.line not in own],
+            made_late=sorted(delays, key=attrgetter("was_late")),
             extra_sheets=plan.summary.sheets - before.sheets,
             extra_cost=round(plan.summary.cost - before.cost, 2),
         )

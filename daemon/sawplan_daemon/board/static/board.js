@@ -37,7 +37,7 @@ function tell(form, template, answer) {
   const output = form.isConnected && form.querySelector(ANSWER);
   if (!output) return announce(template, answer);
   output.replaceChildren(filled(template, answer));
-  output.scrollIntoView({ block: "center" });
+  output.scrollIntoView({ block: output.offsetHeight > innerHeight / 2 ? "start" : "center" });
 }
 
 async function submit(form, button) {

@@ -97,7 +97,7 @@ def test_a_breakdown_and_a_hold_are_named_with_the_time_that_they_took(shop):
     shop.do(operations.stop_saw, SAW, "operator", "blade", hour(2))
     shop.wait(hours=1)
     shop.settle()
-    assert why(shop, "A/1").sentence == "The saw was down, which takes 2 h 0 min of working time from it."
+    assert why(shop, "A/1").sentence == "The saw was down for 2 h of working time."
     shop.do(operations.resume_saw, SAW, "operator")
     shop.do(editing.hold, "A/1", "planner")
     shop.settle()
