@@ -8,7 +8,18 @@ from redis import Redis
 
 from sawplan.store import Database
 from sawplan_daemon.board.freshness import HealthCache
-from sawplan_daemon.board.pages import history, jobs, now, orders, plan, reasons, settings, shift, sign_in
+from sawplan_daemon.board.pages import (
+    history,
+    jobs,
+    now,
+    orders,
+    plan,
+    reasons,
+    settings,
+    shift,
+    sign_in,
+    stock,
+)
 from sawplan_daemon.board.polling import Polls
 
 
@@ -16,5 +27,5 @@ def mount(app: FastAPI, database: Database, redis: Redis) -> None:
     app.state.health_cache = HealthCache(database, redis)
     app.state.polls = Polls(database, app.state.health_cache, app.state.traffic)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
-    for page in (now, jobs, plan, orders, history, shift, settings, reasons, sign_in):
+    for page in (now, jobs, plan, orders, stock, history, shift, settings, reasons, sign_in):
         app.include_router(page.router, include_in_schema=False)

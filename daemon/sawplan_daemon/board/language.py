@@ -8,7 +8,7 @@ from babel.dates import format_date
 from babel.numbers import format_decimal
 from fastapi import Request
 
-from sawplan.cutting import Board, millimetres
+from sawplan.cutting import Board, BoardKey, millimetres
 from sawplan.formats.language import NAMES, Language, format_size, locale
 
 COOKIE = "sawplan_language"
@@ -54,7 +54,7 @@ class Formatter:
         sides = (format_size(side, self.language) for side in (length, width))
         return f"{_SPACE}\N{MULTIPLICATION SIGN}{_SPACE}".join(sides)
 
-    def board(self, board: Board) -> str:
+    def board(self, board: Board | BoardKey) -> str:
         return self.size(millimetres(board.length), millimetres(board.width))
 
     def local(self, moment: datetime) -> datetime:

@@ -20,6 +20,7 @@ from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
 from sawplan.store.plans import tasks
+from sawplan.store.stock import levels
 from sawplan_daemon.api import access
 from sawplan_daemon.board import polling, rendering
 from sawplan_daemon.board.freshness import entity_tag, plant_state
@@ -60,6 +61,8 @@ class PageRequest:
             "parts_down": self.parts_down,
             "unfit_tables": feeds.faults(tx),
             "flagged": lines.count_flagged(tx),
+            "short_lines": (short := levels.count_short(tx, saw.name)),
+            "lacking": levels.lacking(tx, saw.name) if short else {},
             "failures": [task for task in tasks.every(tx) if task.saw == saw.name and task.error],
             "overdue": [job for job in jobs.outstanding(tx, saw.name) if job.overdue_at],
         }

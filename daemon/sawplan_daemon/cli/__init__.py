@@ -18,6 +18,7 @@ from sawplan_daemon.cli.plant import (
     plans,
     settings,
     status,
+    stock,
     tokens,
 )
 from sawplan_daemon.cli.service import saw, services, up
@@ -70,7 +71,7 @@ app.command()(services.migrate)
 app.command()(saw.saw)
 app.command()(status.status)
 app.command()(plan.plan)
-for subject in (orders, plans, jobs, floor, history, settings, tokens):
+for subject in (orders, plans, jobs, floor, stock, history, settings, tokens):
     app.add_typer(subject.app)
 
 

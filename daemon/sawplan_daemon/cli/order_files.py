@@ -1,7 +1,9 @@
 """The options of every command that reads an order file, and the reading itself."""
 
+import os
 import sys
 from collections.abc import Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
@@ -55,6 +57,19 @@ def read_book(
     for remark in orders.notes:
         note(f"{orders.name}: {remark}")
     return orders
+
+
+def name_and_content(path: Path) -> tuple[str, bytes]:
+    """A file as it is sent to the daemon."""
+    from sawplan.errors import SawplanError
+    from sawplan.formats.orders import MAX_BYTES
+
+    with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file:
+        content = file.read(MAX_BYTES + 1)
+    if len(content) > MAX_BYTES:
+        raise SawplanError(f"{path} is larger than {MAX_BYTES >> 20} MB; split it into smaller files.")
+    # A name that is not UTF-8 cannot be sent as it is.
+    return "stdin" if str(path) == "-" else os.fsencode(path.name).decode(errors="backslashreplace"), content
 
 
 def print_understanding(understood: Mapping[str, Any], *, stderr: bool) -> None:

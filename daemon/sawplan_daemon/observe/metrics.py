@@ -16,11 +16,14 @@ from sawplan.store.floor import jobs, saws
 from sawplan.store.history import events
 from sawplan.store.orders import lines
 from sawplan.store.plans import stored_plans, tasks
+from sawplan.store.stock import levels
 from sawplan_daemon.observe import health
 from sawplan_workers import broker, presence
 
 CONTENT_TYPE = CONTENT_TYPE_LATEST
 _BUCKETS = (0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300)
+_MOST_SHORT_LINES = 100
+"""Each is a series of its own, so only those that are due first are named."""
 
 
 class Metrics(Collector):
@@ -50,6 +53,7 @@ class Metrics(Collector):
         with suppress(DatabaseUnavailable), self._database.read() as tx:
             self._observe_new_plans(tx)
             yield from _of_the_floor(tx)
+            yield from _of_the_stock(tx)
         with suppress(RedisError):
             depths = [(kind, broker.depth(self._redis, kind)) for kind in tasks.KINDS]
             yield _gauge("queue_depth", "Messages that wait for a worker.", "queue", depths)
@@ -106,6 +110,29 @@ def _of_the_floor(tx: Transaction) -> Iterator[Metric]:
         if state.plan_id
     ]
     yield _gauge("waste_percent", "The current plan's waste.", "saw", waste)
+
+
+def _of_the_stock(tx: Transaction) -> Iterator[Metric]:
+    short = [(saw, levels.count_short(tx, saw)) for saw in tx.settings.saws]
+    yield _gauge("short_lines", "Lines that the boards in stock cannot complete.", "saw", short)
+    parts = [(line.line, line.missing) for line in levels.short_lines(tx)[:_MOST_SHORT_LINES]]
+    yield _gauge("short_parts", "Parts that a short line lacks boards for.", "line", parts)
+    stock = levels.every(tx)
+    for name, text, field in (
+        ("stock_sheets", "Sheets on hand, of a board that has a limit.", "on_hand"),
+        ("lacking_sheets", "Sheets to get, so that no line is short.", "lacking"),
+    ):
+        family = GaugeMetricFamily(f"sawplan_{name}", text, labels=["material", "board"])
+        for level in stock:
+            if not level.offcut and level.on_hand is not None:
+                family.add_metric([level.material, level.size], getattr(level, field))
+        yield family
+    offcuts = sum(level.on_hand or 0 for level in stock if level.offcut)
+    yield GaugeMetricFamily("sawplan_offcuts", "Offcuts on hand.", offcuts)
+    rejected = len(levels.rejected(tx))
+    yield GaugeMetricFamily(
+        "sawplan_rejected_counts", "Rows of board_stock that count for nothing.", rejected
+    )
 
 
 def _gauge(name: str, text: str, label: str, values: Iterable[tuple[str, float]]) -> Metric:

@@ -7,6 +7,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from sawplan.formats.order_line import Name, Size, not_a_flag
 
 MAX_SHEETS = 1_000_000_000
+MAX_COUNTS = 5_000
+"""In one request or file."""
 
 Sheets = Annotated[int, Field(ge=0, le=MAX_SHEETS), BeforeValidator(not_a_flag)]
 

@@ -12,6 +12,7 @@ from sawplan.store.floor import jobs, operations, pallets, saws
 from sawplan.store.orders import lines
 from sawplan.store.orders.lines import Status
 from sawplan.store.plans import tasks
+from sawplan.store.stock import levels
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class SawOverview:
     replanning: bool
     open_lines: int
     late_lines: int
+    short_lines: int
     cutting: int | None
     released: list[int]
     stations: list[Station]
@@ -66,6 +68,7 @@ def of_saw(tx: Transaction, saw: str) -> SawOverview:
         replanning=replan is not None and replan.pending,
         open_lines=lines.count(tx, "open").get(saw, 0),
         late_lines=tx.execute(late).scalar_one(),
+        short_lines=levels.count_short(tx, saw),
         cutting=next((job.id for job in queue if job.state == "started"), None),
         released=[job.id for job in queue if job.state == "released"],
         stations=_stations(tx, state),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Boolean, column, select, table, update
+from sqlalchemy import Boolean, column, func, select, table, update
 from sqlalchemy.types import TypeEngine
 
 from sawplan.cutting import BoardKey, Shortage, dimensions, millimetres, tenths
@@ -65,6 +65,12 @@ class RejectedCount:
     reason: str
 
 
+_SHORT = (
+    forecasts.c.missing > 0,
+    forecasts.c.saw == lines.c.saw,
+    forecasts.c.line == lines.c.name,
+    lines.c.status == "open",
+)
 _TYPES: dict[str, TypeEngine[Any]] = {"offcut": Boolean(), "counted_at": UtcDateTime()}
 _VIEW = table("stock_levels", *(column(field.name, _TYPES.get(field.name)) for field in fields(StockLevel)))
 
@@ -81,13 +87,15 @@ def every(tx: Transaction, material: str | None = None) -> list[StockLevel]:
 
 def short_lines(tx: Transaction, saw: str | None = None) -> list[ShortLine]:
     """As of each saw's current plan, the soonest due first."""
-    planned = (forecasts.c.saw == lines.c.saw) & (forecasts.c.line == lines.c.name)
     own = (lines.c.name, lines.c.saw, lines.c.material, lines.c.due)
-    query = select(*own, forecasts.c.missing, forecasts.c.shortage).join_from(forecasts, lines, planned)
-    query = query.where(forecasts.c.missing > 0, lines.c.status == "open")
+    query = select(*own, forecasts.c.missing, forecasts.c.shortage).where(*_SHORT)
     if saw is not None:
         query = query.where(forecasts.c.saw == saw)
     return [ShortLine(*row) for row in tx.execute(query.order_by(lines.c.due.nulls_last(), lines.c.name))]
+
+
+def count_short(tx: Transaction, saw: str) -> int:
+    return tx.execute(select(func.count()).where(*_SHORT, forecasts.c.saw == saw)).scalar_one()
 
 
 def shortages(tx: Transaction, saw: str) -> tuple[Shortage, ...]:

@@ -9,6 +9,7 @@ import typer
 
 from sawplan_daemon.cli.exports import LabelPaper, Labels, LabelsPer, Language
 from sawplan_daemon.cli.options import AsJson
+from sawplan_daemon.cli.order_files import counted
 from sawplan_daemon.cli.places import DATA_DIR, DataDir
 from sawplan_daemon.cli.plant.answers import Columns, Saw, print_facts, print_items
 from sawplan_daemon.cli.plant.client import Client, Json
@@ -83,6 +84,8 @@ def show_plan(daemon: Client, document: Json, as_json: bool) -> None:
         say()
     for rejection in document["rejected"]:
         say(f"{rejection['line']} is rejected: {rejection['reason']}", "yellow")
+    for short in document.get("short", ()):
+        say(f"{short['line']} is short of {counted(short['missing'], 'part')}: {short['reason']}", "yellow")
     summary = document["summary"]
     gap = f", {summary['gap_percent']:g} % above the proven bound" if "gap_percent" in summary else ""
     print_facts(
@@ -111,7 +114,9 @@ def _parts(run: Json) -> str:
 
 RUN_COLUMNS: Columns = {
     "Material": "material",
-    "Board": lambda run: f"{run['board']['length']} x {run['board']['width']}",
+    "Board": lambda run: (
+        f"{run['board']['length']} x {run['board']['width']}" + " offcut" * ("offcut" in run["board"])
+    ),
     "Sheets": "sheets",
     "Parts a sheet @ station": _parts,
 }

@@ -60,6 +60,7 @@ def _print(found: Json) -> None:
             "Plan": "plan",
             "Open lines": "open_lines",
             "Late": "late_lines",
+            "Short": "short_lines",
             "Jobs waiting": lambda saw: len(saw["released"]),
         }
         print_items(found["saws"], columns)

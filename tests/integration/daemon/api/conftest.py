@@ -1,12 +1,15 @@
 """The real HTTP server on a thread, in front of a shop whose planner the test runs by hand."""
 
+import json
 import ssl
 
 import httpx
 import pytest
 from playwright.sync_api import expect
+from typer.testing import CliRunner
 
 from sawplan.store.access import tokens
+from sawplan_daemon.cli import app
 from tests.support.http import serving
 
 _NO_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # Each client would otherwise load every root certificate.
@@ -54,6 +57,22 @@ def api(shop, redis):
         api = Api(shop, url)
         yield api
         api.close()
+
+
+@pytest.fixture
+def sawplan(api, redis, database_url, tmp_path, monkeypatch):
+    """Runs a command, requires its exit code, and gives what it printed; with --json, parsed."""
+    monkeypatch.chdir(tmp_path)
+    places = {"URL": api.url, "TOKEN": api.token, "DATABASE_URL": database_url, "REDIS_URL": redis.url}
+    for name, value in places.items():
+        monkeypatch.setenv(f"SAWPLAN_{name}", value)
+
+    def run(command: str, *more: str, exits: int = 0):
+        result = CliRunner().invoke(app, [*command.split(), *more], catch_exceptions=False)
+        assert result.exit_code == exits, result.output
+        return json.loads(result.stdout) if "--json" in command else result.output
+
+    return run
 
 
 @pytest.fixture

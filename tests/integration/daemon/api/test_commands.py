@@ -1,34 +1,14 @@
 """The commands that ask the daemon, against a real server."""
 
-import json
-
 import pytest
 from python_calamine import CalamineWorkbook
-from typer.testing import CliRunner
 
-from sawplan_daemon.cli import app
 from sawplan_daemon.supervise import ports
 from tests.support.shop import line
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
 PART = "--material HB-3.2 --length 1200 --width 700 --quantity 9000"
-
-
-@pytest.fixture
-def sawplan(api, redis, database_url, tmp_path, monkeypatch):
-    """Runs a command, requires its exit code, and gives what it printed; with --json, parsed."""
-    monkeypatch.chdir(tmp_path)
-    places = {"URL": api.url, "TOKEN": api.token, "DATABASE_URL": database_url, "REDIS_URL": redis.url}
-    for name, value in places.items():
-        monkeypatch.setenv(f"SAWPLAN_{name}", value)
-
-    def run(command: str, *more: str, exits: int = 0):
-        result = CliRunner().invoke(app, [*command.split(), *more], catch_exceptions=False)
-        assert result.exit_code == exits, result.output
-        return json.loads(result.stdout) if "--json" in command else result.output
-
-    return run
 
 
 def test_a_line_from_its_arrival_to_its_story(sawplan, shop):

@@ -1,11 +1,14 @@
 """Rows of board_stock, written in all the ways that an ERP has."""
 
+import re
+
 import pytest
 
 from sawplan.store import Invalid
 from sawplan.store.database import feeds
 from sawplan.store.stock import editing, levels
 from sawplan.store.unit_of_work import events_wait
+from tests.support.paths import ROOT
 from tests.support.stock import BOARD, INSERT, UPSERT, count, on_hand, settings, sheets_of, size
 
 RECREATED = "CREATE TABLE board_stock (material TEXT, length BIGINT, width FLOAT, quantity FLOAT)"
@@ -29,6 +32,14 @@ def stored(shop):
 def test_what_is_cut_is_taken_off_and_the_row_stays(shop):
     assert shop.levels() == {BOARD: (460, 120, 240)}
     assert shop.erp.run("SELECT quantity, reason FROM board_stock") == [(500, None)]
+
+
+def test_the_manual_s_sql_runs(shop):
+    shop.configure("")
+    for statement in re.findall(r"```sql\n(.*?);\n```", (ROOT / "docs" / "stock.md").read_text(), re.DOTALL):
+        rows = shop.erp.run(statement)
+        shop.settle()
+    assert ("HB-3.2", 4880, 2170, 975, 0, 0) in rows
 
 
 def test_a_new_figure_is_an_event_that_replans(shop):
