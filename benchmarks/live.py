@@ -5,7 +5,7 @@ import csv
 import statistics
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
@@ -23,6 +23,16 @@ def parser(description: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--database", choices=DATABASES, default="sqlite")
     return parser
+
+
+def run_parts(parser: argparse.ArgumentParser, parts: Mapping[str, Callable[..., bool]]) -> bool:
+    """Run the parts that the command line names, each with its options. Says whether all met their limits."""
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; all by default")
+    options = parser.parse_args()
+    if unknown := set(options.parts) - parts.keys():
+        parser.error(f"there is no part {min(unknown)!r}")
+    met = [parts[name](options) for name in options.parts or parts]
+    return all(met)
 
 
 @contextmanager

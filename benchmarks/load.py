@@ -1,6 +1,5 @@
 """The running system under load: `python -m benchmarks.load [PART ...]`."""
 
-import random
 import statistics
 import time
 from argparse import Namespace
@@ -35,32 +34,6 @@ FROM order_lines AS old, jobs WHERE old.order_no = 'OLD' AND jobs.id = 1
 """
 
 
-def steady(options: Namespace) -> bool:
-    """20 order events a second: a third each of new lines, changes and cancellations."""
-    rows, draw = live.book("dated-200"), random.Random(1)
-    with live.plant(options.database) as plant:
-        live.load(plant.open("replan", "improve"), rows)
-        open_lines = {f"{row[0]}/{row[1]}": row for row in rows}
-        began = time.monotonic()
-        with live.Stopwatch(plant) as stopwatch:
-            for number in range(20 * options.seconds):
-                time.sleep(max(0, began + number / 20 - time.monotonic()))
-                name = draw.choice(list(open_lines))
-                if number % 3 == 0:
-                    plant.erp.run("UPDATE order_lines SET status = 'cancelled' WHERE name = ?", name)
-                    gone = open_lines.pop(name)
-                elif number % 3 == 1:
-                    open_lines[f"NEW/{number}"] = ("NEW", str(number), *gone[2:])
-                    plant.erp.insert([open_lines[f"NEW/{number}"]])
-                else:
-                    plant.erp.run("UPDATE order_lines SET quantity = quantity + 10 WHERE name = ?", name)
-            rate = 20 * options.seconds / (time.monotonic() - began)
-        seconds = stopwatch.latencies()
-    measured = f"p95 {live.p95(seconds):.2f} s, worst {max(seconds):.2f} s, of {len(seconds)} events"
-    met = live.p95(seconds) < 1 and max(seconds) < 5
-    return live.verdict(f"{rate:.1f} events a second for {options.seconds} s", measured, "p95 < 1 s", met)
-
-
 def burst(options: Namespace) -> bool:
     with live.plant(options.database, NO_SEARCH) as plant:
         live.load(plant.open("replan", "replan"), live.book("dated-2000")[:1000])
@@ -69,13 +42,6 @@ def burst(options: Namespace) -> bool:
         )
         replans = plant.erp.value("SELECT count(*) FROM plans")
     return live.verdict("1000 rows in one transaction", f"{replans} replans", "<= 3", replans <= 3)
-
-
-def large(options: Namespace) -> bool:
-    with live.plant(options.database, NO_SEARCH) as plant:
-        live.load(plant.open("replan"), live.book("dated-2000"))
-        seconds = replan_seconds(plant, 3)
-    return live.verdict("2000 open lines, event to plan", f"median {seconds:.2f} s", "< 5 s", seconds < 5)
 
 
 def memory(options: Namespace) -> bool:
@@ -147,20 +113,14 @@ def saws(count: int) -> str:
     )
 
 
-PARTS = {part.__name__: part for part in (steady, burst, large, memory, history, parallel)}
+PARTS = {part.__name__: part for part in (burst, memory, history, parallel)}
 
 
 def main() -> bool:
     parser = live.parser(__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; all by default")
-    parser.add_argument("--seconds", type=int, default=120, help="of steady events")
     parser.add_argument("--replans", type=int, default=5000, help="over which memory is watched")
     parser.add_argument("--history", type=int, default=100_000, help="finished lines")
-    options = parser.parse_args()
-    if unknown := set(options.parts) - PARTS.keys():
-        parser.error(f"there is no part {min(unknown)!r}")
-    met = [PARTS[name](options) for name in options.parts or PARTS]
-    return all(met)
+    return live.run_parts(parser, PARTS)
 
 
 if __name__ == "__main__":

@@ -138,13 +138,8 @@ PARTS = {part.__name__: part for part in (stream, mill, small_list, setbacks)}
 
 def main() -> bool:
     parser = live.parser(__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(PARTS)}; all by default")
     parser.add_argument("--seeds", type=int, default=3)
-    options = parser.parse_args()
-    if unknown := set(options.parts) - PARTS.keys():
-        parser.error(f"there is no part {min(unknown)!r}")
-    met = [PARTS[name](options) for name in options.parts or PARTS]
-    return all(met)
+    return live.run_parts(parser, PARTS)
 
 
 if __name__ == "__main__":

@@ -5,15 +5,14 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
 
-from sawplan import planning
 from sawplan.application import leases, release
-from sawplan.application.replan import commit, current_plan
-from sawplan.cutting import Plan
+from sawplan.application.replan import commit
 from sawplan.planning.live import policy
+from sawplan.planning.live.recipe import Recipe
 from sawplan.store import Database, Transaction
 from sawplan.store.floor import saws
 from sawplan.store.plans import publishing, tasks
-from sawplan.store.plans.publishing import Publication, StartingPoint
+from sawplan.store.plans.publishing import Publication
 
 _TIME_TO_PUBLISH = timedelta(seconds=2)
 _SHORTEST_ROUND_SECONDS = 1
@@ -43,20 +42,15 @@ def improve(
             # The few seconds that an idle saw waits go to the newest plan.
             return should_stop() or (deadline is not None and superseded())
 
-        this_round = replace(pace, improve_seconds=seconds)
-        result = policy.improve(start.snapshot, current_plan(start), this_round, lease.round, stop)
-        better, cut_short = result.better, stop()
-
-        def refit(newer: StartingPoint) -> Plan | None:
-            assert better
-            repaired = replace(planning.repair(newer.snapshot, better.runs), method=better.method)
-            return policy.judge(repaired, newer.snapshot, current_plan(newer), pace).better
+        first, this_round = start.for_planning, replace(pace, improve_seconds=seconds)
+        result = policy.improve(first.snapshot, first.current, this_round, lease.round, stop)
+        recipe, cut_short = Recipe("improve", (first,), this_round, seed=lease.round), stop()
 
         def follow_up(tx: Transaction, published: Publication | None) -> list[int]:
-            if cut_short or this_round != pace or (published and result.worth_another):
+            if cut_short or this_round != pace or result.worth_another:
                 tasks.ask(tx, saw, "improve")
             else:
                 publishing.keep_prices(tx, saw, result.prices)
             return release.top_up(tx, saw, searched=not cut_short) if saw in tx.settings.saws else []
 
-        commit(database, lease, start, better, began, refit=refit, follow_up=follow_up, seed=lease.round)
+        commit(database, lease, start, recipe, result.better, began, follow_up)

@@ -14,7 +14,10 @@ from sawplan import planning
 from sawplan.application import leases, release
 from sawplan.application.heartbeat import heartbeat
 from sawplan.cutting import Plan
-from sawplan.planning.live import policy
+from sawplan.planning.live import policy, replay
+from sawplan.planning.live.current_plan import Change
+from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS
+from sawplan.planning.live.recipe import Recipe
 from sawplan.store import Database, Transaction
 from sawplan.store.floor import saws
 from sawplan.store.plans import publishing, tasks
@@ -24,9 +27,13 @@ from sawplan.store.plans.tasks import Lease
 log = structlog.get_logger()
 
 _BUSY_REVISIONS = 3
-_SMALL_REPAIR_LINES = 250
+_SMALL_REPAIR_LINES = DEFAULT_LIVE_PARAMS.small_repair_lines
 _LAST_ATTEMPT = 5
 _KEEP_SESSION_SECONDS = 2.0
+_SETBACKS = {
+    *("line_held", "line_cancelled", "line_deleted", "line_closed"),
+    *("job_done", "job_failed", "job_corrected", "parts_damaged"),
+}
 
 
 class UnsoundPlan(Exception):
@@ -40,16 +47,14 @@ def replan(database: Database, saw: str, worker: str) -> None:
         if lease is None:
             return
         start, pace = publishing.starting_point(tx, saw), tx.settings.pace
+        change = _change(publishing.waiting_kinds(tx, saw))
 
     with leases.holding(database, lease):
         began = time.monotonic()
         more_to_do = leases.watch(database, tasks.any_replan_waits)
-        result = policy.replan(start.snapshot, current_plan(start), pace, more_to_do)
-
-        def refit(newer: StartingPoint) -> Plan:
-            # An improvement that was published meanwhile is not thrown away.
-            rivals = [result.plan.runs] + ([] if newer.plan_id == start.plan_id else [newer.runs])
-            return min((planning.repair(newer.snapshot, runs) for runs in rivals), key=lambda p: p.score)
+        first = start.for_planning
+        result = policy.replan(first.snapshot, first.current, pace, change, more_to_do)
+        recipe = Recipe("replan", (first,), pace, change)
 
         def follow_up(tx: Transaction, published: Publication | None) -> list[int]:
             saws.amend(tx, saw, repair_loss=result.repair_loss)
@@ -59,50 +64,44 @@ def replan(database: Database, saw: str, worker: str) -> None:
                 tasks.ask(tx, saw, "improve")
             return release.top_up(tx, saw)
 
-        commit(database, lease, start, result.plan, began, refit=refit, follow_up=follow_up)
-
-
-def current_plan(start: StartingPoint) -> policy.CurrentPlan:
-    replaceable = tuple(job.run for job in start.work.replaceable)
-    return policy.CurrentPlan(start.runs, replaceable, start.late_hours, start.work.saw.repair_loss)
+        commit(database, lease, start, recipe, result.plan, began, follow_up)
 
 
 def commit(
     database: Database,
     lease: Lease,
     start: StartingPoint,
+    recipe: Recipe,
     plan: Plan | None,
     began: float,
-    *,
-    refit: Callable[[StartingPoint], Plan | None],
     follow_up: Callable[[Transaction, Publication | None], list[int]],
-    seed: int = 0,
 ) -> None:
     """Store the plan, if there is one, end the task and release jobs by `follow_up`, in one transaction.
 
-    If the floor has moved on, `refit` repairs the plan or gives it up.
+    If the floor has moved on, the plan is fitted to it, each time from where the last attempt left it.
     """
     for attempt in count(1):
-        packed = check(start, plan) if plan else None
+        packed = check(start, plan, recipe) if plan else None
         with database.write() as tx:
             tasks.renew(tx, lease)
             if overtaken := packed is not None and not publishing.is_current(tx, start):
                 before = start
                 start = publishing.starting_point(tx, lease.saw, replacing=lease.kind == "improve")
+                recipe = recipe.then(start.for_planning)
                 if _repair_under_lock(before, start, attempt):
                     # PostgreSQL ends a session that is silent for long in a transaction.
                     with heartbeat(lambda: tasks.renew(tx, lease), _KEEP_SESSION_SECONDS):
-                        plan = refit(start)
-                        packed, overtaken = check(start, plan) if plan else None, False
+                        plan = plan and replay.refit(plan, recipe)
+                        packed, overtaken = check(start, plan, recipe) if plan else None, False
             if not overtaken:
                 seconds, published = time.monotonic() - began, None
                 if packed:
-                    published = publishing.publish(tx, packed, seed=seed, seconds=seconds)
+                    published = publishing.publish(tx, packed, seed=recipe.seed, seconds=seconds)
                     release.replace_jobs(tx, start.work.replaceable, packed.plan)
                 tasks.finish(tx, lease)
                 jobs = follow_up(tx, published)
                 break
-        plan = refit(start)
+        plan = plan and replay.refit(plan, recipe)
 
     if plan and published:
         log.info(
@@ -120,11 +119,17 @@ def commit(
         log.info("plan_kept", jobs=jobs, seconds=round(seconds, 3))
 
 
-def check(start: StartingPoint, plan: Plan) -> PackedPlan:
+def check(start: StartingPoint, plan: Plan, recipe: Recipe | None = None) -> PackedPlan:
     """The only way to a plan that can be published."""
     if faults := planning.verify(plan, start.snapshot):
         raise UnsoundPlan("; ".join(faults[:3]))
-    return publishing.pack(start, plan)
+    return publishing.pack(start, plan, recipe)
+
+
+def _change(kinds: set[str]) -> Change:
+    if "line_rushed" in kinds:
+        return "other"
+    return "arrival" if "line_added" in kinds else "setback" if kinds & _SETBACKS else "other"
 
 
 def _repair_under_lock(before: StartingPoint, now: StartingPoint, attempt: int) -> bool:

@@ -6,7 +6,7 @@ from sawplan.settings.table import Table
 
 
 class DaemonSettings(Table):
-    poll_seconds: float = Field(default=0.05, ge=0.001, le=60)
+    poll_seconds: float = Field(default=0.02, ge=0.001, le=60)
     """How often the daemon asks SQLite, which sends no notices, whether anything has changed."""
     lease_seconds: float = Field(default=6, ge=1, le=3600)
     """How long a silent worker keeps its task, and a silent daemon the lead."""

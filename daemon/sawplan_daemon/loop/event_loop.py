@@ -30,6 +30,7 @@ log = structlog.get_logger()
 
 _IDLE_SECONDS = 1.0
 _GATHER_SECONDS = 0.03
+_REST_SECONDS = 0.005
 _SOONEST_SECONDS = 0.25
 
 
@@ -45,7 +46,7 @@ class Loop:
         self._streams: dict[str, Stream] = {}
         self._troubles: dict[str, str] = {}
         self._leading: bool | None = None
-        self._next_election = self._next_clock = 0.0
+        self._next_election = self._next_clock = self._next_intake = 0.0
 
     def run(self, running: Callable[[], bool]) -> None:
         with self._database.read() as tx:
@@ -53,7 +54,8 @@ class Loop:
         with closing(Changes(self._database, poll_seconds)) as changes:
             while running():
                 self.turn()
-                time.sleep(_GATHER_SECONDS)  # A burst of changes makes one turn.
+                # A burst of orders makes one turn. After any other turn, the next order need not wait.
+                time.sleep(max(_REST_SECONDS, self._next_intake - time.monotonic()))
                 changes.wait(
                     min(_IDLE_SECONDS, max(self._next_election - time.monotonic(), _SOONEST_SECONDS))
                 )
@@ -90,6 +92,7 @@ class Loop:
                 return
         with self._database.write() as tx:
             handled = tx.taken_in
+        self._next_intake = time.monotonic() + _GATHER_SECONDS
         if handled:
             log.info("events_handled", events=handled[:20], count=len(handled))
 

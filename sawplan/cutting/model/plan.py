@@ -101,8 +101,10 @@ class Plan:
     @cached_property
     def summary(self) -> Summary:
         gross = sum(run.sheets * run.pattern.board.area for run in self.runs)
-        ordered = sum(line.needed * square_metres(line.length, line.width) for line in self.lines)
-        ordered -= sum(parts * square_metres(line.length, line.width) for line, parts in self._missing())
+        ordered = sum(
+            min(it.ordered, it.planned) * square_metres(line.length, line.width)
+            for line, it in zip(self.lines, self.outcomes, strict=True)
+        )
         cost = sum(run.sheets * run.pattern.board.cost for run in self.runs)
         late = [
             (line, it.late_hours) for line, it in zip(self.lines, self.outcomes, strict=True) if it.late_hours

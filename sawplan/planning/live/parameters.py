@@ -33,8 +33,12 @@ class LiveParams:
     """Up to this size the greedy is so quick that every replan tries it."""
     greedy_loss: float = 0.01
     """A larger plan tries it once repairs have added this share to its board."""
+    few_arrivals: float = 0.1
+    """While new lines are at most this share of it, that try comes after the repair is published."""
+    small_repair_lines: int = 250
+    """A repair for no more new or changed lines than this is quick enough to make while writers wait."""
     search_loss: float = 0.003
-    """A repair that adds this share, with no new order to show, is searched before it is published."""
+    """A setback whose repair adds this share is searched before its plan is published."""
     search_seconds: float = 3
     search_seconds_per_line: float = 0.04
     """That search takes the sum of these two, within `improve_seconds`."""

@@ -8,23 +8,11 @@ from sawplan.cutting import Plan, Run, Score
 from sawplan.cutting.model.sizes import square_metres
 from sawplan.planning import solver
 from sawplan.planning.live.crossover import crossover
+from sawplan.planning.live.current_plan import Change, CurrentPlan
 from sawplan.planning.live.disturbance import Disturbance, board_cost
 from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS, LiveParams, Pace
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.release import Release, release
-
-
-@dataclass(frozen=True)
-class CurrentPlan:
-    """What is left of the plan in force, behind the snapshot's start."""
-
-    runs: tuple[Run, ...] = ()
-    """Those that are not released."""
-    replaceable: tuple[Run, ...] = ()
-    """Jobs in front of them that are released, but neither begun nor shown as next."""
-    late_hours: int = 0
-    repair_loss: float = 0.0
-    """The share that repairs have added to its board since the greedy or the search last tried."""
 
 
 @dataclass(frozen=True)
@@ -47,32 +35,27 @@ def replan(
     snapshot: Snapshot,
     current: CurrentPlan,
     pace: Pace,
+    change: Change = "other",
     should_stop: Callable[[], bool] = lambda: False,
     params: LiveParams = DEFAULT_LIVE_PARAMS,
 ) -> Replanned:
     """Repair the current plan. Where that loses much, try the greedy, and after a setback the search too."""
-    if not current.runs:
-        return Replanned(solver.replan(snapshot))
-    plan = solver.repair(snapshot, current.runs)
-    planned = {name for run in current.runs for name in run.pattern.yields}
-    arrivals = {line.name for line in plan.lines if line.name not in planned and not line.made}
+    plan = solver.repair(snapshot, current.runs) if current.runs else solver.replan(snapshot)
     known = {run.pattern for run in current.runs}
     repaired = {name for run in plan.runs if run.pattern not in known for name in run.pattern.yields}
     disturbance = Disturbance(snapshot, repaired | unsearched(snapshot, pace), (), params)
 
-    repair_loss = max(0.0, current.repair_loss + _loss(current.runs, plan.runs))
-    if (
-        len(plan.lines) <= params.always_greedy_lines
-        or repair_loss > params.greedy_loss
-        or plan.summary.late_hours > current.late_hours
-    ):
-        rival, repair_loss = solver.replan(snapshot, plan.runs), 0.0
-        # The solver prefers a dearer plan only so that a late line does not wait for ever.
-        plan = rival if rival.score > plan.score else worth_taking(rival, plan, disturbance)
+    repair_loss = max(0.0, current.repair_loss + _loss(current.runs, plan.runs)) if current.runs else 0.0
+    worse = repair_loss > params.greedy_loss or plan.summary.late_hours > current.late_hours
+    # An order or two go into a large plan at once. The greedy then has its turn in `improve`.
+    few = len(unplanned(snapshot, current)) <= params.few_arrivals * len(plan.lines)
+    can_wait = change == "arrival" and few and pace.improve_seconds
+    if current.runs and (len(plan.lines) <= params.always_greedy_lines or (worse and not can_wait)):
+        plan, repair_loss = _with_greedy(plan, disturbance), 0.0
 
-    # A hold or a cancellation leaves holes, and perhaps a station fewer. That plan would only mislead.
-    setback = not arrivals and _loss(current.runs, plan.runs) > params.search_loss
-    if setback and pace.improve_seconds and not should_stop():
+    # A setback leaves holes, and perhaps a station fewer. That plan would only mislead.
+    misleads = change == "setback" and _setback_loss(snapshot, current.runs, plan.runs) > params.search_loss
+    if misleads and pace.improve_seconds and not should_stop():
         seconds = params.search_seconds + params.search_seconds_per_line * len(plan.lines)
         brief = replace(pace, improve_seconds=min(pace.improve_seconds, seconds))
         found = _search(snapshot, plan.runs, brief, 0, should_stop)
@@ -88,9 +71,15 @@ def improve(
     should_stop: Callable[[], bool] = lambda: False,
     params: LiveParams = DEFAULT_LIVE_PARAMS,
 ) -> Round:
-    """Search on from the current plan, with its replaceable jobs."""
-    found = _search(snapshot, current.replaceable + current.runs, pace, seed, should_stop)
-    return judge(found, snapshot, current, pace, params)
+    """Search on from the current plan, with its replaceable jobs; but first, try the greedy if it is owed."""
+    runs, new = current.replaceable + current.runs, unsearched(snapshot, pace)
+    owed = current.repair_loss > params.greedy_loss or (current.late_hours and new)
+    if owed and len(snapshot.lines) > params.always_greedy_lines:
+        incumbent = solver.repair(snapshot, runs)
+        taken = _with_greedy(incumbent, Disturbance(snapshot, new, current.replaceable, params))
+        if taken is not incumbent and solver.worth_another_round(incumbent, taken):
+            return Round(taken, True, snapshot.prices)
+    return judge(_search(snapshot, runs, pace, seed, should_stop), snapshot, current, pace, params)
 
 
 def judge(
@@ -113,9 +102,20 @@ def unsearched(snapshot: Snapshot, pace: Pace) -> set[str]:
     return {line.name for line in snapshot.lines} - snapshot.prices.keys() if pace.improve_seconds else set()
 
 
+def unplanned(snapshot: Snapshot, current: CurrentPlan) -> set[str]:
+    planned = {name for run in current.runs for name in run.pattern.yields}
+    return {line.name for line in snapshot.lines} - planned
+
+
 def next_jobs(snapshot: Snapshot, runs: Sequence[Run], seconds: float, pace: Pace) -> Release:
     """At least `seconds` of jobs. Each is of full size, since each costs the operator a press."""
     return release(snapshot, runs, seconds, pace.job_seconds, pace.release_seconds)
+
+
+def _with_greedy(plan: Plan, disturbance: Disturbance) -> Plan:
+    rival = solver.replan(disturbance.snapshot, plan.runs)
+    # The solver prefers a dearer plan only so that a late line does not wait for ever.
+    return rival if rival.score > plan.score else worth_taking(rival, plan, disturbance)
 
 
 def _search(
@@ -156,6 +156,24 @@ def worth_taking(rival: Plan, incumbent: Plan, disturbance: Disturbance) -> Plan
         if plan.summary.late_lines < incumbent.summary.late_lines and plan.score < incumbent.score
     ]
     return min(fewer_late or options, key=net)
+
+
+def _setback_loss(snapshot: Snapshot, old: Sequence[Run], new: Sequence[Run]) -> float:
+    """The share of the new runs' board that a search might win back."""
+    if not (new and old):
+        return 1.0 if new else 0.0
+    # By the duals, a plan also loses if the line that has gone was the one that wasted most.
+    before, after = (_cost_over_duals(runs, snapshot.prices) for runs in (old, new))
+    return max(_loss(old, new), after - before)
+
+
+def _cost_over_duals(runs: Sequence[Run], prices: Mapping[str, float]) -> float:
+    """The ratio over the runs whose lines all have a price, or 1 if none has."""
+    priced = [run for run in runs if run.pattern.yields.keys() <= prices.keys()]
+    value = sum(
+        run.sheets * count * prices[name] for run in priced for name, count in run.pattern.yields.items()
+    )
+    return board_cost(priced) / value if value else 1.0
 
 
 def _loss(old: Sequence[Run], new: Sequence[Run]) -> float:

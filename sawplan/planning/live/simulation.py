@@ -10,10 +10,10 @@ from statistics import fmean
 from sawplan.cutting import Line, Plan, Rejection, Run
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.live import policy
+from sawplan.planning.live.current_plan import CurrentPlan
 from sawplan.planning.live.disturbance import closing_runs, jobs_kept, sheets_recut
 from sawplan.planning.live.offcut_rack import OffcutRack
 from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS, LiveParams, Pace
-from sawplan.planning.live.policy import CurrentPlan
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.release import release
 from sawplan.planning.solver import Method, solve, verify
@@ -120,7 +120,7 @@ class _SimulatedSaw:
         self.snapshot = replace(self.snapshot, lines=(*waiting, *new)).with_offcuts_in_stock(self.rack.pieces)
         behind = self._behind(self.current.replaceable)
         if method == "best":
-            result = policy.replan(behind, self.current, self._pace, params=self._params)
+            result = policy.replan(behind, self.current, self._pace, "arrival", params=self._params)
         else:
             result = policy.Replanned(solve(behind, method))
         plan = self.last_plan = result.plan

@@ -9,13 +9,15 @@ from sqlalchemy import delete, func, insert, select, update
 from sawplan.cutting import Plan, Run
 from sawplan.formats.plan_json import plan_to_json
 from sawplan.formats.snapshot_json import snapshot_to_json
+from sawplan.planning.live.current_plan import CurrentPlan
+from sawplan.planning.live.recipe import Recipe, Start
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database import tables
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import causes, events, forecasts, plan_spans, planned_runs
 from sawplan.store.floor import jobs, saws
 from sawplan.store.orders import lines
-from sawplan.store.plans import schedule, stored_plans, workload
+from sawplan.store.plans import recipes, schedule, stored_plans, workload
 from sawplan.store.plans.workload import Workload
 from sawplan.store.stock import levels
 
@@ -41,6 +43,12 @@ class StartingPoint:
     @property
     def snapshot(self) -> Snapshot:
         return self.work.snapshot
+
+    @property
+    def for_planning(self) -> Start:
+        saw, replaceable = self.work.saw, tuple(job.run for job in self.work.replaceable)
+        current = CurrentPlan(self.runs, replaceable, self.late_hours, saw.repair_loss, saw.plan_id)
+        return Start(self.snapshot, current)
 
     @property
     def plan_id(self) -> int | None:
@@ -87,13 +95,20 @@ def is_current(tx: Transaction, start: StartingPoint) -> bool:
     ]
 
 
-def pack(start: StartingPoint, plan: Plan) -> PackedPlan:
-    return PackedPlan(
-        start,
-        plan,
-        stored_plans.pack(plan_to_json(plan)),
-        stored_plans.pack(snapshot_to_json(start.snapshot)),
+def waiting_kinds(tx: Transaction, saw: str) -> set[str]:
+    """The kinds of the events that the saw's next plan will answer."""
+    kinds = (
+        select(events.c.kind).join_from(causes, events).where(causes.c.plan_id.is_(None), causes.c.saw == saw)
     )
+    return set(tx.execute(kinds).scalars())
+
+
+def pack(start: StartingPoint, plan: Plan, recipe: Recipe | None = None) -> PackedPlan:
+    """A `recipe` ends at `start`."""
+    body = stored_plans.pack(plan_to_json(plan))
+    stored_plans.remember(body, plan.runs)
+    inputs = recipes.to_inputs(recipe) if recipe else snapshot_to_json(start.snapshot)
+    return PackedPlan(start, plan, body, stored_plans.pack(inputs))
 
 
 def publish(tx: Transaction, packed: PackedPlan, *, seed: int = 0, seconds: float = 0) -> Publication:

@@ -36,11 +36,12 @@ def current(tx: Transaction, saw: str) -> Schedule | None:
     if work.saw.plan_id is None:
         return None
     record = stored_plans.record(tx, work.saw.plan_id)
-    names = {line.name for line in work.lines}
+    sizes = {line.name: {line.length, line.width} for line in work.lines}
     rest, clock, calendar = [], work.snapshot.start, work.snapshot.calendar
     for run in unreleased(tx, work.saw):
-        # Until the replan is in, runs may hold lines that have since been withdrawn.
-        pattern = run.pattern.without(run.pattern.yields.keys() - names)
+        # Until the replan is in, runs may hold lines that have since been withdrawn or given another size.
+        parts = (part for strip in run.pattern.heads + run.pattern.strips for part in strip.parts)
+        pattern = run.pattern.without({p.line for p in parts if {p.length, p.width} != sizes.get(p.line)})
         if pattern.yields and pattern.material in work.snapshot.materials:
             start = calendar.next_open(clock)
             clock = calendar.after(
@@ -72,8 +73,7 @@ def unreleased(tx: Transaction, state: SawState) -> tuple[Run, ...]:
     first = tx.execute(cursor.order_by(planned_runs.c.position).limit(1)).first()
     if state.plan_id is None or first is None:
         return ()
-    runs = stored_plans.runs(tx, state.plan_id)
-    return replace(runs[first.position], sheets=first.sheets), *runs[first.position + 1 :]
+    return stored_plans.runs_from(tx, state.plan_id, first.position, first.sheets)
 
 
 def has_unreleased(tx: Transaction, saw: str) -> bool:

@@ -3,9 +3,8 @@
 import json
 import zlib
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
-from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import Row, select
@@ -19,6 +18,8 @@ from sawplan.store.database.tables import plans
 from sawplan.store.errors import NotFound
 
 _LARGEST_ID = 2**63 - 1
+_PLANS_REMEMBERED = 8
+_PARSED: dict[bytes, tuple[Run, ...]] = {}
 
 
 @dataclass(frozen=True)
@@ -89,8 +90,25 @@ def load(tx: Transaction, plan_id: int) -> tuple[Plan, Snapshot]:
     return plan_from_json(unpack(row.body), snapshot), snapshot
 
 
-def runs(tx: Transaction, plan_id: int) -> tuple[Run, ...]:
-    return _runs(_row(tx, plan_id, plans.c.body).body)
+def inputs(tx: Transaction, plan_id: int) -> dict[str, Any]:
+    return unpack(_row(tx, plan_id, plans.c.inputs).inputs)
+
+
+def runs_from(tx: Transaction, plan_id: int, position: int, sheets: int) -> tuple[Run, ...]:
+    """The plan's runs from this position on, with only so many sheets left of the first."""
+    body = _row(tx, plan_id, plans.c.body).body
+    if (runs := _PARSED.get(body)) is None:
+        runs = remember(body, tuple(run_from_json(run) for run in unpack(body)["runs"]))
+    first, *rest = runs[position:]
+    return replace(first, sheets=sheets), *rest
+
+
+def remember(body: bytes, runs: tuple[Run, ...]) -> tuple[Run, ...]:
+    """Spare this process from parsing the body again. The next replan starts from these runs."""
+    _PARSED[body] = runs
+    for oldest in list(_PARSED)[:-_PLANS_REMEMBERED]:
+        _PARSED.pop(oldest, None)
+    return runs
 
 
 def pack(document: Mapping[str, Any]) -> bytes:
@@ -100,11 +118,6 @@ def pack(document: Mapping[str, Any]) -> bytes:
 def unpack(blob: bytes) -> dict[str, Any]:
     document: dict[str, Any] = json.loads(zlib.decompress(blob))
     return document
-
-
-@lru_cache(maxsize=8)
-def _runs(body: bytes) -> tuple[Run, ...]:
-    return tuple(run_from_json(run) for run in unpack(body)["runs"])
 
 
 def _row(tx: Transaction, plan_id: int, *columns: Any) -> Row[*tuple[Any, ...]]:

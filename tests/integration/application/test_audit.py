@@ -73,7 +73,7 @@ def test_a_story_runs_from_arrival_to_the_last_part_and_says_who_did_what(shop):
     assert sum(e.detail["cut"] for e in told.entries if e.kind == "job_done") == told.line.cut >= 500
 
 
-def test_every_plan_verifies_and_every_greedy_one_replays_whatever_has_changed_since(shop):
+def test_every_plan_verifies_and_replays_whatever_has_changed_since(shop):
     shop.order(
         *(
             line(f"A/{n}", 500 + 170 * n, 400 + 90 * n, 900 * n, due=MONDAY + timedelta(hours=n))
@@ -89,11 +89,7 @@ def test_every_plan_verifies_and_every_greedy_one_replays_whatever_has_changed_s
     for record in records:
         evidence = shop.ask(audit.gather, record.id)
         assert audit.verify(evidence).faults == []
-        if record.method == "greedy":
-            assert audit.replay(evidence).same
-        else:
-            with pytest.raises(Conflict, match="only a greedy plan"):
-                audit.replay(evidence)
+        assert audit.replay(evidence).same
 
 
 @pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -101,7 +97,10 @@ def test_verify_and_replay_notice_a_plan_that_is_not_what_its_inputs_give(shop):
     shop.order(line("A/1"))
     evidence = shop.ask(audit.gather, 1)
     more = replace(evidence, inputs=replace(evidence.inputs, lines=(line("A/1", quantity=4000),)))
-    assert not audit.verify(more).sound and not audit.replay(more).same
+    assert not audit.verify(more).sound
+    first, *rest = evidence.document["runs"]
+    altered = replace(evidence, document=evidence.document | {"runs": [first | {"sheets": 1}, *rest]})
+    assert audit.replay(altered).differences == ["run 1 differs in sheets"]
     flattered = replace(evidence, record=replace(evidence.record, sheets=1))
     assert audit.verify(flattered).faults == [
         f"sheets is recorded as 1, but the runs give {evidence.record.sheets}"

@@ -12,6 +12,7 @@ from sawplan.application import replan
 from sawplan.application.replan import check
 from sawplan.bundled import bundled
 from sawplan.formats.order_line import OrderLine
+from sawplan.planning import solver
 from sawplan.planning.live import policy
 from sawplan.store.orders import editing
 from sawplan.store.plans import publishing, stored_plans, tasks
@@ -20,7 +21,7 @@ from tests.support.shop import SAW, line
 
 def meanwhile(monkeypatch, name, happen, times=1):
     """Have something happen each time that a planning function has run, before its result is used."""
-    module = policy if name == "replan" else planning
+    module = policy if name == "replan" else solver
     real, left = getattr(module, name), iter(range(times))
 
     def interrupted(*arguments, **options):
@@ -190,3 +191,23 @@ def test_improve_publishes_only_gains_and_a_new_order_keeps_them(shop):
 
     shop.order(line("NEW/1", quantity=8))
     assert shop.current().record.sheets <= best.sheets + 2 < greedy.sheets
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda shop: shop.configure(
+            'materials."HB-3.2" = { thickness = 3.2, boards = [{ length = 5000, width = 2150 }] }'
+        ),
+        lambda shop: shop.erp.insert([("B", "1", "HB-3.2", 2000, 1000, 90_000)]),
+        lambda shop: shop.erp.run("UPDATE order_lines SET quantity = 90000"),
+        lambda shop: shop.erp.run("UPDATE order_lines SET length = 4000, width = 2000"),
+    ],
+    ids=["settings", "new line", "quantity", "size"],
+)
+def test_waste_stays_a_share_between_a_change_and_its_replan(shop, change):
+    shop.order(line("A/1", quantity=9000), line("A/2", 900, 500, 9000))
+    change(shop)
+    shop.take_in()
+    assert shop.current().replanning
+    assert 0 <= shop.current().plan.summary.waste_percent < 100

@@ -69,7 +69,7 @@ def verify_plan(_: Viewer, database: Db, id: Id) -> audit.Verdict:
 
 @router.get("/{id}/replay")
 def replay_plan(_: Viewer, database: Db, id: Id) -> audit.Replay:
-    """Make a greedy plan again from its stored inputs, and compare the runs."""
+    """Make a plan again from its stored inputs, and compare the runs."""
     with database.read() as tx:
         evidence = audit.gather(tx, id)
     with one_at_a_time():

@@ -112,7 +112,7 @@ def verify(plan: PlanId, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) 
 
 @app.command()
 def replay(plan: PlanId, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
-    """Make a greedy plan again from its stored inputs. Exits 1 if the runs differ."""
+    """Make a plan again from its stored inputs. Exits 1 if the runs differ."""
     again = Client(data_dir).get(f"/api/plans/{plan}/replay")
     if as_json:
         print_json(again)

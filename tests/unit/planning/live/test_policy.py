@@ -10,9 +10,9 @@ from sawplan import planning
 from sawplan.planning import solver
 from sawplan.planning.live import policy, simulation
 from sawplan.planning.live.crossover import crossover
+from sawplan.planning.live.current_plan import CurrentPlan
 from sawplan.planning.live.disturbance import Disturbance, jobs_kept
 from sawplan.planning.live.parameters import LiveParams, Pace
-from sawplan.planning.live.policy import CurrentPlan
 from tests.support.books import from_file
 from tests.support.paths import BOOKS
 
@@ -94,7 +94,7 @@ def test_the_first_plan_after_a_setback_is_as_good_as_the_settled_one(mill, keep
             name: at for name, at in front.snapshot.stacks.items() if keeps_its_station or name != lost.name
         },
     )
-    first = policy.replan(after, CurrentPlan(front.rest), PACE).plan
+    first = policy.replan(after, CurrentPlan(front.rest), PACE, "setback").plan
     settled = planning.improve(after, first.runs, time_limit=0, work_limit=200)
     assert first.summary.sheets <= 1.01 * settled.summary.sheets
 
@@ -103,7 +103,8 @@ def test_a_new_order_is_published_without_a_search(mill, monkeypatch):
     snapshot, plan = mill
     monkeypatch.delattr(solver, "improve")
     awkward = replace(snapshot.lines[0], order="NEW", length=25_000, width=11_000, quantity=3000)
-    result = policy.replan(replace(snapshot, lines=(*snapshot.lines, awkward)), CurrentPlan(plan.runs), PACE)
+    more = replace(snapshot, lines=(*snapshot.lines, awkward))
+    result = policy.replan(more, CurrentPlan(plan.runs), PACE, "arrival")
     assert awkward in result.plan.lines
 
 
@@ -118,6 +119,19 @@ def test_a_large_plan_tries_the_greedy_only_once_repairs_have_lost_enough(dated,
     assert not tried
     assert policy.replan(snapshot, replace(current, repair_loss=0.02), PACE, params=large).repair_loss == 0
     assert tried
+
+
+def test_an_order_goes_into_a_large_plan_at_once_and_the_greedy_follows(dated, monkeypatch):
+    snapshot, greedy, _ = dated
+    large = LiveParams(always_greedy_lines=10)
+    wasteful = planning.solve(replace(snapshot, saw=replace(snapshot.saw, stations=1)), "greedy")
+    current = CurrentPlan(wasteful.runs, late_hours=wasteful.summary.late_hours, repair_loss=0.02)
+    monkeypatch.delattr(solver, "improve")
+
+    assert policy.replan(snapshot, current, PACE, "arrival", params=large).plan.method == "repair"
+    follows = policy.improve(snapshot, current, PACE, params=large)
+    assert follows.worth_another
+    assert follows.better.score <= greedy.score
 
 
 def test_a_job_is_of_full_size_however_little_room_there_is(mill):
