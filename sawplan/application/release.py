@@ -42,11 +42,11 @@ def saws_short_of_jobs(tx: Transaction) -> list[str]:
 
 def top_up(tx: Transaction, saw: str, *, searched: bool = False) -> list[int]:
     """Release the jobs that the saw needs now, and return their ids. `searched` ends an idle saw's wait."""
-    state = saws.get(tx, saw)
-    if (seconds := _seconds_wanted(tx, state, jobs.outstanding(tx, saw), searched)) <= 0:
+    state, queue = saws.get(tx, saw), jobs.outstanding(tx, saw)
+    if (seconds := _seconds_wanted(tx, state, queue, searched)) <= 0:
         return []
     snapshot, runs = workload.read(tx, saw).snapshot, schedule.unreleased(tx, state)
-    front = policy.next_jobs(snapshot, runs, seconds, tx.settings.pace)
+    front = policy.next_jobs(snapshot, runs, seconds, tx.settings.pace, idle=not queue)
     return schedule.record_release(tx, state, front.jobs, front.rest, front.snapshot)
 
 
@@ -80,7 +80,7 @@ def _has_next(queue: Sequence[Job]) -> bool:
 
 
 def _unsettled_since(tx: Transaction, state: SawState) -> datetime | None:
-    """When the saw's oldest open line arrived, if its next jobs hold a new one that is still being searched.
+    """When the saw's oldest planned line arrived, if its next jobs hold a new one that is being searched.
 
     A line is new only for as long as its search should take, so no saw depends on there being a worker.
     """
@@ -91,5 +91,6 @@ def _unsettled_since(tx: Transaction, state: SawState) -> datetime | None:
     front = takewhile(lambda run: (run.start - runs[0].start).total_seconds() <= pace.release_seconds, runs)
     unsearched = {name for run in front for name in run.pattern.yields} - state.prices.keys()
     recently = tx.now - IDLE_WAIT - timedelta(seconds=min(pace.improve_seconds, _LONGEST_SEARCH_SECONDS))
-    is_new = any(recently < arrivals[name] <= tx.now for name in unsearched & arrivals.keys())
-    return min(arrivals.values()) if is_new else None
+    if not any(recently < arrivals[name] <= tx.now for name in unsearched & arrivals.keys()):
+        return None
+    return min(arrivals[name] for run in runs for name in run.pattern.yields if name in arrivals)

@@ -7,10 +7,10 @@ from functools import cached_property
 from operator import attrgetter
 
 from sawplan import planning
-from sawplan.application.replan import current_plan
 from sawplan.cutting import Line, Plan
 from sawplan.cutting.model.objective import late_hours
 from sawplan.planning.live import policy
+from sawplan.planning.live.current_plan import CurrentPlan
 from sawplan.planning.live.parameters import Pace
 from sawplan.store import Transaction
 from sawplan.store.orders import lines
@@ -53,7 +53,7 @@ class Scenario:
     """It is read in a transaction, and plans outside it."""
 
     snapshot: planning.Snapshot
-    current: policy.CurrentPlan
+    current: CurrentPlan
     pace: Pace
     supply: Supply
     ordered: Mapping[str, Line]
@@ -69,7 +69,7 @@ class Scenario:
         snapshot = snapshot or self.snapshot
         others = (line for line in snapshot.lines if line.name not in names)
         trial = self.supply.for_lines_of(replace(snapshot, lines=(*others, *changed)))
-        current = policy.CurrentPlan(self.baseline.runs, late_hours=self.baseline.summary.late_hours)
+        current = CurrentPlan(self.baseline.runs, late_hours=self.baseline.summary.late_hours)
         cheapest = self._impact(self._replan(trial, current), changed)
         if cheapest.harmless or cheapest.plan.method == "repair":
             return cheapest
@@ -77,8 +77,8 @@ class Scenario:
         repaired = self._impact(planning.repair(trial, self.baseline.runs), changed)
         return repaired if repaired.harmless else cheapest
 
-    def _replan(self, snapshot: planning.Snapshot, current: policy.CurrentPlan) -> Plan:
-        return policy.replan(snapshot, current, self.pace, should_stop=lambda: True).plan
+    def _replan(self, snapshot: planning.Snapshot, current: CurrentPlan) -> Plan:
+        return policy.replan(snapshot, current, self.pace).plan
 
     def _impact(self, plan: Plan, changed: Sequence[Line]) -> Impact:
         ends, before = finishes(plan), self.baseline.summary
@@ -103,7 +103,7 @@ class Scenario:
 def read(tx: Transaction, saw: str) -> Scenario:
     start = publishing.starting_point(tx, saw)
     ordered = {state.name: replace(state, rush_due=None).line for state in lines.rushed(tx, saw)}
-    return Scenario(start.snapshot, current_plan(start), tx.settings.pace, start.work.supply, ordered)
+    return Scenario(start.snapshot, start.for_planning.current, tx.settings.pace, start.work.supply, ordered)
 
 
 def finishes(plan: Plan) -> dict[str, datetime | None]:

@@ -107,9 +107,19 @@ def unplanned(snapshot: Snapshot, current: CurrentPlan) -> set[str]:
     return {line.name for line in snapshot.lines} - planned
 
 
-def next_jobs(snapshot: Snapshot, runs: Sequence[Run], seconds: float, pace: Pace) -> Release:
-    """At least `seconds` of jobs. Each is of full size, since each costs the operator a press."""
-    return release(snapshot, runs, seconds, pace.job_seconds, pace.release_seconds)
+def next_jobs(
+    snapshot: Snapshot, runs: Sequence[Run], seconds: float, pace: Pace, idle: bool = False
+) -> Release:
+    """At least `seconds` of jobs. Each is of full size, since each costs the operator a press.
+
+    An `idle` saw's first job stops short of the release time, so that its operator sees a next one too.
+    """
+    first = release(
+        snapshot, runs, min(seconds, 1) if idle else 0, min(pace.job_seconds, pace.release_seconds - 1)
+    )
+    seconds -= snapshot.calendar.working_seconds(snapshot.start, first.snapshot.start)
+    later = release(first.snapshot, first.rest, seconds, pace.job_seconds, pace.release_seconds)
+    return replace(later, jobs=first.jobs + later.jobs)
 
 
 def _with_greedy(plan: Plan, disturbance: Disturbance) -> Plan:

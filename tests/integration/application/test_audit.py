@@ -6,11 +6,12 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from sawplan.application import audit
+from sawplan.formats.snapshot_json import snapshot_to_json
 from sawplan.store import Conflict, Invalid, NotFound
 from sawplan.store.floor import reports
 from sawplan.store.history import listings, output, story
 from sawplan.store.orders import editing
-from sawplan.store.plans import comparison
+from sawplan.store.plans import comparison, recipes
 from tests.support.shop import MONDAY, SAW, line
 
 
@@ -105,6 +106,16 @@ def test_verify_and_replay_notice_a_plan_that_is_not_what_its_inputs_give(shop):
     assert audit.verify(flattered).faults == [
         f"sheets is recorded as 1, but the runs give {evidence.record.sheets}"
     ]
+
+
+def test_a_plan_that_cannot_be_made_again_says_why(shop, monkeypatch):
+    # As an earlier release stored them.
+    monkeypatch.setattr(recipes, "to_inputs", lambda recipe: snapshot_to_json(recipe.starts[-1].snapshot))
+    shop.order(line("A/1", quantity=30_000))
+    shop.cut_next()
+    assert audit.replay(shop.ask(audit.gather, 1)).same
+    with pytest.raises(Conflict, match="before Sawplan recorded the starting plan"):
+        audit.replay(shop.ask(audit.gather, 2))
 
 
 def test_days_count_what_was_really_cut_by_the_plants_clock(shop):

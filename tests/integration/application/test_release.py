@@ -1,11 +1,13 @@
 """What goes to the saw and when: new lines wait for the search, and a better plan replaces later jobs."""
 
+from itertools import groupby
+
 import pytest
 
 from sawplan import planning
 from sawplan.application import release
 from sawplan.planning import solver
-from sawplan.store.floor import jobs
+from sawplan.store.floor import jobs, reports
 from sawplan.store.orders import editing
 from sawplan.store.plans import tasks
 from tests.support.books import from_file
@@ -80,9 +82,23 @@ def test_with_the_search_off_jobs_go_out_with_the_plan(shop):
 
 def test_a_next_job_waits_behind_a_long_one(shop):
     shop.order(line("A/1", quantity=9000))
+    assert len(shop.queue()) == 2
+    shop.cut_next()
     assert shop.start_next().seconds >= 15 * 60
     shop.top_up()
     assert [job.state for job in shop.queue()] == ["started", "released"]
+
+
+def test_a_shift_takes_one_job_for_each_pattern_and_one_more_each_quarter_of_an_hour(shop):
+    shop.order(*MILL)
+    cut = []
+    while shop.queue():
+        cut.append(shop.start_next())
+        shop.top_up()
+        shop.wait(seconds=cut[-1].seconds)
+        shop.do(reports.done, cut[-1].id, "saw")
+    patterns = len(list(groupby(job.run.pattern for job in cut)))
+    assert patterns < len(cut) <= patterns + minutes(cut) // 15
 
 
 def test_a_better_plan_replaces_only_jobs_that_are_neither_begun_nor_next(shop):

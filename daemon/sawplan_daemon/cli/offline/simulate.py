@@ -64,18 +64,22 @@ def simulate(
 ) -> None:
     """Replay a book with an `arrives` column on a virtual clock, and compare the methods.
 
-    A line with no arrival time is there from the start. Exits 1 if some lines were rejected.
+    A line with no arrival time is there from the start. Exits 1 if some lines were rejected, or
+    are short of boards.
     """
     from sawplan import solving
     from sawplan.formats.order_line import instant
     from sawplan.formats.plan_json import plan_to_json
     from sawplan.planning.live import simulation
     from sawplan.settings import Settings, load_settings
+    from sawplan_daemon.cli.plan_table import shortage_notes
 
     document = load_settings(shop.settings_file(config)).to_json()
     tuned = {"urgency": urgency, "slack_hours": slack_hours}
     document["planning"] = document.get("planning", {}) | {k: v for k, v in tuned.items() if v is not None}
     settings = Settings.from_json(document, "the options")
+    for warning in settings.warnings():
+        note(warning, "yellow")
     orders = order_files.read_book(
         book,
         settings,
@@ -117,9 +121,11 @@ def simulate(
         for label, replay in replays.items():
             if late := [outcome.line for outcome in replay.cut.outcomes if outcome.late_hours]:
                 say(f"Late with {label}: {', '.join(late)}")
-    rejected = next(iter(replays.values())).cut.rejected
-    if problems := orders.problems(rejected):
-        note("\n".join(map(str, problems)), "red")
+    problems = [str(problem) for problem in orders.problems(next(iter(replays.values())).cut.rejected)]
+    for label, replay in replays.items():
+        problems += [f"With {label}:", *shortage_notes(replay.cut)] if replay.cut.short else []
+    if problems:
+        note("\n".join(problems), "red")
         raise typer.Exit(1)
 
 

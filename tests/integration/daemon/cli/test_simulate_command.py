@@ -45,6 +45,20 @@ def test_the_table_shows_what_the_weighting_is_worth(book):
     assert "Late with greedy: RUSH/1" in result.stdout
 
 
+@pytest.mark.parametrize("stock", [0, 700, 3000])
+def test_no_more_sheets_are_cut_than_are_in_stock(book, stock):
+    board = f"{{ length = 4880, width = 2170, stock = {stock} }}"
+    (config := book.with_name("plant.toml")).write_text(
+        f'materials."HB-3.2" = {{ thickness = 3.2, boards = [{board}] }}'
+    )
+    result = simulate(book, "--json", "--config", config)
+    assert result.exit_code == 1
+    assert "run out" in result.stderr
+    for replay in json.loads(result.stdout).values():
+        assert 0.95 * stock <= replay["sheets"] <= stock
+        assert replay["cut"]["short"]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [([], "has no arrival times"), (["--urgency", "-1"], "urgency"), (["--start", "soon"], "is not a time")],
