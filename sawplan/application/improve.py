@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
 
+from sawplan import planning
 from sawplan.application import leases, release
 from sawplan.application.replan import commit
 from sawplan.planning.live import policy
@@ -43,8 +44,10 @@ def improve(
             return should_stop() or (deadline is not None and superseded())
 
         first, this_round = start.for_planning, replace(pace, improve_seconds=seconds)
-        result = policy.improve(first.snapshot, first.current, this_round, lease.round, stop)
-        recipe, cut_short = Recipe("improve", (first,), this_round, seed=lease.round), stop()
+        stopwatch = planning.Stopwatch()
+        result = policy.improve(first.snapshot, first.current, this_round, lease.round, stop, stopwatch)
+        recipe = Recipe("improve", (first,), this_round, seed=lease.round, work=stopwatch.record)
+        cut_short = stop()
 
         def follow_up(tx: Transaction, published: Publication | None) -> list[int]:
             if cut_short or this_round != pace or result.worth_another:

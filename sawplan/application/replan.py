@@ -52,9 +52,9 @@ def replan(database: Database, saw: str, worker: str) -> None:
     with leases.holding(database, lease):
         began = time.monotonic()
         more_to_do = leases.watch(database, tasks.any_replan_waits)
-        first = start.for_planning
-        result = policy.replan(first.snapshot, first.current, pace, change, more_to_do)
-        recipe = Recipe("replan", (first,), pace, change)
+        first, stopwatch = start.for_planning, planning.Stopwatch()
+        result = policy.replan(first.snapshot, first.current, pace, change, more_to_do, stopwatch)
+        recipe = Recipe("replan", (first,), pace, change, work=stopwatch.record if result.searched else "")
 
         def follow_up(tx: Transaction, published: Publication | None) -> list[int]:
             saws.amend(tx, saw, repair_loss=result.repair_loss)

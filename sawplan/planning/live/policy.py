@@ -12,6 +12,7 @@ from sawplan.planning.live.current_plan import Change, CurrentPlan
 from sawplan.planning.live.disturbance import Disturbance, board_cost
 from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS, LiveParams, Pace
 from sawplan.planning.model.snapshot import Snapshot
+from sawplan.planning.model.stopwatch import Stopwatch
 from sawplan.planning.release import Release, release
 
 
@@ -19,6 +20,7 @@ from sawplan.planning.release import Release, release
 class Replanned:
     plan: Plan
     repair_loss: float = 0.0
+    searched: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ def replan(
     pace: Pace,
     change: Change = "other",
     should_stop: Callable[[], bool] = lambda: False,
+    stopwatch: Stopwatch | None = None,
     params: LiveParams = DEFAULT_LIVE_PARAMS,
 ) -> Replanned:
     """Repair the current plan. Where that loses much, try the greedy, and after a setback the search too."""
@@ -58,8 +61,8 @@ def replan(
     if misleads and pace.improve_seconds and not should_stop():
         seconds = params.search_seconds + params.search_seconds_per_line * len(plan.lines)
         brief = replace(pace, improve_seconds=min(pace.improve_seconds, seconds))
-        found = _search(snapshot, plan.runs, brief, 0, should_stop)
-        plan = worth_taking(found, plan, disturbance)
+        found = _search(snapshot, plan.runs, brief, 0, should_stop, stopwatch)
+        return Replanned(worth_taking(found, plan, disturbance), searched=True)
     return Replanned(plan, repair_loss)
 
 
@@ -69,6 +72,7 @@ def improve(
     pace: Pace,
     seed: int = 0,
     should_stop: Callable[[], bool] = lambda: False,
+    stopwatch: Stopwatch | None = None,
     params: LiveParams = DEFAULT_LIVE_PARAMS,
 ) -> Round:
     """Search on from the current plan, with its replaceable jobs; but first, try the greedy if it is owed."""
@@ -79,7 +83,8 @@ def improve(
         taken = _with_greedy(incumbent, Disturbance(snapshot, new, current.replaceable, params))
         if taken is not incumbent and solver.worth_another_round(incumbent, taken):
             return Round(taken, True, snapshot.prices)
-    return judge(_search(snapshot, runs, pace, seed, should_stop), snapshot, current, pace, params)
+    found = _search(snapshot, runs, pace, seed, should_stop, stopwatch)
+    return judge(found, snapshot, current, pace, params)
 
 
 def judge(
@@ -129,7 +134,12 @@ def _with_greedy(plan: Plan, disturbance: Disturbance) -> Plan:
 
 
 def _search(
-    snapshot: Snapshot, runs: Sequence[Run], pace: Pace, seed: int, should_stop: Callable[[], bool]
+    snapshot: Snapshot,
+    runs: Sequence[Run],
+    pace: Pace,
+    seed: int,
+    should_stop: Callable[[], bool],
+    stopwatch: Stopwatch | None,
 ) -> Plan:
     return solver.improve(
         snapshot,
@@ -138,6 +148,7 @@ def _search(
         work_limit=pace.work_limit,
         seed=seed,
         should_stop=should_stop,
+        stopwatch=stopwatch,
     )
 
 

@@ -7,18 +7,21 @@ from sawplan.planning import solver
 from sawplan.planning.live import policy
 from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS, LiveParams
 from sawplan.planning.live.recipe import Recipe
+from sawplan.planning.model.stopwatch import Stopwatch
 
 
 def make_again(recipe: Recipe) -> Plan | None:
-    first = recipe.starts[0]
+    first, stopwatch = recipe.starts[0], Stopwatch(recipe.work or None)
     plan: Plan | None
     if recipe.task == "replan":
         # With no record, a search was not called for, or had to give way before it began.
         plan = policy.replan(
-            first.snapshot, first.current, recipe.pace, recipe.change, lambda: not recipe.work
+            first.snapshot, first.current, recipe.pace, recipe.change, lambda: not recipe.work, stopwatch
         ).plan
     else:
-        plan = policy.improve(first.snapshot, first.current, recipe.pace, recipe.seed).better
+        plan = policy.improve(
+            first.snapshot, first.current, recipe.pace, recipe.seed, stopwatch=stopwatch
+        ).better
     for known in range(2, len(recipe.starts) + 1):
         plan = plan and refit(plan, replace(recipe, starts=recipe.starts[:known]))
     return plan

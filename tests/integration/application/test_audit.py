@@ -7,11 +7,14 @@ import pytest
 
 from sawplan.application import audit
 from sawplan.formats.snapshot_json import snapshot_to_json
+from sawplan.planning import solver
 from sawplan.store import Conflict, Invalid, NotFound
 from sawplan.store.floor import reports
 from sawplan.store.history import listings, output, story
-from sawplan.store.orders import editing
-from sawplan.store.plans import comparison, recipes
+from sawplan.store.orders import editing, lines
+from sawplan.store.plans import comparison, recipes, stored_plans
+from tests.support.books import from_file
+from tests.support.paths import BOOKS
 from tests.support.shop import MONDAY, SAW, line
 
 
@@ -106,6 +109,30 @@ def test_verify_and_replay_notice_a_plan_that_is_not_what_its_inputs_give(shop):
     assert audit.verify(flattered).faults == [
         f"sheets is recorded as 1, but the runs give {evidence.record.sheets}"
     ]
+
+
+def test_searched_and_overtaken_plans_replay_from_their_record(shop, monkeypatch):
+    shop.configure("planning = { improve_seconds = 0.3, release_minutes = 60 }")
+    shop.order(*from_file(BOOKS / "case-study.csv").lines)
+    shop.improve()
+    shop.cut_next()
+    shop.do(editing.hold, shop.ask(lines.at_stations, SAW)[0].name, "planner")
+    shop.settle()
+    real = solver.improve
+    monkeypatch.setattr(solver, "improve", lambda *a, **options: shop.cut_next() and real(*a, **options))
+    shop.order(line("B/1", 2300, 1100, 20_000), line("B/2", 610, 330, 60_000))
+    shop.improve()
+    monkeypatch.undo()
+
+    stored_plans._PARSED.clear()  # An auditor's process has only what is stored.
+    evidence = [shop.ask(audit.gather, record.id) for record in shop.ask(listings.plan_page).items]
+    assert [audit.replay(one).differences for one in evidence] == [[]] * len(evidence)
+    kinds = {(one.recipe.task, bool(one.recipe.work), len(one.recipe.starts)) for one in evidence}
+    assert kinds >= {("replan", False, 1), ("replan", True, 1), ("improve", True, 1), ("improve", True, 2)}
+
+    searched = next(one for one in evidence if one.recipe.task == "improve")
+    with pytest.raises(Conflict, match="cannot follow its record"):
+        audit.replay(replace(searched, recipe=replace(searched.recipe, work="damaged")))
 
 
 def test_a_plan_that_cannot_be_made_again_says_why(shop, monkeypatch):
