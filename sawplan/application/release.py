@@ -12,7 +12,7 @@ from sawplan.cutting import Plan
 from sawplan.planning.live import policy
 from sawplan.planning.live.disturbance import jobs_kept
 from sawplan.store import Transaction
-from sawplan.store.floor import jobs, saws
+from sawplan.store.floor import jobs, recovery, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
@@ -69,6 +69,8 @@ def _seconds_wanted(tx: Transaction, state: SawState, queue: Sequence[Job], sear
     horizon = tx.settings.pace.release_seconds
     room = max(horizon - sum(job.seconds for job in queue), 0 if _has_next(queue) else min(horizon, _ONE_JOB))
     if room <= 0 or state.down or state.stale or not schedule.has_unreleased(tx, state.name):
+        return 0
+    if recovery.unconfirmed(tx):
         return 0
     if not _unsettled_since(tx, state):
         return room

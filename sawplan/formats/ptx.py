@@ -63,7 +63,7 @@ class _Tallies(Generic[_Key]):
 
 def job_name(job: int) -> str:
     """Eight characters with no space, which is all that older controls take."""
-    return f"J{job:07}"
+    return f"J{job:07}" if job < 10**7 else str(job)
 
 
 def runs_to_ptx(

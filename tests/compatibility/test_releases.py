@@ -10,12 +10,17 @@ from datetime import datetime
 import httpx
 import pytest
 
+from sawplan.application import audit
+from sawplan.store import Database
 from sawplan.store.floor import reports
 from sawplan.store.orders import editing
+from sawplan.store.upkeep import archive, restore
+from sawplan.store.upkeep.backup import back_up
 from sawplan_daemon.loop.stream import Stream
 from tests.compatibility import surface
 from tests.compatibility.record import ADMIN_TOKEN, RECORDS
 from tests.support import releases
+from tests.support.erp import Erp
 from tests.support.http import serving
 from tests.support.shop import Shop, line
 
@@ -38,15 +43,20 @@ def stored(release, database_url):
 
 
 @pytest.fixture
-def upgraded(request, stored, database_url):
-    """The release's database at today's schema, at the moment when the release was stopped."""
+def as_released(request, stored, database_url):
     if database_url.startswith("sqlite"):
         with closing(sqlite3.connect(database_url.removeprefix("sqlite:///"))) as connection:
             connection.executescript(stored["sql"])
     else:
         psql = [request.getfixturevalue("postgres").bin / "psql", "-qX", "-v", "ON_ERROR_STOP=1"]
         subprocess.run([*psql, database_url], input=stored["sql"], text=True, check=True)
-    shop = UpgradedShop(database_url)
+    return database_url
+
+
+@pytest.fixture
+def upgraded(stored, as_released):
+    """The release's database at today's schema, at the moment when the release was stopped."""
+    shop = UpgradedShop(as_released)
     shop.now = datetime.fromisoformat(stored["at"])
     with shop.database:
         yield shop
@@ -124,6 +134,20 @@ def test_the_plant_goes_on_from_where_it_stood(upgraded):
     assert cut_all()[held][0] == "completed"
     completed = shop.erp.run("SELECT quantity, cut FROM line_progress WHERE status = 'completed'")
     assert all(quantity <= cut <= 1.02 * quantity for quantity, cut in completed)
+
+
+def test_its_database_is_backed_up_before_the_upgrade_and_restored_after(as_released, tmp_path):
+    progress = "SELECT line, status, cut FROM line_progress WHERE line <> 'UNREAD/1' ORDER BY line"
+    before = Erp(as_released).run(progress)
+    with Database(as_released) as database:
+        file = back_up(database, tmp_path)
+        with archive.opened(file) as copy, copy.read() as tx:
+            assert audit.verify(audit.gather(tx, 1)).sound
+        restore.restore(database, file, tmp_path)
+        with database.write():
+            pass
+    assert Erp(as_released).run(progress) == before
+    assert Erp(as_released).statuses()["UNREAD/1"] == "open"
 
 
 def test_nothing_that_the_release_offered_has_gone(release, upgraded, redis):

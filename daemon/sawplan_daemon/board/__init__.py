@@ -15,6 +15,7 @@ from sawplan_daemon.board.pages import (
     orders,
     plan,
     reasons,
+    recovery,
     settings,
     shift,
     sign_in,
@@ -27,5 +28,5 @@ def mount(app: FastAPI, database: Database, redis: Redis) -> None:
     app.state.health_cache = HealthCache(database, redis)
     app.state.polls = Polls(database, app.state.health_cache, app.state.traffic)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
-    for page in (now, jobs, plan, orders, stock, history, shift, settings, reasons, sign_in):
+    for page in (now, jobs, plan, orders, stock, history, shift, settings, reasons, recovery, sign_in):
         app.include_router(page.router, include_in_schema=False)

@@ -16,7 +16,7 @@ from sawplan.errors import SawplanError
 from sawplan.store import DatabaseUnavailable, NotFound, Transaction
 from sawplan.store.access.tokens import Identity
 from sawplan.store.database import feeds
-from sawplan.store.floor import jobs, saws
+from sawplan.store.floor import jobs, recovery, saws
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
 from sawplan.store.plans import tasks
@@ -59,6 +59,7 @@ class PageRequest:
             # With one saw, addresses need not name it.
             "at_saw": saw.name if len(tx.settings.saws) > 1 else None,
             "parts_down": self.parts_down,
+            "restore": recovery.unconfirmed(tx),
             "unfit_tables": feeds.faults(tx),
             "flagged": lines.count_flagged(tx),
             "short_lines": (short := levels.count_short(tx, saw.name)),

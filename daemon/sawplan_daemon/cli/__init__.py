@@ -16,12 +16,13 @@ from sawplan_daemon.cli.plant import (
     orders,
     plan,
     plans,
+    recovery,
     settings,
     status,
     stock,
     tokens,
 )
-from sawplan_daemon.cli.service import saw, services, up
+from sawplan_daemon.cli.service import saw, services, up, upkeep
 from sawplan_daemon.cli.terminal import note, say
 
 BAD_INPUT = 2
@@ -68,10 +69,13 @@ app.command()(up.up)
 app.command()(services.daemon)
 app.command()(services.worker)
 app.command()(services.migrate)
+app.command()(upkeep.backup)
+app.command()(upkeep.restore)
+app.command()(upkeep.archive)
 app.command()(saw.saw)
 app.command()(status.status)
 app.command()(plan.plan)
-for subject in (orders, plans, jobs, floor, stock, history, settings, tokens):
+for subject in (orders, plans, jobs, floor, stock, history, settings, tokens, recovery):
     app.add_typer(subject.app)
 
 

@@ -8,7 +8,7 @@ from redis import Redis, RedisError
 from sawplan.store import Database, DatabaseUnavailable, settings_history
 from sawplan.store.access import leadership
 from sawplan.store.database import feeds
-from sawplan.store.floor import jobs, saws
+from sawplan.store.floor import jobs, recovery, saws
 from sawplan.store.orders import lines
 from sawplan.store.plans import tasks
 from sawplan_workers import presence
@@ -45,6 +45,12 @@ def _in_sql(database: Database, warnings: list[str]) -> Iterator[Check]:
     try:
         with database.read() as tx:
             leading = leadership.leader(tx) is not None and tx.settings_id is not None
+            if restore := recovery.unconfirmed(tx):
+                taken = restore.backup_at.astimezone(tx.settings.zone)
+                warnings.append(
+                    f"The database was restored from a backup of {taken:%F %R}. "
+                    "No job is released until a person confirms what was cut since; see `sawplan recovery`."
+                )
             warnings += [
                 f"The last {t.kind} of saw {t.saw} failed: {t.error}" for t in tasks.every(tx) if t.error
             ]

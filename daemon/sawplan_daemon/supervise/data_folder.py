@@ -53,17 +53,21 @@ class DataFolder:
 
     def open_database(self) -> "Database":
         """A database that exists and is at this program's schema."""
-        from sawplan.store import Database
         from sawplan.store.database import schema
+
+        schema.require_current(database := self.existing_database())
+        return database
+
+    def existing_database(self) -> "Database":
+        """Connecting to an SQLite file that is not there would create it."""
+        from sawplan.store import Database
 
         if self.database_url() == self.sqlite_url and not self.database_file.exists():
             raise SawplanError(
                 f"There is no database in {self.path}. Run `sawplan up` or `sawplan migrate`, "
                 "name another folder with --data-dir, or set SAWPLAN_DATABASE_URL."
             )
-        database = Database(self.database_url())
-        schema.require_current(database)
-        return database
+        return Database(self.database_url())
 
     def has_settings(self) -> bool:
         """Whether a daemon has run on this database before, at any schema."""

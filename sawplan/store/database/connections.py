@@ -90,7 +90,7 @@ class Connections:
     @contextmanager
     def read(self) -> Iterator[Transaction]:
         """One consistent view, which holds up no writer."""
-        with self._connection() as connection:
+        with self.connection() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN")
             else:
@@ -103,7 +103,7 @@ class Connections:
 
         It takes in no events, so it is only for what depends on no order: migrations, leases and access.
         """
-        with self._connection() as connection:
+        with self.connection() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN IMMEDIATE")
             else:
@@ -116,7 +116,8 @@ class Connections:
             connection.commit()
 
     @contextmanager
-    def _connection(self) -> Iterator[Connection]:
+    def connection(self) -> Iterator[Connection]:
+        """With no transaction, for the few statements that cannot run in one."""
         try:
             with self.engine.connect() as connection:
                 yield connection

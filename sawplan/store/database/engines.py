@@ -4,6 +4,7 @@ import os
 import sqlite3
 from contextlib import suppress
 from typing import Any
+from urllib.parse import quote
 
 from sqlalchemy import URL, Engine, create_engine, event, exc, make_url
 
@@ -47,9 +48,13 @@ def parse_url(url: str) -> URL:
     )
 
 
-def sqlite_url(file: os.PathLike[str]) -> str:
+def sqlite_url(file: os.PathLike[str], *, read_only: bool = False) -> str:
     """With any `?`, `#` or `%` in the path escaped."""
-    return URL.create("sqlite", database=os.path.abspath(file)).render_as_string()  # noqa: PTH100
+    path = os.path.abspath(file)  # noqa: PTH100
+    if read_only:
+        uri = f"file:{quote(os.fsencode(path))}"
+        return URL.create("sqlite", database=uri, query={"mode": "ro", "uri": "true"}).render_as_string()
+    return URL.create("sqlite", database=path).render_as_string()
 
 
 def create_private(file: str | os.PathLike[str]) -> None:
@@ -76,8 +81,9 @@ def for_sqlite(url: URL) -> Engine:
         connection.isolation_level = None  # `read` and `plain_write` say how each transaction begins.
         # Another program may have written text that is not UTF-8.
         connection.text_factory = lambda raw: raw.decode(errors="replace")
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
-            connection.execute(f"PRAGMA {pragma}")
+        if url.query.get("mode") != "ro":
+            for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+                connection.execute(f"PRAGMA {pragma}")
 
     return engine
 

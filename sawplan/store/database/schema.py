@@ -8,6 +8,9 @@ from sawplan.store.database import feeds
 from sawplan.store.database.connections import Connections, Transaction
 from sawplan.store.database.tables import metadata
 
+LABEL = "file_label"
+"""The table that only a backup or an archive has."""
+
 
 class SchemaError(SawplanError):
     """The database is older or newer than the program, or is not one that it can use."""
@@ -15,26 +18,51 @@ class SchemaError(SawplanError):
 
 def migrate(database: Connections) -> str:
     """Upgrade in one transaction, and return the revision reached."""
+    with database.plain_write() as tx:
+        _require_unlabelled(tx, database)
+        if (before := revision(tx, database)) is None:
+            _require_room(tx, database)
+        upgrade(tx, "head")
+        feeds.install(tx, upgraded=before != newest())
+    return newest()
+
+
+def upgrade(tx: Transaction, to: str) -> None:
     from alembic import command
     from alembic.config import Config
 
     config = Config()
     config.set_main_option("script_location", str(bundled("migrations")).replace("%", "%%"))
-    with database.plain_write() as tx:
-        if (before := _known_revision(tx, database)) is None:
-            _require_room(tx, database)
-        config.attributes["connection"] = tx.connection
-        command.upgrade(config, "head")
-        feeds.install(tx, upgraded=before != _revisions()[0])
-    return _revisions()[0]
+    config.attributes["connection"] = tx.connection
+    command.upgrade(config, to)
 
 
 def require_current(database: Connections) -> None:
     with database.read() as tx:
-        found = _known_revision(tx, database)
-    if found != _revisions()[0]:
+        _require_unlabelled(tx, database)
+        found = revision(tx, database)
+    if found != newest():
         state = f"is at the older schema {found}" if found else "has no Sawplan tables"
         raise SchemaError(f"The database {database} {state}; run `sawplan migrate`.")
+
+
+def is_plant(tx: Transaction) -> bool:
+    """Whether it has Sawplan's tables, at any schema."""
+    return all(map(inspect(tx.connection).has_table, ("alembic_version", "settings_versions", "plan_spans")))
+
+
+def newest() -> str:
+    return _revisions()[0]
+
+
+def _require_unlabelled(tx: Transaction, database: Connections) -> None:
+    if database.is_sqlite and inspect(tx.connection).has_table(LABEL):
+        if tx.connection.exec_driver_sql(f"SELECT kind FROM {LABEL}").scalar() == "archive":
+            raise SchemaError(f"{database} is an archive; read it with `sawplan plans --archive FILE`.")
+        raise SchemaError(
+            f"{database} is a backup, and does not know what was cut since. "
+            f"Run `sawplan restore {database.url.database}` first."
+        )
 
 
 def _require_room(tx: Transaction, database: Connections) -> None:
@@ -61,7 +89,8 @@ def _apart(database: Connections) -> str:
     )
 
 
-def _known_revision(tx: Transaction, database: Connections) -> str | None:
+def revision(tx: Transaction, database: Connections) -> str | None:
+    """None for an empty database. One that this program does not know is refused."""
     if not inspect(tx.connection).has_table("alembic_version"):
         return None
     found: str | None = tx.connection.exec_driver_sql("SELECT version_num FROM alembic_version").scalar()
@@ -72,7 +101,7 @@ def _known_revision(tx: Transaction, database: Connections) -> str | None:
             )
         raise SchemaError(
             f"The database {database} is at schema {found}, which is newer than this program's "
-            f"{_revisions()[0]}; upgrade Sawplan, or restore a backup from before the upgrade."
+            f"{newest()}; upgrade Sawplan, or restore a backup from before the upgrade."
         )
     return found
 

@@ -413,6 +413,28 @@ leadership = Table(
     _required("until", UtcDateTime),
 )
 
+# One row, once the database has been restored. Until it is confirmed, no job is released.
+recovery = Table(
+    "recovery",
+    metadata,
+    Column("id", Integer, primary_key=True, autoincrement=False),
+    _required("restored_at", UtcDateTime),
+    _required("backup_at", UtcDateTime),
+    _required("first_job", Id),
+    _required("last_known", JSON),
+    Column("confirmed_at", UtcDateTime),
+)
+
+# The files to which history has been moved. A plan that is in one has an empty `body` and `inputs`.
+archives = Table(
+    "archives",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _required("at", UtcDateTime),
+    _required("before", UtcDateTime),
+    _required("file", Text),
+)
+
 tokens = Table(
     "tokens",
     metadata,

@@ -14,7 +14,7 @@ from sawplan.store.database.connections import CHANNEL
 from sawplan.store.database.tables import board_stock, order_lines
 
 SILENT = ""
-"""As the actor in `acting`, it makes the triggers write nothing."""
+"""As the actor in `acting`, it makes the triggers write nothing, and lets old records be removed."""
 
 KEY_LENGTH = 2 * MAX_NAME + 2
 """One more than the longest name, so that a key which was cut short is never a valid one."""

@@ -13,7 +13,7 @@ from sawplan.formats.plan_json import DescribedLineJson, description_to_json, ru
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import job_lines, jobs
 from sawplan.store.errors import NotFound
-from sawplan.store.floor import saws
+from sawplan.store.floor import recovery, saws
 from sawplan.store.history import events
 from sawplan.store.orders import lines
 
@@ -84,12 +84,15 @@ def replaceable(queue: Sequence[Job]) -> list[Job]:
 
 def add(tx: Transaction, saw: str, plan_id: int, timed: Iterable[tuple[Run, float]]) -> list[int]:
     """Release runs, each with its seconds, behind the saw's other jobs."""
-    last = tx.execute(select(func.max(jobs.c.sequence)).filter_by(saw=saw)).scalar() or 0
+    least = recovery.first_job(tx)
+    number = max(least, 1 + (tx.execute(select(func.max(jobs.c.id))).scalar() or 0))
+    place = max(least, 1 + (tx.execute(select(func.max(jobs.c.sequence)).filter_by(saw=saw)).scalar() or 0))
     added = []
-    for sequence, (run, seconds) in enumerate(timed, last + 1):
+    for offset, (run, seconds) in enumerate(timed):
+        job_id, sequence = number + offset, place + offset
         row = report_columns(run) | {"saw": saw, "sequence": sequence, "plan_id": plan_id, "seconds": seconds}
         row |= {"state": "released", "released_at": tx.now, "run": run_to_json(run)}
-        job_id = tx.execute(insert(jobs).returning(jobs.c.id), row).scalar_one()
+        tx.execute(insert(jobs), row | {"id": job_id})
         tx.execute(insert(job_lines).values(job_id=job_id, cut=0, damaged=0), _parts(run))
         added.append(job_id)
     return added

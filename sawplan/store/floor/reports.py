@@ -32,6 +32,7 @@ _HARMLESS: tuple[events.Kind, ...] = (
     "stock_rejected",
     "token_created",
     "token_revoked",
+    "history_archived",
 )
 """Events, besides those of other lines and other saws, after which a job is as right as it was."""
 

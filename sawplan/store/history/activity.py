@@ -102,8 +102,11 @@ def _plans_between(tx: Transaction, saw: str, after: int, before: int | None) ->
     return tx.execute(counted if before is None else counted.where(plans.c.id < before)).scalar_one()
 
 
-def _effect(tx: Transaction, plan_id: int) -> Effect:
-    (change,) = comparison.with_previous(tx, [stored_plans.record(tx, plan_id)])
+def _effect(tx: Transaction, plan_id: int) -> Effect | None:
+    try:
+        (change,) = comparison.with_previous(tx, [stored_plans.record(tx, plan_id)])
+    except stored_plans.PlanArchived:
+        return None
     sheets = change.sheets
     if before := change.before:
         # A plan starts behind the released jobs, so releases and recalls move sheets that are no change.

@@ -57,6 +57,10 @@ Kind = Literal[
     "planning_failed",
     "token_created",
     "token_revoked",
+    "database_restored",
+    "count_confirmed",
+    "restore_confirmed",
+    "history_archived",
 ]
 
 

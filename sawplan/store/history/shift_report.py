@@ -48,6 +48,8 @@ class ShiftReport:
     planned: Expected | None
     stopped_minutes: int
     stoppages: list[Stop]
+    plan_archived: bool
+    """Then `planned` is not known."""
 
 
 def at(tx: Transaction, saw: str, moment: datetime | None = None) -> ShiftReport:
@@ -58,9 +60,13 @@ def at(tx: Transaction, saw: str, moment: datetime | None = None) -> ShiftReport
     until = min(end, tx.now)
     stops = list(stoppages.of_saw(tx, saw, start, until))
     record = _first_plan(tx, saw, start, until)
-    planned = _expected(tx, record, start, until) if record else None
+    try:
+        planned, archived = _expected(tx, record, start, until) if record else None, False
+    except stored_plans.PlanArchived:
+        planned, archived = None, True
     actual = output.between(tx, start, end, saw)
-    return ShiftReport(saw, start, end, until, actual, planned, sum(stop.minutes for stop in stops), stops)
+    stopped = sum(stop.minutes for stop in stops)
+    return ShiftReport(saw, start, end, until, actual, planned, stopped, stops, archived)
 
 
 def next_start(tx: Transaction, report: ShiftReport) -> datetime | None:

@@ -1,9 +1,9 @@
 """What changed from one stored plan to another."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache
+from functools import cache, partial
 
 from pydantic import BaseModel
 
@@ -50,39 +50,41 @@ class Difference:
     added: list[str]
     removed: list[str]
     changed: list[LineChange]
+    before_archived: bool
+    """Then only the figures are compared, and no line is listed."""
 
 
 def between(tx: Transaction, before_id: int | None, after_id: int) -> Difference:
     """With no plan before, all of the plan is new."""
     before = None if before_id is None else stored_plans.record(tx, before_id)
-    return _difference(
-        before, _outcomes(tx, before_id), stored_plans.record(tx, after_id), _outcomes(tx, after_id)
-    )
+    return _difference(before, stored_plans.record(tx, after_id), partial(_outcomes, tx))
 
 
 def with_previous(tx: Transaction, records: Iterable[PlanRecord]) -> list[Difference]:
     """Each plan against the one before it on its saw."""
-    outcomes = cache(lambda plan_id: _outcomes(tx, plan_id))
+    outcomes = cache(partial(_outcomes, tx))
     return [
         _difference(
-            stored_plans.record(tx, after.previous_id) if after.previous_id else None,
-            outcomes(after.previous_id),
-            after,
-            outcomes(after.id),
+            stored_plans.record(tx, after.previous_id) if after.previous_id else None, after, outcomes
         )
         for after in records
     ]
 
 
-def _outcomes(tx: Transaction, plan_id: int | None) -> _Outcomes:
-    if plan_id is None:
-        return {}
+def _outcomes(tx: Transaction, plan_id: int) -> _Outcomes:
     return {
         outcome.line: outcome for outcome in _Lines.model_validate_json(stored_plans.text(tx, plan_id)).lines
     }
 
 
-def _difference(before: PlanRecord | None, old: _Outcomes, after: PlanRecord, new: _Outcomes) -> Difference:
+def _difference(
+    before: PlanRecord | None, after: PlanRecord, outcomes: Callable[[int], _Outcomes]
+) -> Difference:
+    new = outcomes(after.id)
+    try:
+        old, archived = outcomes(before.id) if before else {}, False
+    except stored_plans.PlanArchived:
+        old, archived = new, True
     return Difference(
         before,
         after,
@@ -92,6 +94,7 @@ def _difference(before: PlanRecord | None, old: _Outcomes, after: PlanRecord, ne
         added=[name for name in new if name not in old],
         removed=[name for name in old if name not in new],
         changed=sorted(_changes(old, new), key=lambda change: -abs(change.moved_minutes)),
+        before_archived=archived,
     )
 
 

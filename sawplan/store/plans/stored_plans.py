@@ -7,19 +7,26 @@ from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Row, select
+from sqlalchemy import Row, func, select
 
 from sawplan.cutting import Plan, Run
 from sawplan.formats.plan_json import plan_from_json, run_from_json
 from sawplan.formats.snapshot_json import snapshot_from_json
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database.connections import Transaction
-from sawplan.store.database.tables import plans
+from sawplan.store.database.tables import archives, plans
 from sawplan.store.errors import NotFound
 
 _LARGEST_ID = 2**63 - 1
 _PLANS_REMEMBERED = 8
 _PARSED: dict[bytes, tuple[Run, ...]] = {}
+
+WHOLE = func.length(plans.c.body) > 0
+"""Of a plan that has been archived, only the record is left."""
+
+
+class PlanArchived(NotFound):
+    """The message names the file."""
 
 
 @dataclass(frozen=True)
@@ -65,7 +72,7 @@ def page(
     tx: Transaction, saw: str | None = None, before: int | None = None, limit: int = 50
 ) -> list[PlanRecord]:
     """Newest first. `before` is the last id of the page before."""
-    query = select(*RECORD_COLUMNS).order_by(plans.c.id.desc()).limit(limit)
+    query = select(*RECORD_COLUMNS).where(WHOLE).order_by(plans.c.id.desc()).limit(limit)
     if saw is not None:
         query = query.filter_by(saw=saw)
     if before is not None:
@@ -122,5 +129,16 @@ def unpack(blob: bytes) -> dict[str, Any]:
 
 def _row(tx: Transaction, plan_id: int, *columns: Any) -> Row[*tuple[Any, ...]]:
     if 0 < plan_id <= _LARGEST_ID and (row := tx.execute(select(*columns).filter_by(id=plan_id)).first()):
+        if b"" in row:
+            raise _archived(tx, plan_id)
         return row
     raise NotFound(f"There is no plan {plan_id}.")
+
+
+def _archived(tx: Transaction, plan_id: int) -> PlanArchived:
+    later = select(archives.c.file).where(archives.c.before > record(tx, plan_id).created_at)
+    file = tx.execute(later.order_by(archives.c.id).limit(1)).scalar()
+    return PlanArchived(
+        f"Plan {plan_id} has been moved to the archive {file}; "
+        f"read it with `sawplan plans show {plan_id} --archive FILE`."
+    )

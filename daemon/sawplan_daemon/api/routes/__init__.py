@@ -7,6 +7,7 @@ from sawplan_daemon.api.routes import (
     line,
     orders,
     plans,
+    recovery,
     saws,
     settings,
     shifts,
@@ -29,5 +30,6 @@ ROUTERS = [
     shifts.router,
     settings.router,
     tokens.router,
+    recovery.router,
     system.router,
 ]

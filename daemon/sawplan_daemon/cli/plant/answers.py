@@ -1,6 +1,7 @@
 """What the commands that ask the daemon share: their options, and how an answer is shown."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -13,6 +14,9 @@ NO = 1
 """The exit code when the command worked and its answer is no."""
 
 Saw = Annotated[str | None, typer.Option(metavar="NAME", help="Which saw, where there are several.")]
+Archive = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Read this archive or backup, and not the running plant.")
+]
 Limit = Annotated[int, typer.Option(min=0, help="The most rows to show; 0 shows all.")]
 
 Columns = Mapping[str, str | Callable[[Json], object]]

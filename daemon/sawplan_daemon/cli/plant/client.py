@@ -1,6 +1,7 @@
 """The daemon's API as commands call it, so that they are held to the same roles as any other caller."""
 
 import json
+import weakref
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
@@ -21,10 +22,20 @@ class Unreachable(SawplanError):
 
 
 class Client:
-    def __init__(self, data_dir: Path) -> None:
+    def __init__(self, data_dir: Path, archive: Path | None = None) -> None:
+        """With an `archive`, that file answers, and no daemon is needed."""
+        import httpx
+
         from sawplan_daemon import http_client
         from sawplan_daemon.supervise.data_folder import DataFolder
 
+        if archive:
+            from sawplan_daemon.api.archives import ArchiveTransport
+
+            self._url = str(archive)
+            self._http = httpx.Client(base_url="http://archive", transport=ArchiveTransport(archive))
+            weakref.finalize(self, self._http.close)
+            return
         folder = DataFolder(data_dir)
         self._url = folder.daemon_url().rstrip("/")
         self._http = http_client.connect(self._url, folder.token(), _ANSWER_SECONDS)

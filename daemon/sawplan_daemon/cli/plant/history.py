@@ -7,7 +7,16 @@ import typer
 
 from sawplan_daemon.cli.options import AsJson
 from sawplan_daemon.cli.places import DATA_DIR, DataDir
-from sawplan_daemon.cli.plant.answers import Columns, Limit, Saw, group, in_words, print_items, show_page
+from sawplan_daemon.cli.plant.answers import (
+    Archive,
+    Columns,
+    Limit,
+    Saw,
+    group,
+    in_words,
+    print_items,
+    show_page,
+)
 from sawplan_daemon.cli.plant.client import Client, Json
 from sawplan_daemon.cli.plant.plan import download
 from sawplan_daemon.cli.terminal import print_json, say
@@ -25,11 +34,12 @@ def events(
     saw: Saw = None,
     kind: Annotated[str | None, typer.Option(help="Such as line_added or job_done.")] = None,
     limit: Limit = 50,
+    archive: Archive = None,
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
     """List changes and who made them, newest first."""
-    daemon = Client(data_dir)
+    daemon = Client(data_dir, archive)
     page = daemon.pages("/api/events", limit, plan=plan, line=line, job=job, saw=saw, kind=kind)
     columns: Columns = {
         "Time": lambda event: daemon.clock(event["at"], seconds=True),

@@ -9,6 +9,7 @@ from sawplan_daemon.cli.options import AsJson
 from sawplan_daemon.cli.places import DATA_DIR, DataDir
 from sawplan_daemon.cli.plant.answers import (
     NO,
+    Archive,
     Columns,
     Limit,
     Saw,
@@ -28,10 +29,14 @@ PlanId = Annotated[int, typer.Argument(metavar="PLAN")]
 
 @app.command("list")
 def list_plans(
-    saw: Saw = None, limit: Limit = 20, data_dir: DataDir = DATA_DIR, as_json: AsJson = False
+    saw: Saw = None,
+    limit: Limit = 20,
+    archive: Archive = None,
+    data_dir: DataDir = DATA_DIR,
+    as_json: AsJson = False,
 ) -> None:
     """List plans, newest first, each with its cause."""
-    daemon = Client(data_dir)
+    daemon = Client(data_dir, archive)
     columns: Columns = {
         "Plan": "id",
         "Made": lambda plan: daemon.clock(plan["created_at"], seconds=True),
@@ -54,11 +59,12 @@ def show(
     label_paper: LabelPaper = "a4-14",
     labels_per: LabelsPer = None,
     language: Language = "en",
+    archive: Archive = None,
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
     """Show a plan as it was stored."""
-    daemon = Client(data_dir)
+    daemon = Client(data_dir, archive)
     if export or labels:
         download(
             daemon, f"/api/plans/{plan}", export, labels, language=language, paper=label_paper, per=labels_per
@@ -71,11 +77,12 @@ def show(
 def at(
     time: Annotated[str, typer.Argument(metavar="TIME", help="Like 2027-01-05T14:00, at the plant.")],
     saw: Saw = None,
+    archive: Archive = None,
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
     """Show the plan that was in force at a time."""
-    daemon = Client(data_dir)
+    daemon = Client(data_dir, archive)
     show_plan(daemon, daemon.get(f"{daemon.saw_path(saw)}/plan-at", time=time), as_json)
 
 
@@ -83,11 +90,12 @@ def at(
 def diff(
     plan: PlanId,
     later: Annotated[int | None, typer.Argument(metavar="[LATER]")] = None,
+    archive: Archive = None,
     data_dir: DataDir = DATA_DIR,
     as_json: AsJson = False,
 ) -> None:
     """Show what changed from one plan to another; given only one, from the plan before it."""
-    daemon = Client(data_dir)
+    daemon = Client(data_dir, archive)
     since, after = (None, plan) if later is None else (plan, later)
     difference = daemon.get(f"/api/plans/{after}/difference", since=since)
     if as_json:
@@ -97,9 +105,11 @@ def diff(
 
 
 @app.command()
-def verify(plan: PlanId, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def verify(
+    plan: PlanId, archive: Archive = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False
+) -> None:
     """Check a plan against its stored inputs. Exits 1 if it has faults."""
-    verdict = Client(data_dir).get(f"/api/plans/{plan}/verify")
+    verdict = Client(data_dir, archive).get(f"/api/plans/{plan}/verify")
     if as_json:
         print_json(verdict)
     elif verdict["sound"]:
@@ -111,9 +121,11 @@ def verify(plan: PlanId, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) 
 
 
 @app.command()
-def replay(plan: PlanId, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def replay(
+    plan: PlanId, archive: Archive = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False
+) -> None:
     """Make a plan again from its stored inputs. Exits 1 if the runs differ."""
-    again = Client(data_dir).get(f"/api/plans/{plan}/replay")
+    again = Client(data_dir, archive).get(f"/api/plans/{plan}/replay")
     if as_json:
         print_json(again)
     elif again["same"]:
@@ -139,6 +151,8 @@ def _print_difference(daemon: Client, difference: Json) -> None:
             "Removed": ", ".join(difference["removed"]),
         }
     )
+    if difference["before_archived"]:
+        say(f"Plan {before['id']} is in an archive, so its lines are not compared.")
     if difference["changed"]:
         say()
         columns: Columns = {

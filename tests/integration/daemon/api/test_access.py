@@ -39,6 +39,8 @@ ALLOWED = {
     "DELETE /api/session": PEOPLE,
     "GET /metrics": PEOPLE,
     "GET /api/status": PEOPLE,
+    "GET /api/recovery": PEOPLE,
+    "POST /api/recovery/confirm": PLANNERS,
     "GET /api/orders": PEOPLE,
     "POST /api/orders": PLANNERS,
     "POST /api/orders/import": PLANNERS,

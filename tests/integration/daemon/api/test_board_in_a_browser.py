@@ -13,7 +13,7 @@ from tests.support.shop import MONDAY, line
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
-UNDER_THE_TABS = ["/shift", "/orders?by=order", "/order?name=A", "/jobs", "/line?name=A/1"]
+UNDER_THE_TABS = ["/recovery", "/shift", "/orders?by=order", "/order?name=A", "/jobs", "/line?name=A/1"]
 """Pages to examine, besides those that have a tab."""
 JARGON = re.compile(r"\b(repair\w*|basis|lease[sd]?|workers?|daemon|redis|greedy|bound|seed)\b", re.I)
 

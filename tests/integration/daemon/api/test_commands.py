@@ -225,3 +225,47 @@ def test_one_command_ends_a_job_and_starts_the_next_and_another_says_what_to_fet
     assert (shop.queue()[0].id, shop.queue()[0].state) == (2, "started")
     sawplan("orders change A/1 --part Shelf --edge-3 PVC --note oiled")
     assert all(words in sawplan("orders show A/1") for words in ("Shelf", "3: PVC", "oiled"))
+
+
+def test_a_backup_is_restored_and_confirmed(sawplan, shop, api):
+    shop.order(line("A=B/1"))
+    assert "to plant.db" in sawplan("backup plant.db")
+    assert "name a backup" in sawplan("restore", exits=2)
+    assert "numbered from" in sawplan("restore plant.db")
+    shop.settle()
+    assert any("sawplan recovery" in warning for warning in api.ok("GET", "/api/status")["warnings"])
+    assert "A=B/1" in sawplan("recovery") and shop.queue() == []
+    assert "like SO-1042/3=250" in sawplan("recovery confirm --cut 250", exits=2)
+    sawplan("recovery confirm --cut A=B/1=250")
+    shop.settle()
+    assert "was 0, cut 250" in sawplan("orders story A=B/1") and shop.queue()
+    assert "No restore" in sawplan("recovery")
+
+
+def test_an_archive_is_read_with_no_daemon(sawplan, shop, api, monkeypatch):
+    shop.now = shop.now.replace(year=2021)  # The command goes by the real clock.
+    for number in range(4):
+        shop.order(line(f"A/{number}", quantity=100))
+        shop.cut_all()
+    assert "not a date" in sawplan("archive --before yesterday", exits=2)
+    assert "no file was written" in sawplan("archive --before 2021-01-04")
+    assert "Moved" in sawplan("archive old.db --before 2021-01-05")
+    assert "old.db" in sawplan("plans verify 1", exits=2)
+    oldest = sawplan("plans --json")["items"][-1]["id"]
+    for page in (
+        "/history",
+        "/jobs",
+        "/plan",
+        "/line?name=A/0",
+        "/history?view=plans",
+        "/shift",
+        f"/plans/{oldest}",
+    ):
+        assert api.admin.get(page).status_code == 200
+    for name in ("URL", "TOKEN", "DATABASE_URL"):
+        monkeypatch.delenv(f"SAWPLAN_{name}")
+    assert sawplan("plans --archive old.db --json")["items"][-1]["id"] == 1
+    for command in ("show 1", "verify 2", "replay 1", "diff 2", "at 2021-01-05", "show 1 --export plan.ptx"):
+        sawplan(f"plans {command} --archive old.db")
+    assert "line_completed" in sawplan("history events --archive old.db")
+    assert "no plan 99" in sawplan("plans show 99 --archive old.db", exits=2)
