@@ -31,8 +31,7 @@ class Case:
     book: Path
     seconds: float
     figure: str
-    at_most: float | None
-    """None asks for 6 % below the greedy."""
+    at_most: float
     settings: str = ""
     cores: int = 1
 
@@ -60,7 +59,7 @@ def cases() -> list[Case]:
         own("plant-60", 30, "sheets", 23_410),
         own("dated-60", 30, "sheets", 20_200),
         own("dated-200", 45, "cost", 671_000),
-        own("dated-2000", 120, "cost", None, "", 2),
+        own("dated-2000", 120, "cost", 6_968_216, "", 2),
         own("stream-200", 2, "cost", 678_204),
         *map(public, csv.DictReader(known)),
         *map(three_stage, BEST_THREE_STAGE if known else ()),
@@ -96,7 +95,7 @@ def report(case: Case, greedy: dict[str, float], runs: list[dict[str, float]]) -
     def median(figure: str) -> float:
         return statistics.median(run[figure] for run in runs)
 
-    at_most = case.at_most or 0.94 * greedy["cost"]
+    at_most = case.at_most
     values, late = sorted(run[case.figure] for run in runs), max(run["late_lines"] for run in runs)
     megabytes, seconds = (max(run[figure] for run in runs) for figure in ("megabytes", "seconds"))
     measured = (

@@ -80,9 +80,7 @@ def main() -> bool:
     met.append(verdict("Peak memory", f"{megabytes:.0f} MB", "< 500 MB", megabytes < 500))
     now, then = release.beside(greedy_seconds, BOOKS / "dated-2000.csv")
     measured = f"{now:.2f} s against {then:.2f} s, ratio {now / then:.2f}"
-    met.append(
-        verdict("greedy, dated-2000, beside the last release", measured, "<= 1.05", now <= 1.05 * then)
-    )
+    met.append(verdict("greedy, dated-2000, beside the last release", measured, "<= 0.5", now <= 0.5 * then))
     took = first_compile()
     met.append(verdict("First compile", f"{took:.1f} s", "< 30 s", took < 30))
     return all(met)

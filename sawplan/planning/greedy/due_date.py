@@ -21,7 +21,7 @@ def greedy(backlog: Backlog, params: GreedyParams, rival: Score | None = None) -
 
     That doubles the time, so it is left out when a rival draft is on time and no dearer.
     """
-    weighting, values, costs = backlog.snapshot.weighting, base_values(backlog), backlog.costs
+    weighting, values, costs = backlog.snapshot.weighting, base_values(backlog, params), backlog.costs
     best = Greedy(backlog, params, values).draft()
     if len(backlog.lines) > params.retry_lines:
         return best
@@ -48,14 +48,19 @@ def greedy(backlog: Backlog, params: GreedyParams, rival: Score | None = None) -
     return min([best, *(other.draft() for other in passes)], key=backlog.score) if passes else best
 
 
-def base_values(backlog: Backlog) -> Floats:
-    """Areas, moved halfway to the last LP's prices where the snapshot has them."""
+def base_values(backlog: Backlog, params: GreedyParams) -> Floats:
+    """Areas, raised for the parts that are hard to place: large ones, and those that waste much alone.
+
+    By area alone the greedy would use up the small and handy parts first, and be left with the rest.
+    Where the last LP has priced a line, that is the better guide to its waste, and counts for half.
+    """
+    area = backlog.area_cost
+    awkwardness = backlog.over_median((backlog.cost_alone / area) ** params.waste_premium)
     prices = np.array([backlog.snapshot.prices.get(line.name, np.nan) for line in backlog.lines])
-    markup = prices / backlog.unit / backlog.area_cost
-    if np.isnan(markup).all() or not (usual := np.nanmedian(markup)) > 0:
-        return backlog.area_cost
-    values: Floats = backlog.area_cost * (1 + np.nan_to_num(markup / usual, nan=1.0)) / 2
-    return values
+    markup = prices / backlog.unit / area
+    if not np.isnan(markup).all() and (usual := np.nanmedian(markup)) > 0:
+        awkwardness = np.where(np.isnan(markup), awkwardness, (1 + markup / usual) / 2)
+    return area * backlog.over_median(area**params.size_premium * awkwardness)
 
 
 class Greedy:
@@ -115,11 +120,12 @@ class Greedy:
         if not self._open:
             return
         top, part_seconds = int(weights.argmax()), self._backlog.part_seconds
-        most, time = weights[top], slack[top] - self._params.min_review_seconds
-        work = {line: self._needed[line] * part_seconds[line] for line in self._open}
+        most, time = weights.item(top), slack.item(top) - self._params.min_review_seconds
+        work = {line: self._needed.item(line) * part_seconds.item(line) for line in self._open}
         for line, seconds in work.items():
             if seconds < time:
-                weights[line] += self._params.open_stack_share * (most - weights[line])
+                own = weights.item(line)
+                weights[line] = own + self._params.open_stack_share * (most - own)
         if len(work) >= self._stations and top not in work:
             weights[min(work, key=work.__getitem__)] = most
 
@@ -137,11 +143,13 @@ class Greedy:
                 ranked = members[
                     ranks[members].argsort(kind="stable")[: params.shortlist + len(self._open)]
                 ].tolist()
-                waiting = [line for line in ranked if line not in free] if slots else []
+                waiting = ranked if slots else []
+                if free:
+                    waiting = [line for line in waiting if line not in free]
                 # Stacks of other materials would stand idle, and leave this one fewer lines to mix;
                 # the more urgent it is, the less that counts.
                 penalty = max(
-                    params.idle_stack_penalty / weights[ranked[0]] ** 2, params.min_idle_stack_penalty
+                    params.idle_stack_penalty / weights.item(ranked[0]) ** 2, params.min_idle_stack_penalty
                 )
                 markup = 1 + penalty * (len(self._open) - len(free))
                 shortlists.append(Shortlist(material, free, waiting, slots, markup))

@@ -10,6 +10,10 @@ class GreedyParams:
     """The waiting lines of a material that the generator is offered at each step, most urgent first."""
     beam: int = 16
     """The width of the generator's beam search, where quantities bind."""
+    size_premium: float = 0.1
+    """A part's value grows with its area to the power of 1 plus this, since small parts can fill gaps."""
+    waste_premium: float = 0.25
+    """And with the board that it takes alone, over its area, to this power: such parts need company."""
     min_value_share: float = 0.3
     """A part's least value, as a share of its area's cost: a dual can be 0, but the line is still needed."""
     min_review_seconds: float = 900

@@ -50,18 +50,20 @@ class PatternChoice:
         self._generator.price(values)
         self._generator.limit(self._needed)
         # No pattern is worth more than a sheet full of its densest part, and that rules out most boards.
-        offers = []
+        # Where only one line may start, none is worth more than that line's best alone.
+        offers, densities, alone = [], values / backlog.area_cost, values / backlog.cost_alone
         for shortlist in shortlists:
             lines = shortlist.open_lines + shortlist.waiting
-            density = (values[lines] / backlog.area_cost[lines]).max()
+            is_alone = shortlist.slots == 1 and not shortlist.open_lines and not backlog.has_offcuts
+            most = max(map((alone if is_alone else densities).item, lines)) / shortlist.markup
             boards = self._stock.new_boards(shortlist.material, self._needed)
             if offcuts or not boards:
                 least = self._least_offcuts[shortlist.material] if boards and offcuts else 1
                 tried = self._params.offcuts_tried
                 boards = boards + self._stock.offcuts(lines, values, self._needed, tried, least)
             for offer in boards:
-                cost = backlog.board_cost[offer.board] * shortlist.markup
-                offers.append((density * backlog.full_value[offer.board] / cost, shortlist, offer))
+                fill = backlog.full_value.item(offer.board) / backlog.board_cost[offer.board]
+                offers.append((most if is_alone else most * fill, shortlist, offer))
         best = None
         for upper_bound, shortlist, offer in sorted(offers, key=lambda offer: -offer[0]):
             if best and upper_bound <= best.rate and not self._run_cost:
@@ -142,8 +144,10 @@ class PatternChoice:
     ) -> Choice:
         """Value for cost. Every line must end in some run, so each that this one completes saves a run."""
         backlog, needed, counts = self._backlog, self._needed, compact.counts
-        ends = (min(-(-needed[j] // n), (needed[j] + self._spare[j]) // n) for j, n in counts.items())
-        sheets = int(min(offer.sheets, *ends))
+        sheets = offer.sheets
+        for line, count in counts.items():
+            parts = needed.item(line)
+            sheets = min(sheets, -(-parts // count), (parts + self._spare.item(line)) // count)
         value, cost = compact.value, backlog.board_cost[offer.board]
         if self._second_cost:
             books = backlog.saw.books(backlog.materials[shortlist.material], sheets)

@@ -156,7 +156,7 @@ def _insert(backlog: Backlog, draft: list[DraftRun], missing: Ints, due: float, 
     behind = finishes[older].max(initial=0)
     index, clock, stations = next(later for later in gaps if later >= gap and later[1] >= behind)
     values, made, left = (
-        base_values(backlog),
+        base_values(backlog, params.greedy),
         backlog.needed - missing,
         backlog.stock - backlog.sheets_used(draft),
     )

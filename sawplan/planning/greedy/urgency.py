@@ -20,10 +20,7 @@ class Urgency:
         self.due = _TARGETS[params.late_lines](backlog, params, self._seconds, clock)
         """Each line's due time, or a time that it can still meet if the saw is too far behind for that."""
         self._dues, self._due_group = np.unique(self.due, return_inverse=True)
-        slowness = backlog.part_seconds / backlog.area_cost
-        for material in range(len(backlog.materials)):
-            own = backlog.material == material
-            slowness[own] /= np.median(slowness[own])
+        slowness = backlog.over_median(backlog.part_seconds / backlog.area_cost)
         self._importance = weighting.urgency * backlog.priority * slowness * (needed > 0)
         least_weight = 1 + weighting.urgency * (backlog.priority - 1) / params.priority_steps
         self._least_weight = least_weight * (needed > 0)

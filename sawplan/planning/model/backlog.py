@@ -92,20 +92,30 @@ class Backlog:
         self.stations = len(lines) if saw.unloading == "manual" else saw.stations - blocked
         """The most lines in a pattern; on pallets, the most stacks open too."""
 
-    @cached_property
+    @property
     def part_seconds(self) -> Floats:
         """The saw time that a part takes in the best pattern of its line alone."""
+        return self._alone[0]
+
+    @property
+    def cost_alone(self) -> Floats:
+        """What a part costs in that pattern."""
+        return self._alone[1]
+
+    @cached_property
+    def _alone(self) -> tuple[Floats, Floats]:
         generator, saw = self.generator, self.saw
         generator.price(self.area_cost)
         generator.limit(UNLIMITED)
-        seconds = []
+        seconds, costs, books = [], [], [saw.book_sheets(material) for material in self.materials]
         for line, material in enumerate(self.material.tolist()):
             layout = self.best_pattern([line], self.new_boards_of[material])
             layout = layout or self.best_pattern([line], self.boards_of[material])
             assert layout, "every line of a backlog fits some board"
-            cycle = generator.seconds(layout)
-            seconds.append(cycle / saw.book_sheets(self.materials[material]) / layout.counts[line])
-        return np.array(seconds)
+            parts = layout.counts[line]
+            seconds.append(generator.seconds(layout) / books[material] / parts)
+            costs.append(self.board_cost[layout.board] / parts)
+        return np.array(seconds), np.array(costs)
 
     @cached_property
     def single_sheet_cost(self) -> Floats:
@@ -125,10 +135,20 @@ class Backlog:
             minor[sorted(own, key=lambda board: -supply[board])[:_MAJOR_BOARDS]] = False
         return minor
 
+    def over_median(self, figures: Floats) -> Floats:
+        """Each line's figure, as a multiple of the median of its material's lines."""
+        medians = [np.median(figures[self.material == m]) for m in range(len(self.materials))]
+        ratios: Floats = figures / np.array(medians)[self.material]
+        return ratios
+
     def best_pattern(self, lines: list[int], boards: Iterable[int]) -> CompactPattern | None:
         """The pattern of these lines, on one of these boards, with most value for its cost."""
-        found = filter(None, (self.generator.best(board, lines) for board in boards))
-        return max(found, key=lambda compact: compact.value / self.board_cost[compact.board], default=None)
+        best, best_rate = None, 0.0
+        for board in boards:
+            found = self.generator.best(board, lines)
+            if found and (rate := found.value / self.board_cost[board]) > best_rate:
+                best, best_rate = found, rate
+        return best
 
     def fits(self, line: int, board: int) -> bool:
         return fits(self.lines[line], self.saw, self.generator.boards[board][1])

@@ -12,7 +12,9 @@ from sawplan.cutting.model.geometry import span
 from sawplan.planning import Snapshot, repair, solve, verify
 from sawplan.planning.finishing.finish import finished_plan
 from sawplan.planning.finishing.parameters import FinishingParams
+from sawplan.planning.greedy.parameters import GreedyParams
 from sawplan.planning.model.backlog import Backlog
+from sawplan.planning.parameters import SolveParams
 from tests.support.books import START, line, on_beam_saw, outside_check, random_snapshot
 from tests.support.paths import ROOT, SHARED
 
@@ -146,12 +148,13 @@ def test_a_piece_that_the_saw_cannot_be_fed_is_waste():
 
 
 def test_even_the_full_price_for_offcuts_cuts_no_more_board():
-    tempting = 0
+    # By area alone the greedy sometimes takes a sheet too many, whose offcuts are then the temptation.
+    tempting, weak = 0, SolveParams(greedy=GreedyParams(size_premium=0, waste_premium=0))
     for seed in range(4):
         snapshot = load_settings(PRESET).snapshot("beam", cut_list(seed), START)
         keeping = replace(snapshot, offcuts=OffcutRules(value_percent=100))
-        best, greedy = solve(keeping, work_limit=6), solve(keeping, "greedy")
-        assert best.summary.sheets <= solve(snapshot, work_limit=6).summary.sheets
+        best, greedy = solve(keeping, work_limit=6, params=weak), solve(keeping, "greedy", params=weak)
+        assert best.summary.sheets <= solve(snapshot, work_limit=6, params=weak).summary.sheets
         if greedy.summary.sheets > best.summary.sheets:
             assert best.score < greedy.score
             tempting += greedy.summary.total_cost < best.summary.total_cost

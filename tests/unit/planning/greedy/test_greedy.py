@@ -48,7 +48,7 @@ def with_rush(**changes):
     older = case_study()
     lines = (
         *(replace(ln, due=line("_", hours=48).due) for ln in older.lines),
-        line("RUSH", 2300, 1150, 600, 1),
+        line("RUSH", 1130, 830, 2000, 1),
     )
     return replace(older, lines=lines, **changes)
 
@@ -168,3 +168,10 @@ def test_a_book_that_is_wholly_overdue_wastes_no_more_and_is_cut_roughly_oldest_
 
     assert plan.summary.cost <= 1.02 * solve(undated, "greedy").summary.cost
     assert sorted(finishes[:20])[15] < sorted(finishes[-20:])[4]
+
+
+@pytest.mark.parametrize("book", ["case-study", "plant-24", "plant-60", "dated-200"])
+def test_the_premium_for_parts_that_are_hard_to_place_saves_board(book):
+    backlog = Backlog(from_file(BOOKS / f"{book}.csv"))
+    by_area = greedy(backlog, GreedyParams(size_premium=0, waste_premium=0))
+    assert backlog.score(greedy(backlog, GreedyParams())).cost < 0.99 * backlog.score(by_area).cost

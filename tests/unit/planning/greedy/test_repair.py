@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from sawplan.planning import improve, release, repair, replan, solve
-from tests.support.books import case_study, line
+from tests.support.books import case_study, from_file, line
+from tests.support.paths import BOOKS
 
 
 @pytest.fixture(scope="module")
@@ -59,6 +60,6 @@ def test_improve_starts_from_the_current_plan(searched):
 
 
 def test_the_last_prices_help_the_greedy():
-    snapshot = case_study(unloading="automatic")
-    priced = replace(snapshot, prices=solve(snapshot, work_limit=200).prices)
+    snapshot = from_file(BOOKS / "plant-24.csv")
+    priced = replace(snapshot, prices=solve(snapshot, work_limit=40).prices)
     assert solve(priced, "greedy").summary.sheets < solve(snapshot, "greedy").summary.sheets

@@ -65,9 +65,9 @@ def test_a_gain_of_a_few_sheets_does_not_turn_the_plan_round(mill):
 
 def test_a_large_gain_replaces_a_settled_plan(mill):
     snapshot, plan = mill
-    greedy = planning.solve(snapshot, "greedy")
-    better = policy.judge(plan, searched(snapshot), CurrentPlan(greedy.runs), PACE).better
-    assert better.summary.sheets == plan.summary.sheets < greedy.summary.sheets
+    headless = planning.solve(replace(snapshot, saw=replace(snapshot.saw, max_head_cuts=0)), "greedy")
+    better = policy.judge(plan, searched(snapshot), CurrentPlan(headless.runs), PACE).better
+    assert better.summary.sheets == plan.summary.sheets < headless.summary.sheets
 
 
 def test_any_choice_of_groups_from_two_plans_makes_every_part_within_the_stack_limit(dated):
