@@ -18,7 +18,7 @@ class Pace:
 class LiveParams:
     """Prices are shares of the cost of the boards concerned, so they suit any plant and currency."""
 
-    recut_price: float = 0.02
+    recut_price: float = 0.025
     """For a sheet that is cut another way."""
     move_price: float = 0.003
     """For a line whose finish moves by `full_move_seconds` or more."""

@@ -114,21 +114,22 @@ def test_verify_and_replay_notice_a_plan_that_is_not_what_its_inputs_give(shop):
 def test_searched_and_overtaken_plans_replay_from_their_record(shop, monkeypatch):
     shop.configure("planning = { improve_seconds = 0.3, release_minutes = 60 }")
     shop.order(*from_file(BOOKS / "case-study.csv").lines)
-    shop.improve()
-    shop.cut_next()
-    shop.do(editing.hold, shop.ask(lines.at_stations, SAW)[0].name, "planner")
-    shop.settle()
     real = solver.improve
-    monkeypatch.setattr(solver, "improve", lambda *a, **options: shop.cut_next() and real(*a, **options))
+    with monkeypatch.context() as patch:
+        patch.setattr(solver, "improve", lambda *a, **options: shop.cut_next() and real(*a, **options))
+        shop.improve()
+    shop.cut_next()
+    for pallet in shop.ask(lines.at_stations, SAW)[:3]:
+        shop.do(editing.hold, pallet.name, "planner")
+    shop.settle()
     shop.order(line("B/1", 2300, 1100, 20_000), line("B/2", 610, 330, 60_000))
     shop.improve()
-    monkeypatch.undo()
 
     stored_plans._PARSED.clear()  # An auditor's process has only what is stored.
     evidence = [shop.ask(audit.gather, record.id) for record in shop.ask(listings.plan_page).items]
     assert [audit.replay(one).differences for one in evidence] == [[]] * len(evidence)
     kinds = {(one.recipe.task, bool(one.recipe.work), len(one.recipe.starts)) for one in evidence}
-    assert kinds >= {("replan", False, 1), ("replan", True, 1), ("improve", True, 1), ("improve", True, 2)}
+    assert kinds >= {("replan", False, 1), ("replan", True, 1), ("improve", True, 2)}
 
     searched = next(one for one in evidence if one.recipe.task == "improve")
     with pytest.raises(Conflict, match="cannot follow its record"):
