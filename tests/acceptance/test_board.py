@@ -5,13 +5,12 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.browsing import press, tab
 from tests.support.plant import Plant
 from tests.support.servers import RedisServer, eventually
 
 SAW = "/api/saws/holzma"
 ODD_ORDER = "R&D <b>#7?/é"
-
-expect.set_options(timeout=60_000)
 
 
 @pytest.fixture(scope="module")
@@ -31,16 +30,8 @@ def plant(browser, tmp_path_factory):
 
 @pytest.fixture
 def stranger(browser, plant):
-    """A tab that has not signed in. Its test fails on a script error, or on a breach of the page's policy."""
-    context = browser.new_context(base_url=plant.url)
-    context.set_default_timeout(60_000)
-    faults = []
-    context.on("weberror", lambda error: faults.append(error.error))
-    context.on("console", lambda said: "Content Security Policy" in said.text and faults.append(said.text))
-    context.on("request", lambda request: request.url.startswith(plant.url) or faults.append(request.url))
-    yield context.new_page()
-    context.close()
-    assert faults == []
+    with tab(browser, plant.url) as page:
+        yield page
 
 
 @pytest.fixture
@@ -48,10 +39,6 @@ def page(stranger, plant):
     stranger.goto(f"/sign-in#{plant.token}")
     stranger.wait_for_url("/")
     return stranger
-
-
-def press(where, name: str) -> None:
-    where.get_by_role("button", name=name, exact=True).click()
 
 
 def fill(where, **fields) -> None:

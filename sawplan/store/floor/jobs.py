@@ -16,6 +16,7 @@ from sawplan.store.errors import NotFound
 from sawplan.store.floor import recovery, saws
 from sawplan.store.history import events
 from sawplan.store.orders import lines
+from sawplan.wording import phrase
 
 State = Literal["released", "started", "done", "failed", "recalled"]
 _LARGEST_ID = 2**63 - 1
@@ -57,7 +58,7 @@ def from_row(row: Row[Any]) -> Job:
 def get(tx: Transaction, job_id: int) -> Job:
     if 0 < job_id <= _LARGEST_ID and (row := tx.execute(select(jobs).filter_by(id=job_id)).first()):
         return from_row(row)
-    raise NotFound(f"There is no job {job_id}.")
+    raise NotFound(phrase("There is no job %(job)s.", job=job_id))
 
 
 def outstanding(tx: Transaction, saw: str | None = None) -> list[Job]:

@@ -16,6 +16,7 @@ from sawplan.store.history import events
 from sawplan.store.orders import consequences, intake, judging, lines, order_rows, renaming
 from sawplan.store.orders.lines import LineState
 from sawplan.store.orders.order_rows import OrderRow, Unreadable
+from sawplan.wording import phrase
 
 
 @dataclass(frozen=True)
@@ -186,7 +187,7 @@ def existing_row(tx: Transaction, name: str) -> OrderRow:
     intake.require_table(tx)
     if row := order_rows.named(tx, [name]).get(name):
         return row
-    raise NotFound(f"There is no line {name!r}.")
+    raise NotFound(phrase("There is no line %(line)s.", line=repr(name)))
 
 
 def _update(tx: Transaction, name: str, values: Mapping[str, Any], actor: str) -> LineState:

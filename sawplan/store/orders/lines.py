@@ -13,6 +13,7 @@ from sawplan.cutting import DESCRIPTION, Grain, Line, Rejection, Tenths
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import lines
 from sawplan.store.errors import NotFound
+from sawplan.wording import phrase
 
 Status = Literal["open", "held", "cancelled", "deleted", "rejected", "completed"]
 Decision = Literal["held", "cancelled", "closed"]
@@ -119,7 +120,7 @@ _COLUMNS = [lines.c[field.name] for field in fields(LineState)]
 def get(tx: Transaction, name: str) -> LineState:
     if found := named(tx, [name]).get(name):
         return found
-    raise NotFound(f"There is no line {name!r}.")
+    raise NotFound(phrase("There is no line %(line)s.", line=repr(name)))
 
 
 def where(tx: Transaction, *conditions: ColumnElement[bool]) -> list[LineState]:

@@ -13,6 +13,7 @@ from sawplan.store.database.paging import Page, page_of
 from sawplan.store.database.tables import UtcDateTime, forecasts, lines
 from sawplan.store.errors import Invalid, NotFound
 from sawplan.store.orders.lines import RUSH_PRIORITY, Flag, Status, searchable
+from sawplan.wording import phrase
 
 Sort = Literal["arrival", "newest", "due"]
 
@@ -92,7 +93,7 @@ SORT_KEYS: dict[Sort, tuple[ColumnElement[Any], ...]] = {
 def get(tx: Transaction, name: str) -> LineProgress:
     if row := tx.execute(_LINES.where(lines.c.name == name)).first():
         return _from_row(row)
-    raise NotFound(f"There is no line {name!r}.")
+    raise NotFound(phrase("There is no line %(line)s.", line=repr(name)))
 
 
 def where(tx: Transaction, condition: ColumnElement[bool]) -> list[LineProgress]:

@@ -14,6 +14,7 @@ from sawplan.store.errors import Invalid, NotFound
 from sawplan.store.orders import progress
 from sawplan.store.orders.lines import Status, batches
 from sawplan.store.orders.progress import LineFilter, LineProgress, Sort
+from sawplan.wording import phrase
 
 _PREFIX: ColumnElement[str] = literal_column("rtrim(lines.name, replace(lines.name, '/', ''))", Text)
 """A line's name up to its last slash, and with it. Both databases trim a set of characters."""
@@ -77,7 +78,7 @@ def lines_of(tx: Transaction, orders: Collection[str]) -> dict[str, list[LinePro
         for line in progress.where(tx, _PREFIX.in_(batch)):
             found[line.order].append(line)
     if unknown := [order for order in orders if order not in found]:
-        raise NotFound(f"There is no order {unknown[0]!r}.")
+        raise NotFound(phrase("There is no order %(value)s.", value=repr(unknown[0])))
     return {
         order: sorted([line for line in own if line.status != "deleted"] or own, key=_by_number)
         for order, own in found.items()

@@ -16,6 +16,7 @@ from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import archives, plans
 from sawplan.store.errors import NotFound
+from sawplan.wording import phrase
 
 _LARGEST_ID = 2**63 - 1
 _PLANS_REMEMBERED = 8
@@ -132,7 +133,7 @@ def _row(tx: Transaction, plan_id: int, *columns: Any) -> Row[*tuple[Any, ...]]:
         if b"" in row:
             raise _archived(tx, plan_id)
         return row
-    raise NotFound(f"There is no plan {plan_id}.")
+    raise NotFound(phrase("There is no plan %(number)s.", number=plan_id))
 
 
 def _archived(tx: Transaction, plan_id: int) -> PlanArchived:

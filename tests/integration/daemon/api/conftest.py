@@ -5,11 +5,11 @@ import ssl
 
 import httpx
 import pytest
-from playwright.sync_api import expect
 from typer.testing import CliRunner
 
 from sawplan.store.access import tokens
 from sawplan_daemon.cli import app
+from tests.support.browsing import signed_in
 from tests.support.http import serving
 
 _NO_TLS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)  # Each client would otherwise load every root certificate.
@@ -78,12 +78,5 @@ def sawplan(api, redis, database_url, tmp_path, monkeypatch):
 @pytest.fixture
 def board(browser, api):
     """A browser's page on Now, signed in as an admin. Its test fails on a script error."""
-    faults = []
-    expect.set_options(timeout=30_000)
-    with browser.new_context(base_url=api.url) as context:
-        context.on("weberror", lambda error: faults.append(error.error))
-        page = context.new_page()
-        page.goto(f"/sign-in#{api.token}")
-        page.wait_for_url("/")
+    with signed_in(browser, api.url, api.token) as page:
         yield page
-    assert faults == []

@@ -15,6 +15,9 @@ pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
 UNDER_THE_TABS = ["/recovery", "/shift", "/orders?by=order", "/order?name=A", "/jobs", "/line?name=A/1"]
 """Pages to examine, besides those that have a tab."""
+OVERFLOWING = """shown => [shown, ...shown.querySelectorAll(".card, .tabs")]
+    .filter(part => part.scrollWidth > part.clientWidth + 1)
+    .map(part => part.id || part.className || part.tagName)"""
 JARGON = re.compile(r"\b(repair\w*|basis|lease[sd]?|workers?|daemon|redis|greedy|bound|seed)\b", re.I)
 
 
@@ -162,8 +165,7 @@ def test_every_page_fits_its_screen_in_the_shops_words_with_no_serious_fault(
             if fault["impact"] in ("serious", "critical")
         )
         faults.extend((where, word) for word in JARGON.findall(page.locator(scope).inner_text()))
-        if page.locator(scope).evaluate("shown => shown.scrollWidth > shown.clientWidth"):
-            faults.append((where, "is wider than the screen"))
+        faults.extend((where, "overflows", part) for part in page.locator(scope).evaluate(OVERFLOWING))
 
     for path in (*tabs, *UNDER_THE_TABS, *(("/plans/2", "/sign-in") if thorough else ())):
         assert page.goto(path).ok

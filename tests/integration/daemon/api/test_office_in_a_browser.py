@@ -6,13 +6,10 @@ import pytest
 from playwright.sync_api import expect
 
 from sawplan.store.access import tokens
+from tests.support.browsing import press
 from tests.support.shop import MONDAY, line
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
-
-
-def press(where, name: str) -> None:
-    where.get_by_role("button", name=name, exact=True).click()
 
 
 def test_a_whole_order_is_redated_and_a_selection_is_held_and_each_is_undone(board, shop):
