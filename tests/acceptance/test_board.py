@@ -218,23 +218,6 @@ def test_a_promise_that_is_kept_at_other_lines_cost_names_them(page, plant):
     expect(dialog.locator("output")).to_contain_text("PROMISED/1")
 
 
-def test_an_upload_names_its_bad_rows_and_can_go_on_without_them(page, plant):
-    rows = b"Pedido;Linha;Material;Comprimento;Largura;Qtd.\n"
-    rows += b"UP;1;HB-3.2;800,5;400;50\nUP;2;HB-3.2;800;400;many\n"
-    page.goto("/orders")
-    press(page, "Upload a file")
-    dialog = page.get_by_role("dialog")
-    dialog.locator("[type=file]").set_input_files({"name": "a.csv", "mimeType": "text/csv", "buffer": rows})
-    press(dialog, "Upload")
-    expect(dialog.get_by_role("alert")).to_contain_text("many")
-    assert "UP/1" not in plant.erp.statuses()
-
-    dialog.get_by_label("Add the good rows").check()
-    press(dialog, "Upload")
-    expect(dialog.locator("output")).to_contain_text("New lines: 1")
-    expect(page.locator("#lines")).to_contain_text("UP/1")
-
-
 def test_an_old_plan_is_opened_verified_replayed_and_printed(page, plant):
     plant.erp.insert([("LATER", "1", "HB-3.2", 500, 400, 100)])
     page.get_by_role("link", name="History").click()

@@ -15,8 +15,9 @@ from sawplan_daemon.api.routes import ROUTERS
 from sawplan_daemon.observe import metrics, status
 
 _BODY_BYTES = 2**20
+_TAKE_ORDERS = ("/api/orders", "/api/orders/import", "/api/orders/import/preview", "/upload/preview")
 # Anyone may send a sign-in, so it gets no more room than a token needs.
-_BYTES_BY_PATH = {"/api/orders": MAX_BYTES, "/api/orders/import": MAX_BYTES, "/api/session": 4096}
+_BYTES_BY_PATH = {"/api/session": 4096} | dict.fromkeys(_TAKE_ORDERS, MAX_BYTES)
 
 
 class _App(FastAPI):

@@ -20,6 +20,7 @@ from sawplan_daemon.board.pages import (
     shift,
     sign_in,
     stock,
+    upload,
 )
 from sawplan_daemon.board.polling import Polls
 
@@ -28,5 +29,18 @@ def mount(app: FastAPI, database: Database, redis: Redis) -> None:
     app.state.health_cache = HealthCache(database, redis)
     app.state.polls = Polls(database, app.state.health_cache, app.state.traffic)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
-    for page in (now, jobs, plan, orders, stock, history, shift, settings, reasons, recovery, sign_in):
+    for page in (
+        now,
+        jobs,
+        plan,
+        orders,
+        upload,
+        stock,
+        history,
+        shift,
+        settings,
+        reasons,
+        recovery,
+        sign_in,
+    ):
         app.include_router(page.router, include_in_schema=False)

@@ -142,6 +142,8 @@ lines = Table(
     _required("gives_way", Boolean, server_default=false()),
     *(_required(field, Text, server_default="") for field in DESCRIPTION),
     _required("search_text", Text, server_default=""),
+    Column("import_id", Id),
+    _partial("lines_by_import", "import_id", "import_id IS NOT NULL"),
     _partial("lines_missing", "missing_since", "missing_since IS NOT NULL"),
     _partial("lines_flagged", "flag", "flag IS NOT NULL"),
     Index("lines_by_status", "status", "saw"),
@@ -159,6 +161,31 @@ former_names = Table(
     _required("until", UtcDateTime),
     _required("line", Text),
     Index("former_names_by_line", "line"),
+)
+
+# Each file that added lines. `last_event_id` is the last event that it caused.
+imports = Table(
+    "imports",
+    metadata,
+    Column("id", Id, primary_key=True),
+    _required("at", UtcDateTime),
+    _required("actor", Text),
+    _required("file", Text),
+    _required("lines", Integer),
+    _required("last_event_id", Id),
+    Column("undone_at", UtcDateTime),
+    Column("undone_by", Text),
+)
+
+# How a person said that files with these headings are to be read.
+import_choices = Table(
+    "import_choices",
+    metadata,
+    Column("signature", Text, primary_key=True),
+    _required("headings", JSON),
+    _required("choices", JSON),
+    _required("at", UtcDateTime),
+    _required("actor", Text),
 )
 
 events = Table(

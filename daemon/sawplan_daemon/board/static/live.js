@@ -27,7 +27,7 @@ function morph(shown, fresh) {
     if (shown.nodeValue !== fresh.nodeValue) shown.nodeValue = fresh.nodeValue;
   } else if (shown.nodeName === "TEMPLATE") {
     shown.replaceWith(fresh);
-  } else if (!shown.matches("input, select, output") && !shown.isEqualNode(fresh)) {
+  } else if (!shown.matches("input, select, output, [data-not-live]") && !shown.isEqualNode(fresh)) {
     copyAttributes(shown, fresh);
     morphChildren(shown, fresh);
   }

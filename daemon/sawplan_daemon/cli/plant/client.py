@@ -5,11 +5,14 @@ import weakref
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
 from sawplan.errors import SawplanError
+
+if TYPE_CHECKING:
+    import httpx
 
 Json = dict[str, Any]
 
@@ -65,6 +68,9 @@ class Client:
                 return {"items": items, "next": cursor}
 
     def fetch(self, method: str, path: str, body: object = None, **query: object) -> bytes:
+        return self.send(method, path, body, **query).content
+
+    def send(self, method: str, path: str, body: object = None, **query: object) -> "httpx.Response":
         import httpx
 
         from sawplan_daemon import http_client
@@ -81,7 +87,7 @@ class Client:
         except ValueError as error:  # A NaN, or an argument that is not Unicode.
             raise SawplanError(f"That cannot be sent: {error}.") from None
         if answer.is_success:
-            return answer.content
+            return answer
         if refusal := http_client.refusal_in(answer):
             raise (Unreachable if refusal["code"] == "unavailable" else SawplanError)(_explained(refusal))
         raise Unreachable(f"{self._url} answered {answer.status_code}, and not as Sawplan does.")

@@ -13,7 +13,15 @@ from tests.support.shop import MONDAY, line
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
-UNDER_THE_TABS = ["/recovery", "/shift", "/orders?by=order", "/order?name=A", "/jobs", "/line?name=A/1"]
+UNDER_THE_TABS = [
+    "/upload",
+    "/recovery",
+    "/shift",
+    "/orders?by=order",
+    "/order?name=A",
+    "/jobs",
+    "/line?name=A/1",
+]
 """Pages to examine, besides those that have a tab."""
 OVERFLOWING = """shown => [shown, ...shown.querySelectorAll(".card, .tabs")]
     .filter(part => part.scrollWidth > part.clientWidth + 1)

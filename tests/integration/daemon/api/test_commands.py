@@ -11,6 +11,23 @@ pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 PART = "--material HB-3.2 --length 1200 --width 700 --quantity 9000"
 
 
+def test_a_file_is_previewed_imported_as_before_and_undone(sawplan, tmp_path):
+    for name in ("a.csv", "b.csv"):
+        (tmp_path / name).write_text("Material,Alfa,Beta,Qty\nHB-3.2,1200,700,50\n")
+    asked = sawplan("orders preview a.csv", exits=1)
+    assert "Alfa" in asked and "1200" in asked and "--column" in asked
+    options = "--column Alfa=length --column Beta=width"
+    assert "1200 x 700" in sawplan(f"orders preview a.csv {options}")
+    assert "No file" in sawplan("orders imports")
+    sawplan(f"orders import a.csv {options} --remember")
+    assert "--column" in sawplan("orders import b.csv --no-recall", exits=2)
+    assert "Alfa=length" in sawplan("orders preview b.csv")
+    assert "undo-import 2" in sawplan("orders import b.csv")
+    assert "b.csv, which added 1 line" in sawplan("orders undo-import 2")
+    assert [one["name"] for one in sawplan("orders --json")["items"]] == ["a/1"]
+    assert "1 undone" in " ".join(sawplan("orders imports").split())
+
+
 def test_a_line_from_its_arrival_to_its_story(sawplan, shop):
     sawplan("settings set", 'timezone="America/Sao_Paulo"')
     assert "No line matches" in sawplan("orders")

@@ -1,9 +1,13 @@
 """`sawplan orders`: its commands, in the order in which the help lists them."""
 
-from sawplan_daemon.cli.plant.orders import what_if, whole_orders
+from sawplan_daemon.cli.plant.orders import files, what_if, whole_orders
 from sawplan_daemon.cli.plant.orders.lines import app
 
+app.command("import")(files.import_file)
 for command in (
+    files.preview,
+    files.imports,
+    files.undo_import,
     whole_orders.summary,
     whole_orders.redate,
     whole_orders.undo,

@@ -1,14 +1,10 @@
 """`sawplan orders`: finding, adding and changing order lines."""
 
-import os
-import sys
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from sawplan_daemon.cli import order_files
 from sawplan_daemon.cli.options import AsJson
 from sawplan_daemon.cli.places import DATA_DIR, DataDir
 from sawplan_daemon.cli.plant.answers import (
@@ -153,54 +149,6 @@ def add(
         for rejection in receipt["rejected"]:
             note(f"{name} is rejected: {rejection['reason']}", "yellow")
     if receipt["rejected"]:
-        raise typer.Exit(NO)
-
-
-@app.command("import")
-def import_file(
-    book: order_files.Book,
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would happen; store nothing.")] = False,
-    partial: Annotated[
-        bool, typer.Option("--partial", help="Add the sound rows even if others are bad.")
-    ] = False,
-    material: order_files.Material = None,
-    sheet: order_files.Sheet = None,
-    columns: order_files.Columns = None,
-    decimal_mark: order_files.DecimalMark = None,
-    date_order: order_files.DateOrder = None,
-    unit: order_files.Unit = None,
-    hidden_rows: order_files.HiddenRows = None,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
-) -> None:
-    """Add a file's lines: all, or none if a row is bad. Importing it again changes nothing."""
-    name, content = _read(book)
-    receipt = Client(data_dir).call(
-        "POST",
-        "/api/orders/import",
-        content,
-        name=name,
-        dry_run=dry_run,
-        partial=partial,
-        material=material,
-        sheet=sheet,
-        column=["=".join(order_files.heading_and_field(column)) for column in columns or ()],
-        decimal_mark=decimal_mark,
-        date_order=date_order,
-        unit=unit,
-        hidden_rows=hidden_rows,
-    )
-    for remark in receipt["notes"]:
-        note(f"{name}: {remark}")
-    for problem in receipt["problems"]:
-        note(problem, "yellow")
-    if as_json:
-        print_json(receipt)
-    else:
-        order_files.print_understanding(receipt["understood"], stderr=False)
-        counts = ", ".join(f"{len(receipt[key])} {key}" for key in ("added", "unchanged", "skipped"))
-        say(f"{name}: {counts}." + (" That was a dry run; nothing is stored." if dry_run else ""))
-    if receipt["skipped"]:
         raise typer.Exit(NO)
 
 
@@ -355,15 +303,3 @@ def _print_line(daemon: Client, line: Json) -> None:
 
 def _size(line: Json) -> str:
     return f"{line['length']} x {line['width']}" if line["length"] else ""
-
-
-def _read(book: Path) -> tuple[str, bytes]:
-    from sawplan.errors import SawplanError
-    from sawplan.formats.orders import MAX_BYTES
-
-    with nullcontext(sys.stdin.buffer) if str(book) == "-" else book.open("rb") as file:
-        content = file.read(MAX_BYTES + 1)
-    if len(content) > MAX_BYTES:
-        raise SawplanError(f"{book} is larger than {MAX_BYTES >> 20} MB; split it into smaller files.")
-    # A name that is not UTF-8 cannot be sent as it is.
-    return "stdin" if str(book) == "-" else os.fsencode(book.name).decode(errors="backslashreplace"), content
