@@ -1,7 +1,7 @@
 """The floor model at length, with faults: `python -m benchmarks.floor`.
 
-An ERP, a planner, an operator, a clock and two saws act at random against a ledger of the real floor, while
-transactions die half way, connections are lost and workers publish late.
+An ERP, a planner, an operator, a storekeeper, a clock and two saws act at random against a ledger of the real
+floor, while transactions die half way, connections are lost and workers publish late.
 """
 
 import argparse
@@ -14,7 +14,8 @@ from contextlib import ExitStack
 import structlog
 
 from benchmarks import live
-from tests.support.floor_model.simulation import STEPS, FloorModel
+from tests.support.floor_model import simulation
+from tests.support.floor_model.floor import STEPS
 from tests.support.servers import PostgresServer
 
 
@@ -27,7 +28,7 @@ def run(database: str, steps: int, seed: int) -> bool:
             url = f"sqlite:///{stack.enter_context(tempfile.TemporaryDirectory())}/sawplan.db"
         began = time.monotonic()
         try:
-            tally = FloorModel(url, seed).run(steps)
+            tally = simulation.run(url, seed, steps)
         except Exception:
             print(f"{database}, seed {seed}: FAILED\n{traceback.format_exc()}")
             return False

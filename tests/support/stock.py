@@ -29,9 +29,13 @@ def size(board=BOARD):
     return BoardSize(**dict(zip(BoardSize.model_fields, board, strict=True)))
 
 
+def count_of(board, quantity):
+    return StockCount(**dict(size(board)), quantity=quantity)
+
+
 def count(shop, quantity, board=BOARD, **options):
     """As a person does."""
-    return shop.do(editing.count, [StockCount(**dict(size(board)), quantity=quantity)], "store", **options)
+    return shop.do(editing.count, [count_of(board, quantity)], "store", **options)
 
 
 def on_hand(shop, board=BOARD):

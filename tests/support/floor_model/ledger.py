@@ -1,4 +1,4 @@
-"""The physical floor, kept by hand: what is ordered, what has been cut, and which pallet stands where.
+"""The physical floor, kept by hand: the orders, what has been cut, the pallets and the rack.
 
 It shares no logic with the store. Its assertions are the promises that the floor model tests.
 """
@@ -26,6 +26,8 @@ class Order:
     """Sound parts that exist."""
     booked: int = 0
     """Sound parts by the reports, which may be wrong for a while."""
+    short_in: int = 0
+    """The last plan that called it short. That plan's jobs, and older ones, may take over its station."""
 
     @property
     def row(self) -> tuple:
@@ -59,6 +61,9 @@ class Cut:
     """On one sheet."""
     stations: dict[Order, int]
     names: dict[Order, str]
+    board: tuple
+    offcuts: dict[tuple, int]
+    """Of one sheet."""
     real: bool
     """False for a press of Start with nobody at the saw."""
     sheets_cut: int = 0
@@ -77,6 +82,8 @@ class Ledger:
         self.pallets: dict[tuple[str, int], PartPallet] = {}
         self.on_saw: dict[str, Cut] = {}
         self.jobs_cut: set[int] = set()
+        self.rack: dict[tuple, int] = {}
+        """The sheets and offcuts that exist, by material and size. A board that is not here has no limit."""
 
     def named(self) -> dict[str, Order]:
         return {order.name: order for order in self.orders if not order.retired}
@@ -108,7 +115,8 @@ class Ledger:
             assert order.booked + elsewhere + count * run.sheets <= most, f"{order} is cut over its quantity"
         for told in take_off if real else ():
             pallet = self.pallets.pop((job.saw, told.station), None)
-            assert not (pallet and pallet.protected), f"the stack of {pallet.order} is taken off unfinished"
+            kept = pallet and pallet.protected and job.plan_id > pallet.order.short_in
+            assert not kept, f"the stack of {pallet.order} is taken off unfinished"
         for (saw, at), pallet in self.pallets.items() if real else ():
             for order, station in stations.items() if saw == job.saw else ():
                 assert station != at or order is pallet.order, f"{order} goes on top of {pallet.order}"
@@ -116,12 +124,25 @@ class Ledger:
         if on_pallets:
             assert len(set(stations.values())) == len(stations), "two lines share a station"
             assert max(stations.values()) <= self.stations, "a station is used that the saw lacks"
+        material, board = run.pattern.material, run.pattern.board
+        size = material, board.length / 10, board.width / 10
+        if board.offcut or size in self.rack:
+            taken = sum(cut.sheets for cut in self.on_saw.values() if cut.board == size)
+            assert taken + run.sheets <= self.rack.get(size, 0), (
+                f"a job needs sheets of {size} that are not there"
+            )
+        offcuts = {(material, x.length / 10, x.width / 10): x.count for x in run.pattern.offcuts}
         names = {order: order.name for order in parts}
-        self.on_saw[job.saw] = Cut(job.id, job.saw, run.sheets, parts, stations, names, real)
+        self.on_saw[job.saw] = Cut(job.id, job.saw, run.sheets, parts, stations, names, size, offcuts, real)
         return self.on_saw[job.saw]
 
     def cut(self, cut: Cut, sheets: int, protected) -> None:
-        cut.sheets_cut = sheets
+        """As many of them as there are: a count may have come too late for a job on the saw."""
+        sheets = cut.sheets_cut = min(sheets, self.rack.get(cut.board, sheets))
+        if cut.board in self.rack:
+            self.rack[cut.board] -= sheets
+        for piece, count in cut.offcuts.items():
+            self.rack[piece] = self.rack.get(piece, 0) + count * sheets
         if sheets:
             self.jobs_cut.add(cut.job)
         for order, at in cut.stations.items() if sheets else ():
