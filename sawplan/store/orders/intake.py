@@ -245,8 +245,9 @@ def _note_removal(tx: Transaction, state: LineState, actor: str) -> None:
 def _follow(tx: Transaction, news: _News, readable: bool = True) -> set[int]:
     """Bring the lines, and the floor, up to date. Returns the ids of the events that changed nothing."""
     echoes: set[int] = set()
+    inserted = sum(event.kind == "line_added" for told in news.history.values() for event in told)
     for names in lines.batches(list(news.history)):
-        known, judge = lines.named(tx, names), Judge(tx, news.vouched)
+        known, judge = lines.named(tx, names), Judge(tx, news.vouched, in_bulk=inserted >= _RELOAD_ROWS)
         rows = order_rows.named(tx, names) if readable else {}
         changes = []
         for name in names:

@@ -91,7 +91,9 @@ def decided(state: LineState, history: Sequence[RowEvent]) -> LineState:
 class Judge:
     """Decides each line's status. It counts the lines that it opens, to keep a saw within its limit."""
 
-    def __init__(self, tx: Transaction, vouched: bool = False) -> None:
+    def __init__(self, tx: Transaction, vouched: bool = False, in_bulk: bool = False) -> None:
+        """`in_bulk` says that many rows have been inserted at once, as in a reload."""
+        self._in_bulk = in_bulk
         self._vouched = vouched
         self._settings = tx.settings
         self._now = tx.now
@@ -180,7 +182,9 @@ class Judge:
             return True
         if before.completed_at is None:
             return False
-        if before.status == "deleted":
+        # A row that was put in another's place has been deleted too, though nobody saw it missing.
+        replaced = not self._in_bulk and any(event.kind == "line_added" for event in history)
+        if replaced or before.status == "deleted":
             return differs
         return postponed and (other_customer or self._now - before.completed_at > _LONG_FINISHED)
 

@@ -240,10 +240,12 @@ def test_or_that_it_is_the_same_order(reused):
     ("row", "status"),
     [(SMALL, "completed"), ((*SMALL[:5], 150), "open"), ((*SMALL, "2027-03-01"), "rejected")],
 )
-def test_a_finished_line_that_is_soon_back_is_in_doubt_only_if_it_reads_like_another_order(shop, row, status):
+@pytest.mark.parametrize("seen_missing", [True, False])
+def test_a_finished_line_soon_back_is_in_doubt_only_if_it_reads_like_another(shop, row, status, seen_missing):
     begin(shop, SMALL)
     shop.cut_all()
-    sql(shop, "DELETE FROM order_lines")
+    if seen_missing:
+        sql(shop, "DELETE FROM order_lines")
     replace_rows(shop, row)
     assert shop.erp.statuses() == {"A/1": status}
 
