@@ -23,7 +23,7 @@ def pattern_faults(
         return
     if not names:
         yield "the pattern is empty"
-    if pattern.material not in materials or board not in materials[pattern.material].boards:
+    if pattern.material not in materials or board not in materials[pattern.material].board_set:
         yield "this board is not stocked"
     if not (_within(board.length, saw.board_length) and _within(board.width, saw.board_width)):
         yield "the saw cannot be fed this board"

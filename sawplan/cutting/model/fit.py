@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 from sawplan.cutting.model.line import MAX_NAME, MAX_QUANTITY, Line
 from sawplan.cutting.model.material import Board, Material
@@ -41,17 +42,18 @@ def obstacle(line: Line, saw: Saw, materials: Mapping[str, Material]) -> str | N
             material=repr(line.material),
             codes=", ".join(materials) or "none",
         )
-    boards = [board for board in material.boards if saw.takes(board)]
-    if not boards or not saw.book_sheets(material):
+    # Hundreds of offcuts may follow the boards, so they are looked at only until one will do.
+    boards = partial(filter, saw.takes, material.boards)
+    if not any(boards()) or not saw.book_sheets(material):
         return phrase("saw %(saw)s cannot be fed any board of %(code)s.", saw=saw.name, code=material.code)
-    if _in_metres(line, boards):
+    if _is_tiny(line) and any(board.length >= _REAL_BOARD for board in boards()):
         return phrase(
             "%(size)s mm is too small for a part. Were the sizes given in metres? Give them in millimetres.",
             size=size,
         )
-    if any(fits(line, saw, board) for board in boards):
+    if any(fits(line, saw, board) for board in boards()):
         return None
-    return _misfit(line, saw, material.code, boards)
+    return _misfit(line, saw, material.code, list(boards()))
 
 
 def fits(line: Line, saw: Saw, board: Board) -> bool:
@@ -71,9 +73,9 @@ def fits(line: Line, saw: Saw, board: Board) -> bool:
     return False
 
 
-def _in_metres(line: Line, boards: list[Board]) -> bool:
+def _is_tiny(line: Line) -> bool:
     narrow, long = sorted((line.length, line.width))
-    return (long < _METRES_LONG or narrow < _METRES_WIDE) and any(b.length >= _REAL_BOARD for b in boards)
+    return long < _METRES_LONG or narrow < _METRES_WIDE
 
 
 def _misfit(line: Line, saw: Saw, material: str, boards: list[Board]) -> str:

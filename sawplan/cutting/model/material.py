@@ -1,6 +1,7 @@
 """What is cut: a material and the board sizes in which it is stocked."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from sawplan.cutting.model.sizes import Tenths, dimensions, square_metres
@@ -40,3 +41,8 @@ class Material:
     code: str
     thickness: Tenths
     boards: tuple[Board, ...]
+
+    @cached_property
+    def board_set(self) -> frozenset[Board]:
+        """For look-ups, since there may be hundreds of offcuts."""
+        return frozenset(self.boards)
