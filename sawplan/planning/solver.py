@@ -9,11 +9,12 @@ from sawplan.cutting.checker import cost_faults, plan_faults, shift_faults, stoc
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.greedy.due_date import greedy
 from sawplan.planning.greedy.rationing import OnePass, rationed
-from sawplan.planning.greedy.repair import repair_draft
+from sawplan.planning.greedy.repair import appended, repair_draft
 from sawplan.planning.greedy.textbook import textbook
 from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.budget import Budget, Progress
 from sawplan.planning.model.deadlines import with_deadlines
+from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.model.stopwatch import Stopwatch
 from sawplan.planning.parameters import DEFAULT_PARAMS, SolveParams
@@ -55,13 +56,15 @@ def replan(snapshot: Snapshot, current: Sequence[Run] = (), params: SolveParams 
     drafts["greedy"] = rationed(backlog, partial(greedy, params=params.greedy, rival=rival), params.rationing)
     backlog = with_deadlines(backlog, drafts["greedy"], params.deadlines)
     method = min(drafts, key=lambda name: backlog.score(drafts[name]))
-    return _checked(plan_of(backlog, drafts[method], method, params, current), snapshot)
+    return _checked(_live_plan(backlog, drafts[method], method, params, current), snapshot)
 
 
 def repair(snapshot: Snapshot, runs: Sequence[Run], params: SolveParams = DEFAULT_PARAMS) -> Plan:
     """Fit runs of any age to the snapshot."""
     backlog = _backlog(snapshot)
-    return _checked(plan_of(backlog, repair_draft(backlog, runs, params), "repair", params, runs), snapshot)
+    return _checked(
+        _live_plan(backlog, repair_draft(backlog, runs, params), "repair", params, runs), snapshot
+    )
 
 
 def improve(
@@ -121,6 +124,13 @@ def _backlog(snapshot: Snapshot) -> Backlog:
             f"Saw {name} has no free station. Take a part pallet off, or release a held line."
         )
     return backlog
+
+
+def _live_plan(
+    backlog: Backlog, draft: list[DraftRun], method: str, params: SolveParams, current: Sequence[Run]
+) -> Plan:
+    """Boards that arrive are added to this plan by a repair, so its cure is one that a repair can use."""
+    return plan_of(backlog, draft, method, params, current, partial(appended, old=draft, params=params))
 
 
 def _checked(plan: Plan, snapshot: Snapshot) -> Plan:

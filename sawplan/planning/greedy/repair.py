@@ -62,10 +62,38 @@ def _with_shortage(
     short = np.isin(backlog.material, backlog.material[missing > 0])
     short &= ~np.array([backlog.never_short(line) for line in range(len(backlog.lines))])
     draft = top_up(backlog, _completed(backlog, old, np.where(short, 0, backlog.needed), params))
+    if _may_all_fit(backlog, old):
+        draft = min(draft, appended(backlog, old, params), key=backlog.score)
     if is_unfair(backlog, draft, params.rationing):
         anew = rationed(backlog, lambda part: greedy(part, params.greedy), params.rationing)
         return min(draft, anew, key=backlog.score)
     return draft
+
+
+def _may_all_fit(backlog: Backlog, old: list[DraftRun]) -> bool:
+    """Whether, by area, the boards that the old runs leave hold what some material lacks."""
+    wanted = np.bincount(backlog.material, backlog.missing(old) * backlog.area_cost)
+    room = (backlog.stock - backlog.sheets_used(old)) * backlog.full_value
+    return any(0 < area <= room[own].sum() for own, area in zip(backlog.boards_of, wanted, strict=True))
+
+
+def appended(backlog: Backlog, old: list[DraftRun], params: SolveParams) -> list[DraftRun]:
+    """The old runs, and then the rest in one pass. That takes less board than fitting lines in by due time.
+
+    The sheets that would cure a shortage are reckoned in this way, so they suffice when they arrive.
+    """
+    draft = _within_stack_limit(backlog, old, backlog.needed)
+    missing = backlog.missing(draft)
+    if backlog.limits_stacks:
+        missing[(backlog.made(draft) > 0)] = missing[backlog.open_stacks] = 0
+    if missing.any():
+        left = dict(
+            zip(backlog.board_keys, (backlog.stock - backlog.sheets_used(draft)).tolist(), strict=True)
+        )
+        rest = backlog.restricted(missing)
+        rest = rest.with_stock(np.array([left[key] for key in rest.board_keys]))
+        draft += backlog.adopt(greedy(rest, params.greedy))
+    return top_up(backlog, within_stock(backlog, trim_surplus(backlog, draft)))
 
 
 def _newly_late(

@@ -163,3 +163,14 @@ def test_any_stock_binds_every_method_and_the_cure_works(seed):
     assert best.score <= greedy.score
     assert replanned.score.shortage <= greedy.score.shortage
     assert solve(cured(snapshot, greedy), "greedy").short == ()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_cure_of_a_live_plan_is_enough_for_its_repair(seed):
+    rng = random.Random(seed)
+    parts = [(rng.randint(400, 2000), rng.randint(250, 1000), rng.randint(100, 5000)) for _ in range(30)]
+    lines = [line(f"L{n}", *part, hours=n) for n, part in enumerate(parts)]
+    snapshot = replace(mill(*lines), stock={HB: 2500})
+    plan = replan(snapshot)
+    assert plan.short
+    assert not repair(cured(snapshot, plan), plan.runs).short
