@@ -50,6 +50,8 @@ def improve(
         cut_short = stop()
 
         def follow_up(tx: Transaction, published: Publication | None) -> list[int]:
+            if first.current.repair_loss:
+                saws.amend(tx, saw, repair_loss=0)
             if cut_short or this_round != pace or result.worth_another:
                 tasks.ask(tx, saw, "improve")
             else:

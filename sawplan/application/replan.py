@@ -30,6 +30,7 @@ _BUSY_REVISIONS = 3
 _SMALL_REPAIR_LINES = DEFAULT_LIVE_PARAMS.small_repair_lines
 _LAST_ATTEMPT = 5
 _KEEP_SESSION_SECONDS = 2.0
+_ROUTINE = {"line_added", "job_done", "clock_drifted"}
 _SETBACKS = {
     *("line_held", "line_cancelled", "line_deleted", "line_closed"),
     *("job_done", "job_failed", "job_corrected", "parts_damaged"),
@@ -88,7 +89,7 @@ def commit(
                 before = start
                 start = publishing.starting_point(tx, lease.saw, replacing=lease.kind == "improve")
                 recipe = recipe.then(start.for_planning)
-                if _repair_under_lock(before, start, attempt):
+                if _repair_under_lock(before, start, attempt, lease.kind):
                     # PostgreSQL ends a session that is silent for long in a transaction.
                     with heartbeat(lambda: tasks.renew(tx, lease), _KEEP_SESSION_SECONDS):
                         plan = plan and replay.refit(plan, recipe)
@@ -127,18 +128,18 @@ def check(start: StartingPoint, plan: Plan, recipe: Recipe | None = None) -> Pac
 
 
 def _change(kinds: set[str]) -> Change:
-    if "line_rushed" in kinds:
-        return "other"
-    return "arrival" if "line_added" in kinds else "setback" if kinds & _SETBACKS else "other"
+    if "line_added" in kinds:
+        return "arrival" if kinds <= _ROUTINE else "other"
+    return "setback" if kinds & _SETBACKS and "line_rushed" not in kinds else "other"
 
 
-def _repair_under_lock(before: StartingPoint, now: StartingPoint, attempt: int) -> bool:
+def _repair_under_lock(before: StartingPoint, now: StartingPoint, attempt: int, kind: tasks.Kind) -> bool:
     """Whether to repair while other writers wait, which is what stops a busy hour from starving the saw.
 
     A small repair is, once it has been overtaken or is likely to be. A large one would hold up the
-    saw's claims, so it is only as a last resort.
+    saw's claims, so it is only as a last resort. A search has fallen far behind, and catches up first.
     """
-    if attempt == 1 and now.revision - before.revision < _BUSY_REVISIONS:
+    if attempt == 1 and (kind == "improve" or now.revision - before.revision < _BUSY_REVISIONS):
         return False
     old, new = before.snapshot, now.snapshot
     same_plant = (old.saw, old.materials) == (new.saw, new.materials)

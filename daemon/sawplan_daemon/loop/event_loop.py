@@ -29,7 +29,9 @@ from sawplan_workers import broker
 log = structlog.get_logger()
 
 _IDLE_SECONDS = 1.0
-_GATHER_SECONDS = 0.03
+_LONGEST_GATHER_SECONDS = 0.15
+_GATHER_PER_INTAKE = 5
+"""Each intake is followed by a pause this many times as long, in which an ERP on SQLite can write."""
 _REST_SECONDS = 0.005
 _SOONEST_SECONDS = 0.25
 
@@ -90,9 +92,11 @@ class Loop:
         with self._database.read() as tx:
             if not events_wait(tx):
                 return
+        began = time.monotonic()
         with self._database.write() as tx:
             handled = tx.taken_in
-        self._next_intake = time.monotonic() + _GATHER_SECONDS
+        pause = min(_GATHER_PER_INTAKE * (time.monotonic() - began), _LONGEST_GATHER_SECONDS)
+        self._next_intake = time.monotonic() + pause
         if handled:
             log.info("events_handled", events=handled[:20], count=len(handled))
 

@@ -6,7 +6,7 @@ from typing import Literal
 from sawplan.cutting import Run
 
 Change = Literal["arrival", "setback", "other"]
-"""Why a replan is asked for. A setback is a hold, a cancellation or lost parts, with no new order."""
+"""Why a replan is asked for: new orders alone; a hold, a cancellation or lost parts; or any other mixture."""
 
 
 @dataclass(frozen=True)

@@ -55,6 +55,8 @@ def replan(
     can_wait = change == "arrival" and few and pace.improve_seconds
     if current.runs and (len(plan.lines) <= params.always_greedy_lines or (worse and not can_wait)):
         plan, repair_loss = _with_greedy(plan, disturbance), 0.0
+    elif worse and current.runs:
+        repair_loss = 1.0  # Lateness is no share of board, and must be remembered too.
 
     # A setback leaves holes, and perhaps a station fewer. That plan would only mislead.
     misleads = change == "setback" and _setback_loss(snapshot, current.runs, plan.runs) > params.search_loss
@@ -76,11 +78,11 @@ def improve(
     params: LiveParams = DEFAULT_LIVE_PARAMS,
 ) -> Round:
     """Search on from the current plan, with its replaceable jobs; but first, try the greedy if it is owed."""
-    runs, new = current.replaceable + current.runs, unsearched(snapshot, pace)
-    owed = current.repair_loss > params.greedy_loss or (current.late_hours and new)
-    if owed and len(snapshot.lines) > params.always_greedy_lines:
+    runs = current.replaceable + current.runs
+    if current.repair_loss > params.greedy_loss:
         incumbent = solver.repair(snapshot, runs)
-        taken = _with_greedy(incumbent, Disturbance(snapshot, new, current.replaceable, params))
+        disturbance = Disturbance(snapshot, unsearched(snapshot, pace), current.replaceable, params)
+        taken = _with_greedy(incumbent, disturbance)
         if taken is not incumbent and solver.worth_another_round(incumbent, taken):
             return Round(taken, True, snapshot.prices)
     found = _search(snapshot, runs, pace, seed, should_stop, stopwatch)

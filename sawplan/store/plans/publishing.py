@@ -150,7 +150,7 @@ def publish(tx: Transaction, packed: PackedPlan, *, seed: int = 0, seconds: floa
 def keep_prices(tx: Transaction, saw: str, prices: Mapping[str, float]) -> None:
     """For later plans to start from. Five figures steer as well as sixteen, and store in far less."""
     rounded = {name: float(f"{price:.5g}") for name, price in prices.items()}
-    saws.amend(tx, saw, prices=rounded, repair_loss=0)
+    saws.amend(tx, saw, prices=rounded)
 
 
 def _extend_spans(tx: Transaction, plan: Plan, plan_id: int, previous_id: int | None) -> None:
