@@ -39,6 +39,8 @@ class GreedyParams:
     """Such a line has this share of its lateness as slack, so that it can wait for a good pattern."""
     work_leeway: float = 0.3
     """That slack is at most this share of the time that the whole backlog takes."""
+    lateness_limit: float = 1.35
+    """A line has no slack once it is this many times as late as the younger half of the late lines get."""
     price_share: float = 1
     """The share of `saw_hour` and `run` that patterns are chosen by."""
     run_lengths_tried: int = 4

@@ -54,6 +54,10 @@ def _paced(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float
     finish = work[np.searchsorted(dues, backlog.due, "right") - 1]
     lateness = np.maximum(0, finish - backlog.due)
     leeway = np.minimum(params.lateness_leeway * lateness, params.work_leeway * (work[-1] - clock))
+    # That would grow as a line waits, and never run out. So the younger half of the late lines limits it.
+    late = backlog.by_due[lateness[backlog.by_due] > 0]
+    most = params.lateness_limit * lateness[late[len(late) // 2 :]].max()
+    leeway = np.minimum(leeway, most - lateness).clip(min=0)
     target = clock + (finish + leeway - clock) / backlog.priority**2
     return np.where(params.surely_late * finish > backlog.due, np.maximum(backlog.due, target), backlog.due)
 

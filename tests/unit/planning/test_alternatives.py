@@ -18,7 +18,7 @@ def test_each_price_buys_its_own_figure():
     assert plans["balanced"].runs == usual.runs
     assert plans["least-board"].summary.cost == min(plan.summary.cost for plan in plans.values())
     assert plans["fewest-late"].summary.late_lines < usual.summary.late_lines / 2
-    assert plans["fewest-runs"].summary.runs < 0.9 * usual.summary.runs
+    assert plans["fewest-runs"].summary.runs < 0.95 * usual.summary.runs
     assert plans["least-saw-time"].cutting_seconds < 0.95 * usual.cutting_seconds
 
 

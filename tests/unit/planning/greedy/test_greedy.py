@@ -9,6 +9,7 @@ from sawplan.cutting import Board, Costs, Material, Saw, Score
 from sawplan.planning import PlanningError, Weighting, solve
 from sawplan.planning.greedy.due_date import Greedy, greedy
 from sawplan.planning.greedy.parameters import GreedyParams
+from sawplan.planning.greedy.urgency import Urgency
 from sawplan.planning.model.backlog import Backlog
 from tests.support.books import START, case_study, from_file, line, mill, outside_check
 from tests.support.paths import BOOKS, SHARED, needs_shared
@@ -175,3 +176,13 @@ def test_the_premium_for_parts_that_are_hard_to_place_saves_board(book):
     backlog = Backlog(from_file(BOOKS / f"{book}.csv"))
     by_area = greedy(backlog, GreedyParams(size_premium=0, waste_premium=0))
     assert backlog.score(greedy(backlog, GreedyParams())).cost < 0.99 * backlog.score(by_area).cost
+
+
+def test_a_late_lines_slack_runs_out_as_it_waits():
+    def slack_hours(waited):
+        snapshot = behind(24)
+        backlog = Backlog(replace(snapshot, lines=(*snapshot.lines, line("OLD", hours=24 - waited))))
+        return Urgency(backlog, Weighting(), GreedyParams(), backlog.needed, 0).weigh(0)[1][-1] / 3600
+
+    assert slack_hours(22) > 2
+    assert slack_hours(50) == pytest.approx(0)
