@@ -26,6 +26,7 @@ def load_window(state: SearchState, window: Window, rng: np.random.Generator, pa
         setattr(state.params, name, value)
     prices = UnitCosts.of(window)
     _load_lines(state, window)
+    _protect_lines(state, window, rng, params)
     _load_boards(state, window, rng, params)
     _load_costs(state, window, prices, params)
     _load_tail(state, window, prices)
@@ -52,6 +53,18 @@ def _load_lines(state: SearchState, window: Window) -> None:
     lines.log_sides[:n] = np.log(
         np.sort([(backlog.lines[j].length, backlog.lines[j].width) for j in numbers])
     )
+
+
+def _protect_lines(
+    state: SearchState, window: Window, rng: np.random.Generator, params: AnnealerParams
+) -> None:
+    """Protect the lines that are on time, and now and then a few of those that are least late."""
+    due = window.due[window.lines]
+    lateness = np.where(due > 0, window.finish[window.lines] - due, np.inf)
+    protected, late = lateness <= 0, np.flatnonzero((lateness > 0) & (due > 0))
+    if len(late) and (len(late) <= params.rescued_lines or rng.random() < params.rescue_share):
+        protected[late[lateness[late].argsort()[: params.rescued_lines]]] = True
+    state.lines.protected[: len(due)] = protected
 
 
 def _load_boards(
@@ -109,6 +122,7 @@ def _load_tail(state: SearchState, window: Window, prices: UnitCosts) -> None:
     first = max(0, int(np.searchsorted(due, window.seconds)) - MAX_TAIL_LINES // 2)
     tail.n = n = min(MAX_TAIL_LINES, len(due) - first)
     tail.due[:n], tail.priority[:n] = due[first : first + n], priority[first : first + n]
+    tail.first_protected = int(np.searchsorted(due, window.seconds)) - first
     tail.second_cost, tail.deadline = prices.late_second * priority[:first].sum(), window.tail_deadline
 
 

@@ -29,8 +29,8 @@ class KernelParams:
     """In line costs. A move's new columns seldom save more, so one that must save more is dropped."""
     tailing_off: float = 1.5
     """Later rounds of pricing seldom gain more than this many times what the last one did."""
-    forecast_trust: float = 1.0
-    """The share of the lateness that a move seems to add, before it is solved, that is held against it."""
+    pace_tolerance: float = 0.97
+    """Before a move is solved, only the lateness that it adds at this share of the time counts against it."""
 
     max_rounds: int = 200
     """Rounds of pricing for one chain."""
@@ -89,6 +89,9 @@ class AnnealerParams:
 
     That is judged by the lines that finish within `near_seconds` of their due times.
     """
+    rescued_lines: int = 3
+    rescue_share: float = 0.5
+    """This share of the windows press hard to have that many of their late lines on time."""
     margin_books: float = 2
     """Lines aim to finish this many books before they are due, since the LP's timetable is rough."""
     margin_tries: int = 4

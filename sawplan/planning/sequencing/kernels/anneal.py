@@ -31,7 +31,7 @@ from sawplan.planning.sequencing.kernels.state import SearchState
 def _evaluate_trial(state: SearchState) -> float:
     """The program's cost, with the true prices of lateness and runs in place of their linear stand-ins."""
     trial, pool, basis = state.trial, state.pool, state.simplex.trial
-    trial.lp_cost, trial.lateness = lp_cost(state), trial_lateness(state)
+    trial.lp_cost, trial.lateness = lp_cost(state), trial_lateness(state, 1.0)
     trial.objective = trial.lp_cost + trial.lateness
     for row in range(state.simplex.n_rows):
         column, sheets = basis.column[row], basis.sheets[row]
@@ -46,6 +46,7 @@ def _accept_trial(state: SearchState) -> None:
         purge_pool(state)
     copy_basis(state, state.simplex.trial, state.simplex.current)
     copy_chain(state.trial, state.current, state.lines.n)
+    state.costs.protecting &= state.trial.n_protected_late > 0
     if state.trial.objective < state.best.objective:
         copy_chain(state.trial, state.best, state.lines.n)
 
@@ -56,6 +57,7 @@ def solve_chain(state: SearchState, workspace: Workspace, from_best: bool) -> bo
     copy_chain(state.best if from_best else state.current, state.trial, state.lines.n)
     if state.pool.n == 0:
         add_initial_columns(state, workspace)
+    state.costs.protecting = True
     start_basis(state)
     reset_candidates(state)
     for row in range(state.simplex.n_rows):
@@ -74,8 +76,10 @@ def _is_accepted(state: SearchState, workspace: Workspace, threshold: float) -> 
     params, costs, current = state.params, state.costs, state.current
     lost, n_columns = reset_candidates(state), state.pool.n
     # What the move is likely to save in lateness is what it may lose in the linear program.
-    cure = min(current.lateness - trial_lateness(state), costs.max_cure_cost)
-    allowance = threshold + cure * (params.forecast_trust if cure < 0 else 1.0) + (costs.run if lost else 0.0)
+    cure = min(current.lateness - trial_lateness(state, 1.0), costs.max_cure_cost)
+    if cure < 0:  # Its new patterns may be quicker, so it gets the benefit of the doubt.
+        cure = min(0.0, current.lateness - trial_lateness(state, params.pace_tolerance))
+    allowance = threshold + cure + (costs.run if lost else 0.0)
     # A move that loses runs is not worth solving, unless it offers patterns that could make up for them.
     gain_needed = params.lost_run_loss * lost - allowance
     if gain_needed > params.max_estimated_gain * costs.mean_line:

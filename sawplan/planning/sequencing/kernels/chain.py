@@ -7,7 +7,7 @@ from sawplan.planning.sequencing.kernels.state import CLOSING, OPENING, Chain, S
 @kernel
 def copy_chain(source: Chain, target: Chain, n: int) -> None:
     target.objective, target.lateness = source.objective, source.lateness
-    target.lp_cost = source.lp_cost
+    target.lp_cost, target.n_protected_late = source.lp_cost, source.n_protected_late
     for side in range(2):
         for i in range(n):
             target.order[side, i] = source.order[side, i]

@@ -15,12 +15,15 @@ def _started_hours(state: SearchState, seconds: float) -> float:
 
 
 @kernel
-def _due_cost(state: SearchState, priority: float, late_seconds: float) -> float:
+def _due_cost(state: SearchState, priority: float, late_seconds: float, protected: bool) -> float:
     if late_seconds <= 0:
         return 0.0
-    costs = state.costs
-    once = costs.late_line * (1 + state.params.lateness_slope * min(1.0, late_seconds / 3600))
-    return float(priority * (once + costs.late_hour * _started_hours(state, late_seconds)))
+    costs, hours = state.costs, late_seconds / 3600
+    state.trial.n_protected_late += protected
+    rise = state.params.lateness_slope * (hours if protected and costs.protecting else min(1.0, hours))
+    return float(
+        priority * (costs.late_line * (1 + rise) + costs.late_hour * _started_hours(state, late_seconds))
+    )
 
 
 @kernel
@@ -31,8 +34,8 @@ def _deadline_cost(state: SearchState, late_seconds: float) -> float:
 @kernel
 def line_lateness(state: SearchState, line: int, finish: float) -> float:
     lines = state.lines
-    past_deadline = _deadline_cost(state, finish - lines.deadline[line])
-    return _due_cost(state, lines.priority[line], finish - lines.due[line]) + past_deadline
+    past_due = _due_cost(state, lines.priority[line], finish - lines.due[line], lines.protected[line] > 0)
+    return past_due + _deadline_cost(state, finish - lines.deadline[line])
 
 
 @kernel
@@ -41,13 +44,13 @@ def tail_lateness(state: SearchState, end: float) -> float:
     tail = state.tail
     cost = tail.second_cost * end + _deadline_cost(state, end - tail.deadline)
     for i in range(tail.n):
-        cost += _due_cost(state, tail.priority[i], end - tail.due[i])
+        cost += _due_cost(state, tail.priority[i], end - tail.due[i], i >= tail.first_protected)
     return cost
 
 
 @kernel
-def trial_lateness(state: SearchState) -> float:
-    """The lateness of the trial's basis in the trial's chain.
+def trial_lateness(state: SearchState, pace: float) -> float:
+    """The lateness of the trial's basis in the trial's chain, if its runs take this share of their time.
 
     Before the program is solved again this is a forecast: the time of a run that the move has made invalid
     is shared among its lines by value, and each takes its share when it closes.
@@ -60,7 +63,7 @@ def trial_lateness(state: SearchState) -> float:
         column, sheets = basis.column[row], basis.sheets[row]
         if sheets > ZERO_SHEETS and pool.n_lines[column]:
             books = sheets / lines.book_sheets[pool.row[column, 0]] + state.params.part_book
-            seconds, slot, value = books * pool.cycle_seconds[column], pool.slot[column], 1e-12
+            seconds, slot, value = pace * books * pool.cycle_seconds[column], pool.slot[column], 1e-12
             if slot >= 0:
                 slot_end[slot] += seconds
             else:
@@ -74,6 +77,7 @@ def trial_lateness(state: SearchState) -> float:
                 last_slot[line] = max(last_slot[line], own_slot)
     for slot in range(1, lines.n):
         slot_end[slot] += slot_end[slot - 1]
+    state.trial.n_protected_late = 0
     total = tail_lateness(state, slot_end[lines.n - 1] + margin)
     for line in range(lines.n):
         total += line_lateness(state, line, slot_end[last_slot[line]] + margin)

@@ -48,6 +48,8 @@ class WindowLines(Record):
     """Parts that may be made beyond its demand."""
     due: Float64s = array(MAX_LINES)
     deadline: Float64s = array(MAX_LINES)
+    protected: Int8s = array(MAX_LINES)
+    """Whether the line is known, or hoped, to be able to finish on time. See `CostModel.protecting`."""
     delay_cost: Float64s = array(MAX_LINES)
     """About what a second more in one of its patterns costs in lateness."""
     priority: Float64s = array(MAX_LINES)
@@ -83,6 +85,7 @@ class TailLines(Record):
     n: int
     due: Float64s = array(MAX_TAIL_LINES)
     priority: Float64s = array(MAX_TAIL_LINES)
+    first_protected: int
     second_cost: float
     """What each second costs for the others, which are late whatever the window does."""
     deadline: float
@@ -104,6 +107,11 @@ class CostModel(Record):
     """The share of its cost that a new column must save, for a move that loses runs to be solved."""
     max_cure_cost: float
     """The most board that one move may give up to be less late."""
+    protecting: bool
+    """While any protected line is late, the price of being late grows by the hour for all of them.
+
+    At the true prices, a line that only seems late by the chain's rough clock would drift to the end.
+    """
 
 
 class Chain(Record):
@@ -114,6 +122,7 @@ class Chain(Record):
     objective: float
     lateness: float
     """The part of the objective that is charged for lateness."""
+    n_protected_late: int
     lp_cost: float
 
 
