@@ -3,14 +3,18 @@
 import random
 import statistics
 from argparse import Namespace
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import count
 
 from benchmarks import live, release
-from sawplan import load_orders, load_settings, planning
-from sawplan.planning.live import simulation
+from sawplan import Plan, load_orders, load_settings, planning
+from sawplan.planning.live import policy, simulation
+from sawplan.planning.live.current_plan import CurrentPlan
+from sawplan.planning.live.parameters import Pace
+from tests.support import releases
 from tests.support.books import from_file
-from tests.support.paths import BOOKS
-from tests.support.plant import Plant
+from tests.support.paths import BOOKS, ROOT
 from tests.support.servers import eventually
 
 
@@ -26,8 +30,13 @@ def simulated(book: str, seconds: float, seed: int) -> dict[str, float]:
 
 
 def stream(options: Namespace) -> bool:
-    book = str(BOOKS / "stream-200.csv")
-    pairs = [release.beside(simulated, book, 2, 1000 * seed) for seed in range(options.seeds)]
+    """The two versions run side by side, a core each."""
+    book, sources = str(BOOKS / "stream-200.csv"), (ROOT, releases.checkout())
+    with ThreadPoolExecutor(2) as pool:
+        pairs = [
+            list(pool.map(lambda source, n=n: release.run_in(source, simulated, book, 2, 1000 * n), sources))
+            for n in range(options.seeds)
+        ]
 
     def medians(figure: str) -> list[float]:
         return [statistics.median(run[figure] for run in side) for side in zip(*pairs, strict=True)]
@@ -61,7 +70,7 @@ def small_list(options: Namespace) -> bool:
         draw = random.Random(seed)
         sizes = [(draw.randint(500, 2200), draw.randint(300, 1000), draw.randint(40, 200)) for _ in range(12)]
         with live.plant(options.database) as plant:
-            rows = "".join(f"S,{n},HB-3.2,{a},{b},{count}\n" for n, (a, b, count) in enumerate(sizes))
+            rows = "".join(f"S,{n},HB-3.2,{a},{b},{parts}\n" for n, (a, b, parts) in enumerate(sizes))
             (book := plant.folder / "list.csv").write_text(
                 f"order,line,material,length,width,quantity\n{rows}"
             )
@@ -75,62 +84,41 @@ def small_list(options: Namespace) -> bool:
     return all(met)
 
 
-def setbacks(options: Namespace) -> bool:
-    """Each strikes a line whose pallet stands at the saw, once the search has settled."""
-    met = []
-    for name in ("case-study", "dated-200"):
-        with live.plant(options.database) as plant:
-            live.load(plant.open("replan", "improve"), live.book(name))
-            for setback in (_damage, _hold, _cancel):
-                job = _cut_next(plant)
-                last = _settled_plan(plant)
-                setback(plant, job)
-                _settled_plan(plant)
-                # What is released comes off a plan, so the jobs that stood in front of it are added back.
-                first, *later = (cost for (cost,) in plant.erp.run(_COST_WITH_JOBS, last))
-                above = 100 * (first / (later or [first])[-1] - 1)
-                what = f"{name}, first plan after{setback.__name__.replace('_', ' ')}"
-                met.append(live.verdict(what, f"{above:+.2f} % beside the settled one", "<= 1 %", above <= 1))
+def setbacks(_: Namespace) -> bool:
+    """Each strikes a line whose pallet stands at the saw, a quarter of an hour into a settled plan."""
+    met, pace = [], replace(load_settings().pace, work_limit=1000)
+    for name in ("case-study", "plant-24", "dated-60", "dated-200"):
+        book = from_file(BOOKS / f"{name}.csv")
+        plan = _settled(book, planning.solve(book, "greedy"), pace)
+        front = planning.release(replace(book, prices=plan.prices), plan.runs, pace.release_seconds)
+        for kind, snapshot in _setbacks(front.snapshot).items():
+            # The search before a first plan is shorter than a round: 3 s on the smallest book.
+            brief = replace(pace, work_limit=300)
+            first = policy.replan(snapshot, CurrentPlan(front.rest), brief, "setback").plan
+            above = 100 * (first.score.total_cost / _settled(snapshot, first, pace).score.total_cost - 1)
+            measured = f"{above:.2f} % above the settled one"
+            met.append(live.verdict(f"{name}, first plan after {kind}", measured, "<= 1 %", above <= 1))
     return all(met)
 
 
-_COST_WITH_JOBS = """
-SELECT sheets + (SELECT coalesce(sum(sheets), 0) FROM jobs WHERE state = 'released' AND plan_id < plans.id)
-FROM plans WHERE id > ? ORDER BY id
-"""
+def _setbacks(snapshot: planning.Snapshot) -> dict[str, planning.Snapshot]:
+    struck = max((line for line in snapshot.lines if line.name in snapshot.stacks), key=lambda ln: ln.needed)
+    others = tuple(line for line in snapshot.lines if line is not struck)
+    freed = {name: at for name, at in snapshot.stacks.items() if name != struck.name}
+    return {
+        "a hold": replace(snapshot, lines=others),
+        "a cancellation": replace(snapshot, lines=others, stacks=freed),
+        "damage": replace(snapshot, lines=(*others, replace(struck, made=struck.made // 2))),
+    }
 
 
-def _damage(plant: Plant, job: dict) -> None:
-    plant.http.post(
-        f"/api/jobs/{job['job']}/done", json={"damaged": {min(job["stations"]): 5}}
-    ).raise_for_status()
-
-
-def _hold(plant: Plant, _: dict) -> None:
-    plant.erp.run(f"UPDATE order_lines SET status = 'held' WHERE name = ({_AT_A_STATION})")
-
-
-def _cancel(plant: Plant, _: dict) -> None:
-    plant.erp.run(f"UPDATE order_lines SET status = 'cancelled' WHERE name = ({_AT_A_STATION})")
-
-
-_AT_A_STATION = (
-    "SELECT name FROM lines WHERE status = 'open' ORDER BY station IS NULL, cut - quantity LIMIT 1"
-)
-
-
-def _cut_next(plant: Plant) -> dict:
-    _settled_plan(plant)
-    number = eventually(lambda: plant.erp.value("SELECT min(id) FROM jobs WHERE state = 'released'"), "a job")
-    job = plant.http.post(f"/api/jobs/{number}/start").raise_for_status().json()
-    plant.http.post(f"/api/jobs/{number}/done").raise_for_status()
-    return job
-
-
-def _settled_plan(plant: Plant) -> int:
-    busy = "SELECT 1 FROM tasks WHERE wanted OR worker IS NOT NULL"
-    eventually(lambda: plant.settled() and not plant.erp.run(busy), "the search to end", 300)
-    return plant.erp.value("SELECT max(id) FROM plans")
+def _settled(snapshot: planning.Snapshot, plan: Plan, pace: Pace) -> Plan:
+    for seed in count():
+        last = policy.improve(snapshot, CurrentPlan(plan.runs), pace, seed)
+        plan = last.better or plan
+        if not last.worth_another:
+            break
+    return replace(plan, prices=last.prices)
 
 
 PARTS = {part.__name__: part for part in (stream, mill, small_list, setbacks)}
