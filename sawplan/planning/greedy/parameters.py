@@ -113,6 +113,10 @@ class RepairParams:
     """New lines are grouped by due time, and inserted at no more places than this."""
     time_margin: float = 1.1
     """Inserted lines are expected to take this many times as long as in their own best patterns."""
+    handover_attempts: int = 4
+    """Tries at giving boards to greater claims. Each takes them from twice as many lesser ones."""
+    max_rationed_lines: int = 30
+    """Up to this size, the boards are also rationed anew."""
     max_moved_lines: int = 4
     """If no more lines than this have become late, they are tried earlier."""
     min_blend_sheets: int = 3

@@ -79,17 +79,20 @@ def top_up(backlog: Backlog, draft: Sequence[DraftRun]) -> list[DraftRun]:
     return merge_neighbours(backlog, runs)
 
 
-def is_unfair(backlog: Backlog, draft: Sequence[DraftRun], params: RationingParams) -> bool:
-    """Whether a short line could, it seems, be completed with boards that lesser claims have been given."""
-    missing = backlog.missing(draft)
+def fair_shares(backlog: Backlog, draft: Sequence[DraftRun], params: RationingParams) -> list[Ints]:
+    """For each material whose boards, it seems, should go to other lines: those lines, greatest claim first.
+
+    It goes by area, at the rate at which the draft fills the boards.
+    """
+    missing, shares = backlog.missing(draft), []
     for material in np.unique(backlog.material[missing > 0]).tolist():
         share = _Share(backlog, material, draft, params)
         for at, line in enumerate(share.lines.tolist()):
-            if not missing[line]:
+            if share.has_room(at, share.fill) or not (missing[line] or missing[share.lines] @ share.accepted):
                 share.accepted[at] = backlog.needed[line]
-            elif share.has_room(at, share.fill) and not missing[share.lines[at:]].all():
-                return True
-    return False
+        if missing[share.lines] @ share.accepted:
+            shares.append(share.lines[share.accepted > 0])
+    return shares
 
 
 def by_claim(backlog: Backlog, lines: Ints) -> list[int]:

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sawplan.cutting import Run
 from sawplan.cutting.checker import pattern_faults
 from sawplan.cutting.model.stacks import last_runs, open_counts
 from sawplan.planning.greedy.due_date import Greedy, base_values, greedy
-from sawplan.planning.greedy.rationing import is_unfair, rationed, top_up
+from sawplan.planning.greedy.rationing import fair_shares, rationed, top_up
 from sawplan.planning.model.backlog import Backlog, Ints
 from sawplan.planning.model.deadlines import with_deadlines
 from sawplan.planning.model.draft import DraftRun
@@ -60,14 +61,46 @@ def _with_shortage(
 ) -> list[DraftRun]:
     """The materials that are short keep their old runs, unless those serve the wrong lines."""
     short = np.isin(backlog.material, backlog.material[missing > 0])
-    short &= ~np.array([backlog.never_short(line) for line in range(len(backlog.lines))])
+    short[[line for line in np.flatnonzero(short).tolist() if backlog.never_short(line)]] = False
     draft = top_up(backlog, _completed(backlog, old, np.where(short, 0, backlog.needed), params))
     if _may_all_fit(backlog, old):
         draft = min(draft, appended(backlog, old, params), key=backlog.score)
-    if is_unfair(backlog, draft, params.rationing):
-        anew = rationed(backlog, lambda part: greedy(part, params.greedy), params.rationing)
-        return min(draft, anew, key=backlog.score)
-    return draft
+    if not (shares := fair_shares(backlog, draft, params.rationing)):
+        return draft
+    drafts = [_handed_over(backlog, draft, short, shares, params)]
+    if len(backlog.lines) <= params.repair.max_rationed_lines:
+        drafts.append(rationed(backlog, lambda part: greedy(part, params.greedy), params.rationing))
+    fairer = min(drafts, key=backlog.score)
+    # A few more parts for a line that stays short are not worth a change.
+    return fairer if backlog.score(fairer).shortage.claims < backlog.score(draft).shortage.claims else draft
+
+
+def _handed_over(
+    backlog: Backlog,
+    draft: list[DraftRun],
+    limited: NDArray[np.bool_],
+    shares: list[Ints],
+    params: SolveParams,
+) -> list[DraftRun]:
+    """The draft with the boards given to the lines in `shares`, and without the runs of the lines that lose.
+
+    Where the winners do not fit after all, the least claims go too.
+    """
+    wanted = np.where(backlog.missing(draft), 0, backlog.needed)
+    losing = limited & np.isin(backlog.material, [backlog.material[share[0]] for share in shares])
+    for share in shares:
+        wanted[share], losing[share] = backlog.needed[share], False
+    for attempt in range(params.repair.handover_attempts):
+        wanted[losing] = 0
+        gone = set(np.flatnonzero(losing).tolist())
+        trial = _completed(backlog, [run for run in draft if gone.isdisjoint(run.counts)], wanted, params)
+        lacking = np.maximum(0, wanted - backlog.made(trial)) * backlog.area_cost
+        if not lacking.any():
+            break
+        for share in shares:
+            area = (wanted * backlog.area_cost)[share[::-1]]
+            losing[share[::-1][area.cumsum() - area < 2**attempt * lacking[share].sum()]] = True
+    return top_up(backlog, trial)
 
 
 def _may_all_fit(backlog: Backlog, old: list[DraftRun]) -> bool:

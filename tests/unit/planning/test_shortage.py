@@ -9,7 +9,8 @@ import pytest
 from sawplan.cutting import Board, BoardKey, Material, Saw
 from sawplan.cutting.model.fit import fits
 from sawplan.planning import Snapshot, improve, release, repair, replan, solve, verify
-from tests.support.books import START, case_study, line, mill, random_snapshot
+from tests.support.books import START, case_study, from_file, line, mill, random_snapshot
+from tests.support.paths import BOOKS
 
 HB = BoardKey("HB-3.2", 48_800, 21_700)
 BIG, SMALL = BoardKey("M", 28_000, 20_000), BoardKey("M", 20_000, 10_000)
@@ -105,6 +106,24 @@ def test_repair_gives_a_new_urgent_line_the_boards_of_a_later_one_and_plans_it_w
 
     assert missing(plan) == {"LATER": 100}
     assert repair(cured(after, plan), plan.runs).short == ()
+
+
+def test_repair_gives_a_new_urgent_line_the_boards_of_one_that_is_short_anyway():
+    before = mill(halves("LATER", 90, hours=90), stock={HB: 50})
+    after = replace(before, lines=(*before.lines, halves("URGENT", 30, hours=9)))
+    assert missing(repair(after, solve(before, "greedy").runs)) == {"LATER": 140}
+
+
+def test_in_a_shortage_an_urgent_line_takes_the_last_lines_boards_and_the_rest_of_the_plan_stays():
+    before = replace(from_file(BOOKS / "dated-200.csv"), stock={HB: 15_000})
+    old = solve(before, "greedy")
+    plan = repair(replace(before, lines=(*before.lines, halves("URGENT", 800, hours=9))), old.runs)
+    due = {one.name: one.due for one in plan.lines if one.material == HB.material}
+    losers = {one.line for one in plan.short} - {one.line for one in old.short}
+
+    assert "URGENT" not in missing(plan)
+    assert min(due[name] for name in losers) > sorted(due.values())[len(due) // 2]
+    assert len({run.pattern for run in old.runs} & {run.pattern for run in plan.runs}) > 0.85 * len(old.runs)
 
 
 def test_released_jobs_take_their_sheets_from_the_stock():
