@@ -15,6 +15,8 @@ from benchmarks import live
 from tests.support.faults import FaultRun
 from tests.support.servers import PostgresServer
 
+BEYOND_THE_LEASE_SECONDS = 3
+
 
 def run(database: str, count: int, options: argparse.Namespace) -> bool:
     with ExitStack() as stack:
@@ -26,12 +28,13 @@ def run(database: str, count: int, options: argparse.Namespace) -> bool:
         faults = FaultRun(folder / database, postgres, options.seed, options.lease)
         findings = faults.run(count, lambda *_: print(".", end="", file=sys.stderr, flush=True))
     print(f"\n{database}: {count} faults, {len(faults.accepted)} orders, {faults.jobs_cut} jobs cut")
+    limit = options.lease + BEYOND_THE_LEASE_SECONDS
     met = [
         live.verdict(
             name.replace("_", " "),
             f"{len(seconds)} times; resumed in {statistics.median(seconds):.1f} s, worst {max(seconds):.1f}",
-            "< 15 s",
-            max(seconds) < 15,
+            f"<= {limit:g} s",
+            max(seconds) <= limit,
         )
         for name, seconds in sorted(faults.recoveries.items())
     ]
