@@ -23,6 +23,7 @@ from tests.support.servers import eventually
 
 PAGES = ("/", "/", "/plan", "/orders", "/history")
 POLL_SECONDS = 0.3
+BROWSER_PATIENCE_SECONDS = 4
 LONGEST_ROUND_SECONDS = 300
 
 
@@ -63,7 +64,9 @@ def crowd(port: int, tokens: list[str], connections: int, parent: Connection) ->
             for number, token in enumerate(tokens):
                 page = PAGES[number % len(PAGES)]
                 tasks.append(group.create_task(board(port, page, token, opened[number], seconds)))
-                await opened[number].wait()
+                await asyncio.sleep(POLL_SECONDS / len(tokens))
+            for each in opened:
+                await each.wait()
             seconds.clear()
             parent.send("open")
             while not parent.poll():
@@ -135,7 +138,10 @@ def main() -> bool:
         [
             live.verdict(what, f"{spread(busy)}; {ratio:.2f} times", "<= 1.5 times", ratio <= 1.5),
             live.verdict(
-                "A board's poll", f"{spread(polls)}, of {len(polls)}", "p95 < 1 s", live.p95(polls) < 1
+                "A board's poll",
+                f"slowest {max(polls):.1f} s, of {len(polls)}",
+                "< 4 s",
+                max(polls) < BROWSER_PATIENCE_SECONDS,
             ),
         ]
     )

@@ -47,6 +47,11 @@ def caller(request: Request) -> Identity | None:
         return tokens.identify_session(tx, key or "") if secret is None else tokens.identify(tx, secret)
 
 
+def caller_in(directory: tokens.Directory, request: Request) -> Identity | None:
+    secret, key = _bearer(request), request.cookies.get(COOKIE, "")
+    return directory.identify_session(key) if secret is None else directory.identify(secret)
+
+
 def sign_in(request: Request, response: Response, secret: str) -> Identity:
     """Open a session for the token, and set its cookie."""
     database = request.app.state.database

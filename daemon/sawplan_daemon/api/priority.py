@@ -25,6 +25,10 @@ class Traffic:
         self._urgent_since: dict[object, float] = {}
         event.listen(engine, "before_cursor_execute", lambda *_: give_way())
 
+    @property
+    def pressed(self) -> bool:
+        return bool(self._urgent_since)
+
     @contextmanager
     def urgent(self) -> Iterator[None]:
         self._urgent_since[call := object()] = time.monotonic()
@@ -43,7 +47,8 @@ class Traffic:
             _in_background.reset(token)
 
     async def clear(self) -> None:
-        """Wait for the urgent calls that are in hand."""
+        """Wait for the urgent calls that are in hand, or have just reached the socket."""
+        await asyncio.sleep(0)
         for seconds in self.pauses():
             await asyncio.sleep(seconds)
 
@@ -54,7 +59,7 @@ class Traffic:
 
 
 def give_way() -> None:
-    if traffic := _in_background.get():
+    if (traffic := _in_background.get()) and traffic.pressed:
         for seconds in traffic.pauses():
             time.sleep(seconds)
 

@@ -1,7 +1,7 @@
 """One request for a page: who asks, about which saw, and what they are told when it cannot be shown."""
 
 import time
-from collections.abc import Callable, Coroutine, Hashable, Iterator
+from collections.abc import Callable, Coroutine, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
@@ -10,7 +10,6 @@ from fastapi import Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import RedirectResponse
 from fastapi.routing import APIRoute
-from markupsafe import escape
 
 from sawplan.errors import SawplanError
 from sawplan.store import DatabaseUnavailable, NotFound, Transaction
@@ -23,17 +22,10 @@ from sawplan.store.plans import tasks
 from sawplan.store.stock import levels
 from sawplan_daemon.api import access
 from sawplan_daemon.board import polling, rendering
-from sawplan_daemon.board.freshness import entity_tag, plant_state
+from sawplan_daemon.board.freshness import plant_state
 from sawplan_daemon.board.language import Formatter, language_of
 from sawplan_daemon.board.polling import DrawnPage, Polls
 from sawplan_daemon.board.rendering import link
-
-
-class _Answered(Exception):
-    """The page need not be drawn."""
-
-    def __init__(self, response: Response) -> None:
-        self.response = response
 
 
 @dataclass(frozen=True)
@@ -69,9 +61,8 @@ class PageRequest:
         }
         drawn = rendering.render(self.request, template, **frame | context)
         page = DrawnPage(bytes(drawn.body), drawn.headers, self.state, self.read_at)
-        if hasattr(self.request.state, "polled_at"):
-            self.request.app.state.polls.keep(_audience(self.request, self.who), page)
-        return _personal(page, self.request, self.who)
+        self.request.app.state.polls.keep(self.request, self.who, page)
+        return page.for_reader(self.request, self.who)
 
 
 @contextmanager
@@ -85,28 +76,8 @@ def open_page(request: Request) -> Iterator[PageRequest]:
     down, read_at = request.app.state.health_cache.parts_down(), time.monotonic()
     with request.app.state.database.read() as tx:
         state = plant_state(tx, down)
-        if polled_at := getattr(request.state, "polled_at", None):
-            if request.headers["if-none-match"] == entity_tag(state, request):
-                raise _Answered(Response(status_code=304))
-            if page := request.app.state.polls.drawn(_audience(request, who), state, polled_at):
-                raise _Answered(_personal(page, request, who))
         saw = saws.get(tx, request.query_params.get("saw") or next(iter(tx.settings.saws)))
         yield PageRequest(request, tx, who, saw, down, state, read_at)
-
-
-def _audience(request: Request, who: Identity) -> Hashable:
-    return request.url.path, request.url.query, who.role, language_of(request)
-
-
-def _personal(page: DrawnPage, request: Request, who: Identity) -> Response:
-    html, tag = page.html, entity_tag(page.state, request)
-    for blank, own in (
-        (polling.NAME, who.name),
-        (polling.CSRF, access.csrf_token(request)),
-        (polling.ETAG, tag),
-    ):
-        html = html.replace(blank.encode(), escape(own).encode())
-    return Response(html, headers={**page.headers, "content-length": str(len(html)), "etag": tag})
 
 
 class PageRoute(APIRoute):
@@ -115,19 +86,12 @@ class PageRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handler = super().get_route_handler()
 
-        async def poll(request: Request) -> Response:
-            polls: Polls = request.app.state.polls
-            request.state.polled_at = arrived = time.monotonic()
-            if request.headers["if-none-match"] == entity_tag(await polls.state(arrived), request):
-                return Response(status_code=304)
-            async with polls.one_at_a_time(arrived):
-                return await handler(request)
-
         async def answer(request: Request) -> Response:
             try:
-                return await (poll if "if-none-match" in request.headers else handler)(request)
-            except _Answered as answered:
-                return answered.response
+                if "if-none-match" in request.headers:
+                    polls: Polls = request.app.state.polls
+                    return await polls.answer(request, handler)
+                return await handler(request)
             except access.Unauthorized:
                 wanted = link(request.url.path, **request.query_params)
                 return RedirectResponse(link("/sign-in", next=None if wanted == "/" else wanted), 303)

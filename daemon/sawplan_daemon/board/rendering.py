@@ -14,6 +14,7 @@ from sawplan.cutting import Line, Pattern, Saw
 from sawplan.formats import reasons
 from sawplan.formats.language import NAMES, Language, templates
 from sawplan.formats.svg import line_colour, pattern_svg, short_names
+from sawplan_daemon.api.priority import give_way
 from sawplan_daemon.board import language
 
 POLICY = (
@@ -45,6 +46,7 @@ def link(path: str, /, **query: object) -> str:
 @cache
 def environment(spoken: Language) -> Environment:
     pages = templates("sawplan_daemon.board", spoken)
+    pages.finalize = _after_giving_way
     pages.globals["reason"] = partial(reasons.translate, language=spoken)
     pages.globals.update(
         zip=zip,
@@ -55,6 +57,12 @@ def environment(spoken: Language) -> Environment:
         languages=NAMES,
     )
     return pages
+
+
+def _after_giving_way(value: object) -> object:
+    """Jinja passes each printed value through here, so a saw's call never waits for a long table."""
+    give_way()
+    return value
 
 
 def _drawing(

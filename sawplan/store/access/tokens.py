@@ -3,6 +3,7 @@
 import hashlib
 import re
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from datetime import datetime, timedelta
 from typing import Literal
@@ -44,6 +45,20 @@ class Token(Identity):
 
     created_at: datetime
     revoked_at: datetime | None
+
+
+@dataclass(frozen=True)
+class Directory:
+    """Every token and session that is good at one moment, by its hash. It answers without the database."""
+
+    tokens: Mapping[str, Identity]
+    sessions: Mapping[str, Identity]
+
+    def identify(self, secret: str) -> Identity | None:
+        return self.tokens.get(_hash(secret))
+
+    def identify_session(self, key: str) -> Identity | None:
+        return self.sessions.get(_hash(key))
 
 
 _LIVE = select(tokens.c.name, tokens.c.role, tokens.c.saw).where(tokens.c.revoked_at.is_(None))
@@ -92,6 +107,12 @@ def every(tx: Transaction) -> list[Token]:
 def identify(tx: Transaction, secret: str) -> Identity | None:
     row = tx.execute(_LIVE.where(tokens.c.hash == _hash(secret))).first()
     return Identity(*row) if row else None
+
+
+def directory(tx: Transaction) -> Directory:
+    unexpired = _LIVE.add_columns(sessions.c.hash).join(sessions).where(sessions.c.expires_at > tx.now)
+    queries = _LIVE.add_columns(tokens.c.hash), unexpired
+    return Directory(*({row.hash: Identity(*row[:3]) for row in tx.execute(query)} for query in queries))
 
 
 def any_admin(tx: Transaction) -> bool:

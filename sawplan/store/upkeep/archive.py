@@ -69,6 +69,8 @@ def archive(database: Connections, before: datetime, file: Path, dry_run: bool =
     """Write the file, or a new one in it if it is a folder, and then remove what it holds."""
     with database.read() as source:
         copying.allow_pauses(source)
+        if not source.on_sqlite:  # A NOT IN whose list does not fit in this memory takes quadratic time.
+            feeds.run(source, "SET LOCAL work_mem = '256MB'")
         before = min(before, source.now)
         leaving = _leaving(source, before)
         plan_ids = _ids(source, plans, leaving.plans)
