@@ -69,11 +69,11 @@ def to_take_off(tx: Transaction, saw: str) -> dict[int, list[Pallet]]:
     return found
 
 
-def after_report(tx: Transaction, job: Job, first: bool) -> None:
+def after_report(tx: Transaction, job: Job, first: bool, sheets: int) -> None:
     """The pallets of the lines that the job completed have left. A correction can only bring one back."""
     complete = [name for name, state in lines.named(tx, job.run.stations).items() if state.complete]
     own = update(job_lines).filter_by(job_id=job.id)
-    if first and complete:
+    if first and complete and sheets:  # After a job of which nothing was cut, nobody takes a pallet away.
         tx.execute(own.where(job_lines.c.line.in_(complete)).values(pallet="full"))
     elif not first:
         tx.execute(

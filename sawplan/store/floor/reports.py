@@ -247,7 +247,7 @@ def _book(
     detail = {"sheets": counts.sheets, "planned": job.run.sheets, "damaged": counts.damaged, **detail}
     events.record(tx, kind, actor, saw=job.saw, job_id=job.id, detail=detail, replans=affected)
     if kind != "parts_damaged":
-        pallets.after_report(tx, job, first)
+        pallets.after_report(tx, job, first, counts.sheets)
     # First, or the review would take a pallet that opened as planned for one that has come back.
     pallets.settle(tx, job.saw)
     intake.review(tx, counted)

@@ -196,12 +196,20 @@ def _take_in(tx: Transaction) -> list[int]:
             _follow_renaming(tx, event, news.history)
         news.history[event.line].append(event)
     deleted = sum(told[-1].kind == "line_deleted" for told in news.history.values() if told)
-    news.reloading = deleted >= _RELOAD_ROWS and bool(_pause(tx))
+    news.reloading = bool(_pause(tx)) and _may_be_reload(tx, deleted)
     echoes = _follow(tx, news)
     kept = [event.id for event in unhandled if event.id not in echoes]
     events.discard(tx, list(echoes))
     events.mark_handled(tx, kept)
     return kept
+
+
+def _may_be_reload(tx: Transaction, deleted: int) -> bool:
+    """Many rows have gone at once, or the few that were all there were."""
+    if not 1 < deleted < _RELOAD_ROWS:
+        return deleted >= _RELOAD_ROWS
+    present = select(_line.name).where(_line.status != "deleted").limit(_RELOAD_ROWS)
+    return len(tx.execute(present).all()) <= deleted
 
 
 def _follow_renaming(tx: Transaction, event: RowEvent, history: dict[str, list[RowEvent]]) -> None:

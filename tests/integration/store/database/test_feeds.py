@@ -13,6 +13,7 @@ from sawplan.store.orders import editing, intake
 from tests.support.erp import INSERT
 from tests.support.servers import PostgresServer, eventually
 from tests.support.shop import Shop, line
+from tests.support.stock import on_hand
 
 on_postgresql = pytest.mark.parametrize("database_url", ["postgresql"], indirect=True)
 
@@ -198,14 +199,24 @@ def test_logical_replication_and_two_phase_commit_reach_the_daemon_at_once(postg
                     "CREATE TABLE order_lines (order_no text, line_no text, material text, "
                     "length numeric, width numeric, quantity numeric)"
                 )
-                erp.execute("CREATE PUBLICATION orders FOR TABLE order_lines")
+                erp.execute(
+                    "CREATE TABLE board_stock (material text, length int, width int, quantity int, "
+                    "PRIMARY KEY (material, length, width))"
+                )
+                erp.execute("CREATE PUBLICATION orders FOR TABLE order_lines, board_stock")
                 erp.execute("SELECT pg_create_logical_replication_slot('orders', 'pgoutput')")
                 plant.execute(
                     f"CREATE SUBSCRIPTION orders CONNECTION '{source}' PUBLICATION orders "
                     "WITH (create_slot = false)"
                 )
                 erp.execute("INSERT INTO order_lines VALUES ('R', '1', 'HB-3.2', 800, 600, 5)")
-            eventually(lambda: shop.settle() or progress(shop).get("R/1") == "open", "the replicated row")
+                eventually(lambda: shop.settle() or progress(shop).get("R/1") == "open", "the replicated row")
+                for statement, sheets in (
+                    ("INSERT INTO board_stock VALUES ('HB-3.2', 4880, 2170, 9)", 9),
+                    ("UPDATE board_stock SET quantity = 7", 7),
+                ):
+                    erp.execute(statement)
+                    eventually(lambda n=sheets: on_hand(shop, ("HB-3.2", 4880, 2170)) == n, "the count")
             changes.close()
     finally:
         server.close()

@@ -82,6 +82,15 @@ def test_undoing_a_lines_last_job_gives_its_station_back_unless_the_pallet_was_t
     assert shop.line("A/1").station is None
 
 
+def test_a_job_that_was_cut_after_all_leaves_its_pallet_though_the_line_was_complete(shop):
+    shop.cut_next()
+    job = shop.start_next()
+    shop.do(editing.change, "A/1", {"quantity": 1}, "planner")
+    shop.do(reports.fail, job.id, "saw")
+    shop.do(reports.correct, job.id, "operator")
+    assert shop.ask(pallets.standing, SAW) == [Pallet(1, "A/1")]
+
+
 def test_a_job_started_by_mistake_waits_at_the_front_again(shop):
     queue = shop.queue()
     shop.do(reports.start, queue[0].id, "saw", claim="key")

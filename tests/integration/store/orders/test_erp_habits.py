@@ -48,20 +48,21 @@ def stations(shop):
     return dict(shop.erp.run("SELECT line, station FROM line_progress WHERE station IS NOT NULL"))
 
 
-def test_a_reload_that_changes_nothing_stores_nothing(shop):
-    begin(shop, *BOOK, ("BAD", "1", "OAK", 1, 1, 1))
+@pytest.mark.parametrize("book", [BOOK, BOOK[-2:]], ids=["long", "short"])
+def test_a_reload_that_changes_nothing_stores_nothing(shop, book):
+    begin(shop, *book, ("BAD", "1", "OAK", 1, 1, 1))
     shop.do(editing.hold, "B/7", "planner")
     shop.settle()
     before = stored(shop), stations(shop), shop.queue(), shop.erp.statuses()
 
-    replace_rows(shop, *BOOK, ("BAD", "1", "OAK", 1, 1, 1))
+    replace_rows(shop, *book, ("BAD", "1", "OAK", 1, 1, 1))
     sql(shop, "UPDATE order_lines SET status = 'new'")
     sql(shop, "DELETE FROM order_lines")
     with pytest.raises(Conflict, match="is being rewritten") as refused:
         shop.start_next()
     shop.wait(seconds=4)
     shop.settle()
-    replace_rows(shop, *BOOK, ("BAD", "1", "OAK", 1, 1, 1))
+    replace_rows(shop, *book, ("BAD", "1", "OAK", 1, 1, 1))
 
     assert (stored(shop), stations(shop), shop.queue(), shop.erp.statuses()) == before
     assert refused.value.code == "saw_busy"

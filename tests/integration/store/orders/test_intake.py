@@ -100,6 +100,7 @@ def test_a_rejected_row_that_is_mended_is_planned(shop):
     ],
 )
 def test_a_change_recalls_what_has_not_started_and_keeps_what_was_cut(shop, statement, kind, stays):
+    shop.configure("daemon.job_minutes = 5")
     shop.erp.insert([ROW])
     shop.settle()
     first = shop.cut_next()
