@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
 
 import psycopg
 
@@ -15,14 +15,12 @@ class Erp:
     def __init__(self, url: str) -> None:
         self.url = url
         self.on_sqlite = url.startswith("sqlite")
+        self._kept = None
 
     @contextmanager
     def transaction(self) -> Iterator:
         """Gives a function that runs one statement, with `?` for its values, and returns any rows."""
-        if self.on_sqlite:
-            connection = sqlite3.connect(self.url.removeprefix("sqlite:///"), timeout=30)
-        else:
-            connection = psycopg.connect(self.url, connect_timeout=3)
+        connection = self._kept or self._connect()
 
         def run(statement: str, *values: object) -> list[tuple]:
             if self.on_sqlite:
@@ -30,9 +28,21 @@ class Erp:
             cursor = connection.execute(statement.replace("?", "%s"), values or None)
             return cursor.fetchall() if cursor.description else []
 
-        with closing(connection):
+        with nullcontext() if self._kept else closing(connection):
             yield run
             connection.commit()
+
+    @contextmanager
+    def connected(self) -> Iterator[None]:
+        """One connection serves every transaction meanwhile, which is much quicker on PostgreSQL."""
+        with closing(self._connect()) as self._kept:
+            yield
+        self._kept = None
+
+    def _connect(self):
+        if self.on_sqlite:
+            return sqlite3.connect(self.url.removeprefix("sqlite:///"), timeout=30)
+        return psycopg.connect(self.url, connect_timeout=3, prepare_threshold=None)
 
     def run(self, statement: str, *values: object) -> list[tuple]:
         with self.transaction() as run:

@@ -15,7 +15,7 @@ ACTORS = (erp, planner, operator, saws, storekeeper, servers)
 def run(url: str, seed: int, steps: int) -> Counter:
     """Raises AssertionError if a promise is broken. Returns how often each thing happened."""
     floor, actions = Floor(url, seed), sorted(STEPS, key=lambda action: action.__name__)
-    with floor.shop.database:
+    with floor.shop.database, floor.erp.connected():
         try:
             floor.configure()
             for _ in range(7):
