@@ -95,6 +95,21 @@ def fair_shares(backlog: Backlog, draft: Sequence[DraftRun], params: RationingPa
     return shares
 
 
+def confined_lines(backlog: Backlog, draft: Sequence[DraftRun]) -> list[int]:
+    """The short lines for which, by area, there would be room if other parts moved to the spare boards."""
+    missing, lines = backlog.missing(draft), []
+    spare = (backlog.stock - backlog.sheets_used(draft)) * backlog.full_value
+    room = [spare[own].sum() for own in backlog.boards_of]
+    for line in by_claim(backlog, np.flatnonzero(missing)):
+        material, area = backlog.material[line], backlog.area_cost[line]
+        if missing[line] * area <= room[material]:
+            own = [board for board in backlog.boards_of[material] if backlog.fits(line, board)]
+            if backlog.needed[line] * area <= backlog.stock[own] @ backlog.full_value[own]:
+                lines.append(line)
+                room[material] -= missing[line] * area
+    return lines
+
+
 def by_claim(backlog: Backlog, lines: Ints) -> list[int]:
     """The greatest claim first. Of equal ones, a line that has been begun, and then the first one ordered."""
     return sorted(

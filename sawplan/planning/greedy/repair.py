@@ -10,7 +10,7 @@ from sawplan.cutting import Run
 from sawplan.cutting.checker import pattern_faults
 from sawplan.cutting.model.stacks import last_runs, open_counts
 from sawplan.planning.greedy.due_date import Greedy, base_values, greedy
-from sawplan.planning.greedy.rationing import fair_shares, rationed, top_up
+from sawplan.planning.greedy.rationing import confined_lines, fair_shares, rationed, top_up
 from sawplan.planning.model.backlog import Backlog, Ints
 from sawplan.planning.model.deadlines import with_deadlines
 from sawplan.planning.model.draft import DraftRun
@@ -65,14 +65,31 @@ def _with_shortage(
     draft = top_up(backlog, _completed(backlog, old, np.where(short, 0, backlog.needed), params))
     if _may_all_fit(backlog, old):
         draft = min(draft, appended(backlog, old, params), key=backlog.score)
+    if confined := confined_lines(backlog, draft):
+        draft = _unless_fairer(backlog, draft, _with_boards_kept_for(backlog, draft, confined, params))
     if not (shares := fair_shares(backlog, draft, params.rationing)):
         return draft
     drafts = [_handed_over(backlog, draft, short, shares, params)]
     if len(backlog.lines) <= params.repair.max_rationed_lines:
         drafts.append(rationed(backlog, lambda part: greedy(part, params.greedy), params.rationing))
-    fairer = min(drafts, key=backlog.score)
-    # A few more parts for a line that stays short are not worth a change.
-    return fairer if backlog.score(fairer).shortage.claims < backlog.score(draft).shortage.claims else draft
+    return _unless_fairer(backlog, draft, min(drafts, key=backlog.score))
+
+
+def _unless_fairer(backlog: Backlog, draft: list[DraftRun], other: list[DraftRun]) -> list[DraftRun]:
+    """A few more parts for a line that stays short are not worth a change."""
+    return other if backlog.score(other).shortage.claims < backlog.score(draft).shortage.claims else draft
+
+
+def _with_boards_kept_for(
+    backlog: Backlog, draft: list[DraftRun], lines: list[int], params: SolveParams
+) -> list[DraftRun]:
+    """The draft with other parts moved off the sheets that these lines need, and then with these lines."""
+    others, own = np.where(backlog.missing(draft), 0, backlog.needed), np.zeros_like(backlog.needed)
+    own[lines] = backlog.needed[lines]
+    kept = backlog.sheets_used(backlog.adopt(greedy(backlog.restricted(own), params.greedy)))
+    rest = backlog.with_stock(backlog.stock - kept)
+    moved = _completed(rest, within_stock(rest, _without(backlog, draft, lines)), others, params)
+    return top_up(backlog, _completed(backlog, moved, others + own, params))
 
 
 def _handed_over(

@@ -81,6 +81,18 @@ def test_small_parts_leave_the_only_board_that_a_large_one_fits(method, small_sh
     assert solve(shop(*lines, stock=stock), method, work_limit=10).short == ()
 
 
+@pytest.mark.parametrize("unloading", ["manual", "pallets"])
+@pytest.mark.parametrize("small_sheets", [None, 400])
+def test_repair_moves_small_parts_off_the_only_board_that_a_new_large_one_fits(unloading, small_sheets):
+    stock = {BIG: 30} | ({SMALL: small_sheets} if small_sheets else {})
+    small = [line(f"S{n}", 690 - 5 * n, 490, 40, hours=9) for n in range(35)]
+    runs = solve(shop(*small, stock=stock, unloading=unloading), "greedy").runs
+    after = shop(*small, line("LARGE", 2700, 950, 20, hours=90), stock=stock, unloading=unloading)
+
+    assert sum(run.sheets for run in runs if run.pattern.board_key == BIG) == 30
+    assert repair(after, runs).short == ()
+
+
 def test_the_pallet_of_a_line_with_no_boards_does_not_block_the_only_station():
     other = Material("OTHER", 32, (Board(48_800, 21_700),))
     snapshot = mill(halves("A", 9), halves("B", 9, material="OTHER"), saw=Saw(stations=1), stacks={"A/1": 1})
