@@ -9,7 +9,8 @@ from sawplan.cutting.checker import cost_faults, plan_faults, shift_faults, stoc
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.greedy.due_date import greedy
 from sawplan.planning.greedy.rationing import OnePass, rationed
-from sawplan.planning.greedy.repair import appended, repair_draft
+from sawplan.planning.greedy.reallocation import appended
+from sawplan.planning.greedy.repair import repair_draft
 from sawplan.planning.greedy.textbook import textbook
 from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.budget import Budget, Progress

@@ -185,6 +185,8 @@ def test_any_stock_binds_every_method_and_the_cure_works(seed):
     greedy, old = solve(snapshot, "greedy"), solve(plenty, "greedy").runs
     best, replanned = solve(snapshot, work_limit=8, seed=seed), replan(snapshot, old)
     plans = [greedy, best, replanned, repair(snapshot, old), improve(snapshot, old, time_limit=0)]
+    earlier = replace(snapshot, lines=snapshot.lines[::2], stacks={})
+    plans.append(repair(snapshot, solve(earlier, "greedy").runs))
     if snapshot.saw.unloading != "pallets":
         plans.append(solve(snapshot, "textbook"))
 
