@@ -12,6 +12,7 @@ from sawplan.planning.colgen.search import rescue_late_lines, search_columns
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.finishing.finish import finished_plan, no_worse_than
 from sawplan.planning.greedy.due_date import Greedy, greedy
+from sawplan.planning.greedy.offcut_lots import without_small_lots
 from sawplan.planning.greedy.value_correction import correct_values, is_cut_list
 from sawplan.planning.model.backlog import Backlog
 from sawplan.planning.model.budget import Budget, Progress
@@ -35,8 +36,9 @@ def best_plan(
     if not draft:
         return timetable(backlog, draft, "best")
     rng = np.random.default_rng(seed)
-    best = Incumbent(backlog, draft, budget, on_progress)
-    best.offer(draft)
+    searched, start = without_small_lots(backlog, draft, params.greedy)
+    best = Incumbent(searched, start, budget, on_progress)
+    best.offer(start)
     until = 1 - (1 + params.best.finishing_work * len(draft)) / max(1, budget.size)
     bound = lower_bound(
         backlog, draft, budget, min(until, budget.used + params.best.bound_share), params.bound
@@ -47,16 +49,16 @@ def best_plan(
     elif best.should_continue(until - 2 * params.best.greedy_work * len(backlog.lines) / max(1, budget.size)):
         # At the duals the greedy spreads the small parts over the whole plan, which no window could do.
         # It also leaves each scarce board to the parts that it saves most for.
-        best.offer(Greedy(backlog.with_premiums(bound.premiums), params.greedy, bound.values).draft())
+        best.offer(Greedy(searched.with_premiums(bound.premiums), params.greedy, bound.values).draft())
 
     if not backlog.limits_stacks:
         _search_without_stacks(best, rng, until, params)
     elif backlog.stations <= MAX_STATIONS:
-        search_sequence(best, backlog, best.draft, rng, until, params.sequencing)
+        search_sequence(best, searched, best.draft, rng, until, params.sequencing)
     else:
         _search_with_fewer_stacks(best, MAX_STATIONS, rng, until, params)
 
-    best.offer(consolidate(backlog, best.draft, params.best.max_moved_sheets))
+    best.offer(consolidate(searched, best.draft, params.best.max_moved_sheets))
     thorough = partial(budget.has_time, 1 + params.finishing.overtime)
     plan = finished_plan(backlog, best.draft, "best", params.finishing, thorough=thorough)
     plan = no_worse_than(draft, plan, backlog, params.finishing) if draft != best.draft else plan

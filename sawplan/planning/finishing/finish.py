@@ -9,6 +9,7 @@ from sawplan.planning.finishing.gathering import gathered
 from sawplan.planning.finishing.parameters import FinishingParams
 from sawplan.planning.finishing.reusing import with_offcuts_used
 from sawplan.planning.model.backlog import Backlog
+from sawplan.planning.model.deadlines import without_deadlines
 from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.timetable import timetable
 
@@ -43,14 +44,15 @@ def no_worse_than(start: Sequence[DraftRun], plan: Plan, backlog: Backlog, param
     """
     if not (backlog.snapshot.offcuts or backlog.has_offcuts):
         return plan
-    if len(start) > params.rival_runs and backlog.score(start).cost > plan.summary.cost:
+    before = backlog.score(start)
+    if len(start) > params.rival_runs and plan.summary.cost < before.cost and plan.score < before:
         return plan
 
-    plans = plan, finished_plan(backlog, start, plan.method, params)
+    # The quick methods finish their drafts with no deadlines, and the search must match those plans.
+    plans = plan, finished_plan(without_deadlines(backlog), start, plan.method, params)
     same_boards = plans[0].summary.cost == plans[1].summary.cost
 
     def rank(one: Plan) -> Score:
-        score = backlog.score(backlog.adopt(one.runs))
-        return replace(score, total_cost=score.total_cost - same_boards * one.offcut_value)
+        return replace(one.score, total_cost=one.score.total_cost - same_boards * one.offcut_value)
 
     return min(plans, key=rank)

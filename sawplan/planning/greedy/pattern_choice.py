@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sawplan.cutting.generator import CompactPattern, Effort
+from sawplan.planning.greedy.offcut_lots import least_lots
 from sawplan.planning.greedy.parameters import GreedyParams
 from sawplan.planning.model.backlog import Backlog, Floats, Ints
 from sawplan.planning.model.stock import BoardOffer, Stock
@@ -40,9 +41,7 @@ class PatternChoice:
         self._effort, self._values = Effort(beam=params.beam), backlog.area_cost
         self._second_cost = params.price_share * backlog.costs.saw_hour / 3600 / backlog.unit
         self._run_cost = params.price_share * backlog.costs.run / backlog.unit
-        self._least_offcuts = [
-            self._least_lot(m) for m in range(len(backlog.materials)) if backlog.has_offcuts
-        ]
+        self._least_offcuts = least_lots(backlog, needed, stock.left, params) if backlog.has_offcuts else []
 
     def best(self, shortlists: Sequence[Shortlist], values: Floats, offcuts: bool) -> Choice:
         """`offcuts` says whether to try them where a new board would do."""
@@ -70,18 +69,6 @@ class PatternChoice:
                 break
             best = self._better(best, shortlist, offer)
         return best or self._any(shortlists[0])
-
-    def _least_lot(self, material: int) -> int:
-        """How many equal offcuts there must be, for a step to try them beside a new board.
-
-        Between long runs, a single one costs more time than it saves board. Finishing finds a use for those.
-        """
-        backlog, params, new = self._backlog, self._params, self._backlog.new_boards_of[material]
-        own = (backlog.material == material) & (self._needed > 0)
-        wanted = backlog.area_cost[own] @ self._needed[own]
-        is_cut_list = wanted < params.cut_list_sheets * own.sum() * backlog.full_value[new].max()
-        is_scarce = wanted > params.scarce_fill * (self._stock.left[new] @ backlog.full_value[new])
-        return 1 if is_cut_list or is_scarce else backlog.saw.book_sheets(backlog.materials[material])
 
     def _any(self, shortlist: Shortlist) -> Choice:
         """Where no board on offer will do, any that the first line fits, even one that is kept for others."""

@@ -49,3 +49,9 @@ def with_deadlines(backlog: Backlog, draft: Sequence[DraftRun], params: Deadline
     limited = copy(backlog)
     limited.deadline = np.where(behind, np.maximum.reduce([limit, backlog.due + overtaking, finishes]), NEVER)
     return limited
+
+
+def without_deadlines(backlog: Backlog) -> Backlog:
+    free = copy(backlog)
+    free.deadline = np.full(len(backlog.lines), NEVER)
+    return free

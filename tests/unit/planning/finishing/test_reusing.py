@@ -17,9 +17,11 @@ from sawplan.cutting import (
     Saw,
     Strip,
 )
-from sawplan.planning import Snapshot, repair, replan, solve, verify
+from sawplan.planning import Snapshot, improve, repair, replan, solve, verify
 from sawplan.planning.finishing.finish import finished_plan
 from sawplan.planning.finishing.parameters import FinishingParams
+from sawplan.planning.greedy.offcut_lots import without_small_lots
+from sawplan.planning.greedy.parameters import GreedyParams
 from sawplan.planning.live.parameters import Pace
 from sawplan.planning.live.simulation import simulate
 from sawplan.planning.model.backlog import Backlog
@@ -148,3 +150,20 @@ def test_a_simulated_saw_cuts_an_offcut_once_the_job_that_leaves_it_is_done(meth
     later, meanwhile = cut(3600), cut(30)
     assert (sheets(later.cut), later.new_board, later.cut.summary.cost) == ((2, 1), 4, 200 + 0.3 * 50)
     assert sheets(meanwhile.cut) == (3, 0)
+
+
+def test_the_search_leaves_single_offcuts_between_long_runs_to_finishing():
+    snapshot = shop(
+        [line("A", 1000, 500, 401), line("B", 900, 330, 500)], [(1100, 600, 1, 9), (2000, 350, 7, 9)]
+    )
+    backlog, quick = Backlog(snapshot), solve(snapshot, "greedy")
+    draft = backlog.adopt(quick.runs)
+
+    searched, start = without_small_lots(backlog, draft, GreedyParams())
+
+    assert (backlog.sheets_used(draft)[1:] > 0).all()
+    stock = {key.length: int(n) for key, n in zip(backlog.board_keys[1:], searched.stock[1:], strict=True)}
+    assert stock == {11_000: 0, 20_000: 7}
+    assert searched.score(start).excess_sheets == 0 and (searched.made(start) == backlog.made(draft)).all()
+    for work_limit in (0, 5):
+        assert improve(snapshot, quick.runs, time_limit=1, work_limit=work_limit).score <= quick.score
