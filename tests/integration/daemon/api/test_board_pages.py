@@ -73,6 +73,15 @@ def admin(api):
     return Reader(api, "admin")
 
 
+@pytest.mark.parametrize(("length", "turned"), [(500, True), (2000, False)])
+def test_the_operator_is_told_to_turn_the_book(shop, admin, length, turned):
+    shop.configure("[saws.holzma]\nturned_patterns = true\nmax_head_cuts = 0\nstrip_width = [100, 600]")
+    shop.order(line("A/1", length, 2500 - length, 10, grain="length"))
+    shop.settle()
+    assert shop.queue()[0].run.pattern.turned == turned
+    assert ("Turn the book" in admin.read("/").text) == turned
+
+
 def test_every_page_asks_a_stranger_to_sign_in_and_then_leads_back(shop, api):
     client = api.client()
     shop.order(line("SECRET/1"))
