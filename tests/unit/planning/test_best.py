@@ -89,3 +89,20 @@ def test_a_backlog_of_several_materials_stays_on_time(tmp_path):
     figures = outside_check(solve(from_file(book), work_limit=300), book, tmp_path)
     assert figures["late_lines"] == 0
     assert figures["cost"] < 678_204
+
+
+@needs_shared
+@pytest.mark.parametrize(
+    ("name", "two_stage_bound", "three_stage_bound"),
+    [("AVX", 341, 335), ("BVY", 365, 357), pytest.param("ALX", 500, 464, marks=pytest.mark.slow)],
+)
+def test_fuller_patterns_lower_the_bound_and_reach_it(name, two_stage_bound, three_stage_bound):
+    """The bounds are those of a plain column generation, rounded up, and also the best published plans."""
+    book = SHARED / "public" / f"{name}.csv"
+    plain = from_file(book, book.with_suffix(".toml"))
+    fuller = replace(plain, saw=replace(plain.saw, recut_parts=99, turned_patterns=True))
+    sheet = plain.materials["M"].boards[0].cost
+
+    assert solve(plain, work_limit=100).cost_bound == pytest.approx(two_stage_bound * sheet, abs=0.011)
+    plan = solve(fuller, work_limit=1000)
+    assert (plan.summary.sheets, plan.gap_percent) == (three_stage_bound, 0)
