@@ -47,6 +47,7 @@ def keyed(count):
 WIDE = {
     "empty objects": lambda size: listed("{}", size // 3 - 1),
     "empty lists": lambda size: listed("[]", size // 3 - 1),
+    "an object, and then empty lists": lambda size: "[{}," + listed("[]", size // 3 - 3)[1:],
     "as many objects as it may hold": lambda size: listed("{}", size // 49),
     "one object of many keys": lambda size: listed(keyed(size // 25), 1),
     "many objects of unknown keys": lambda size: listed(keyed(25), size // 650),
@@ -58,7 +59,7 @@ WIDE = {
 
 
 @pytest.mark.parametrize("shape", WIDE)
-@pytest.mark.parametrize("path", ["/api/orders"])
+@pytest.mark.parametrize("path", ["/api/orders", "/api/orders/import"])
 def test_a_wide_body_is_refused_within_the_memory_cap(plant, path, shape):
     answer = plant.http.post(path, content=WIDE[shape](20_000_000), headers=JSON)
     assert answer.status_code in (400, 413, 422), answer.text[:300]

@@ -11,5 +11,6 @@ MAX_HEADINGS = 1_000
 MAX_TABLES = 200
 MAX_CELLS = 5_000_000
 """In the rectangle that holds a sheet's values, all of which is built in memory."""
+MAX_JSON_VALUES = 30 * MAX_ROWS
 
 TOO_MANY_ROWS = phrase("it has more than %(most)s rows; split it into smaller files.", most=f"{MAX_ROWS:,}")

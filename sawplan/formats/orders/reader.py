@@ -1,6 +1,7 @@
 """From bytes to lines: find the tables, choose their columns, judge their notation, read their rows."""
 
 import gc
+import traceback
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -92,6 +93,7 @@ def read_orders(
             return reading.read(data, material, sheet)
     except OrderFileError as error:
         error.file, error.understood = name, reading.understood
+        traceback.clear_frames(error.__traceback__)  # Else all that was read stays, in a cycle.
         raise
 
 

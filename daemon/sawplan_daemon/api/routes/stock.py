@@ -19,6 +19,7 @@ from sawplan_daemon.api.access import GuardedRoute, Operator, Planner, Viewer
 from sawplan_daemon.api.concurrency import one_at_a_time
 from sawplan_daemon.api.errors import MOST_FAULTS, Fault, Refusal
 from sawplan_daemon.api.fields import Body, Text
+from sawplan_daemon.api.json_bodies import bounded_list
 from sawplan_daemon.api.resources import Db
 from sawplan_daemon.api.uploads import TAKES_A_FILE, ColumnChoices, FileContent, by_heading
 
@@ -88,7 +89,7 @@ def get_stock(_: Viewer, database: Db, material: Text | None = None) -> StockRep
 def count_stock(
     who: Operator,
     database: Db,
-    counts: Annotated[list[StockCount], Field(max_length=MAX_COUNTS)],
+    counts: Annotated[list[StockCount], Field(max_length=MAX_COUNTS), bounded_list(MAX_COUNTS)],
     only_changes: OnlyChanges = False,
 ) -> ChangedStock:
     """These sheets are on hand now. Jobs that they do not cover are recalled. One bad count refuses all."""

@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any, cast
 
+from sawplan.formats.json_width import has_more_values
 from sawplan.formats.orders import vocabulary
 from sawplan.formats.orders.cells import Cell, CellRow, Grid, Memo, tidy
-from sawplan.formats.orders.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, TOO_MANY_ROWS
+from sawplan.formats.orders.limits import MAX_CELLS, MAX_COLUMNS, MAX_JSON_VALUES, MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.order_file import OrderFileError
 from sawplan.wording import phrase
 
@@ -32,6 +33,8 @@ _STRAY_BYTES = re.compile(r"[\udc80-\udcff]+")
 _END = "\ue000"
 # Excel can save every one of its 2**20 rows, nearly all of them empty.
 _MAX_TEXT_LINES = 2**20 + 1
+_LONG_LINE = 2**20
+"""From this length, a line's separators are counted before its cells are built."""
 
 
 def decode(data: bytes, legacy: str) -> tuple[str, bool]:
@@ -95,7 +98,7 @@ def _unmarked_utf16(head: bytes) -> str | None:
 
 def _separated_records(text: str, separator: str) -> Iterator[CellRow]:
     # A quote that never closes swallows the rest of the file in silence; then it swallows `_END` too.
-    lines = chain(io.StringIO(text, newline=""), [_END])
+    lines = chain(_lines(text, separator), [_END])
     number, tidied, is_tidy = 1, Memo(tidy).__getitem__, _is_tidy(text, separator)
     try:
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -107,9 +110,7 @@ def _separated_records(text: str, separator: str) -> Iterator[CellRow]:
                     phrase('row %(row)s opens a quote (") that is never closed.', row=number)
                 )
             if len(fields) > MAX_COLUMNS:
-                raise OrderFileError(
-                    phrase("row %(row)s has more than %(most)s columns.", row=number, most=f"{MAX_COLUMNS:,}")
-                )
+                raise _too_wide(number)
             cells = cast(list[Cell], fields) if is_tidy else list(map(tidied, fields))
             if any(cells):
                 yield CellRow(number, cells)
@@ -124,6 +125,21 @@ def _separated_records(text: str, separator: str) -> Iterator[CellRow]:
         ) from None
 
 
+def _lines(text: str, separator: str) -> Iterator[str]:
+    """Not through StringIO, which would take four bytes a character for each way to split the text."""
+    encoded = io.BytesIO(text.encode(errors="surrogatepass"))
+    for number, line in enumerate(io.TextIOWrapper(encoded, "utf-8", "surrogatepass", newline=""), 1):
+        if len(line) > _LONG_LINE and line.count(separator) > MAX_COLUMNS:
+            raise _too_wide(number)
+        yield line
+
+
+def _too_wide(row: int) -> OrderFileError:
+    return OrderFileError(
+        phrase("row %(row)s has more than %(most)s columns.", row=row, most=f"{MAX_COLUMNS:,}")
+    )
+
+
 def _is_tidy(text: str, separator: str) -> bool:
     """Whether no cell needs tidying, as is so in most files that a program wrote."""
     spaced = text.replace(separator, " ").replace("\r\n", " ").replace("\n", " ")
@@ -133,7 +149,7 @@ def _is_tidy(text: str, separator: str) -> bool:
 
 
 def _json_records(text: str) -> Iterator[CellRow]:
-    if text.count("{") > MAX_CELLS // 10:
+    if text.count("{") > MAX_CELLS // 10 or has_more_values(text, MAX_JSON_VALUES):
         raise OrderFileError(TOO_MANY_ROWS)
     objects: list[dict[str, Any]] = []
     try:
@@ -144,7 +160,7 @@ def _json_records(text: str) -> Iterator[CellRow]:
     except (ValueError, RecursionError) as error:
         raise OrderFileError(phrase("it is not valid JSON: %(error)s.", error=error)) from None
     keys = list(dict.fromkeys(chain.from_iterable(objects)))
-    if len(keys) * len(objects) > MAX_CELLS:
+    if len(keys) > MAX_COLUMNS or len(keys) * len(objects) > MAX_CELLS:
         raise OrderFileError(
             phrase(
                 "its objects have %(count)s different keys; give each line the same ones.",
