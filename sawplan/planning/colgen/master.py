@@ -43,7 +43,7 @@ class Master:
 
     def solve(self) -> bool:
         """Solve the linear program, and say whether it has an optimum."""
-        self._highs.run()
+        _run(self._highs)
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return False
         solution = self._highs.getSolution()
@@ -80,9 +80,16 @@ class Master:
         if max_solutions < np.inf:
             mip.cbMipInterrupt.subscribe(lambda event: event.interrupt(len(found) >= max_solutions))
         mip.passModel(model)
-        mip.run()
+        _run(mip)
         self.mip_iterations = mip.getInfo().simplex_iteration_count
         return found
+
+
+def _run(highs: highspy.Highs) -> None:
+    if highs.run() == highspy.HighsStatus.kError:
+        # HiGHS keeps the thread count of its first run, which a program that calls us may have made.
+        highs.setOptionValue("threads", 0)
+        highs.run()
 
 
 def _quiet_highs() -> highspy.Highs:

@@ -2,11 +2,14 @@
 
 import csv
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
+import highspy
 import pytest
 
 from sawplan.planning import PlanningError, best, solve
+from sawplan.planning.colgen import master
 from sawplan.planning.colgen.bound import lower_bound
 from sawplan.planning.greedy.due_date import greedy
 from sawplan.planning.model.backlog import Backlog
@@ -55,3 +58,18 @@ def test_a_bound_above_a_valid_plan_is_reported_as_a_bug(monkeypatch):
     monkeypatch.setattr(best, "lower_bound", lambda *given: replace(lower_bound(*given), cost=1e9))
     with pytest.raises(PlanningError, match=r"below its lower bound.*bug"):
         solve(case_study(), work_limit=10)
+
+
+def test_highs_may_have_been_started_with_other_threads():
+    def solved():
+        theirs = highspy.Highs()
+        theirs.silent()
+        theirs.setOptionValue("threads", 2)
+        theirs.maximize(theirs.addVariable(0, 1))
+        ours = master._quiet_highs()
+        ours.addConstr(ours.addVariable(0, 1) <= 1)
+        master._run(ours)
+        return ours.getModelStatus()
+
+    with ThreadPoolExecutor() as own_thread:  # HiGHS keeps its pool for each thread.
+        assert own_thread.submit(solved).result() == highspy.HighsModelStatus.kOptimal
