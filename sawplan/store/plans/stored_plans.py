@@ -138,7 +138,8 @@ def _row(tx: Transaction, plan_id: int, *columns: Any) -> Row[*tuple[Any, ...]]:
 
 def _archived(tx: Transaction, plan_id: int) -> PlanArchived:
     later = select(archives.c.file).where(archives.c.before > record(tx, plan_id).created_at)
-    file = tx.execute(later.order_by(archives.c.id).limit(1)).scalar()
+    if (file := tx.execute(later.order_by(archives.c.id).limit(1)).scalar()) is None:
+        return PlanArchived(f"This archive ends before plan {plan_id}; ask the plant, or a later archive.")
     return PlanArchived(
         f"Plan {plan_id} has been moved to the archive {file}; "
         f"read it with `sawplan plans show {plan_id} --archive FILE`."

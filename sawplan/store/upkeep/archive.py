@@ -170,10 +170,14 @@ def _write(source: Transaction, before: datetime, leaving: _Leaving, draft: Path
     old_plans = WHOLE & (plans.c.created_at < before)
     old_jobs = leaving.jobs | of_its_time(jobs.c.finished_at)
     old_events = leaving.events | of_its_time(events.c.at)
+    # Without their records, the file's last plans would seem to be in force for ever.
+    next_plans = plans.c.id.in_(
+        select(func.min(plans.c.id)).where(plans.c.created_at >= before).group_by(plans.c.saw).correlate(None)
+    )
     chosen: dict[Table, list[ColumnElement[bool]]] = {
         settings_versions: [],
         archives: [],
-        plans: [old_plans | _precedes(old_plans)],
+        plans: [old_plans | _precedes(old_plans) | next_plans],
         jobs: [old_jobs],
         job_lines: [job_lines.c.job_id.in_(select(jobs.c.id).where(old_jobs))],
         events: [old_events],
@@ -186,6 +190,8 @@ def _write(source: Transaction, before: datetime, leaving: _Leaving, draft: Path
         with file.plain_write() as target:
             for table, conditions in chosen.items():
                 copying.copy(source, target, table, *conditions)
+            with feeds.acting_as(target, SILENT):
+                target.execute(update(plans).where(plans.c.created_at >= before).values(body=b"", inputs=b""))
 
 
 def _remove(

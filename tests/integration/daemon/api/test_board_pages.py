@@ -20,7 +20,7 @@ TABS = ("/", "/plan", "/orders", "/history")
 HOSTILE = "<img src=x onerror=alert(1)>\"'&#?{{7*7}}%s</script></title></template>"
 ASKING = {"promise"}
 OPERATING = ASKING | {"start", "done", "stop", "unloading", "rush"}
-PLANNING = {"hold", "cancel", "line", "orders", "changes", "import"}
+PLANNING = {"hold", "cancel", "line", "orders", "changes"}
 TWO_SAWS = """
 [saws.north]
 [saws.south]

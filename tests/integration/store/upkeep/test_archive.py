@@ -73,6 +73,8 @@ def test_what_leaves_is_in_the_file_and_the_plant_goes_on(shop, tmp_path):
         for table, were in rows.items():
             assert set() < were - ids(shop.database, table) <= ids(file, table)
         with file.read() as tx:
+            with pytest.raises(stored_plans.PlanArchived, match="ends before"):
+                stored_plans.load(tx, listings.in_force(tx, SAW, shop.now).id)
             for plan in plans.keys() - left.keys():
                 assert audit.verify(audit.gather(tx, plan)).sound
                 assert audit.replay(audit.gather(tx, plan)).same
