@@ -93,10 +93,12 @@ class Floor:
         finally:
             self._statements_left = None
 
-    def _count_down(self, *_):
+    def _count_down(self, _connection, cursor, *_):
         if self._statements_left is not None:
             self._statements_left -= 1
             if self._statements_left == -1:
+                if self.erp.on_sqlite:  # Death frees the lock, and closing does not while a query is open.
+                    cursor.connection.rollback()
                 raise Crash
 
     def sql(self, statement, *values):
