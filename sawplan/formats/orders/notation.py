@@ -19,6 +19,8 @@ from sawplan.wording import phrase
 
 _SAMPLE = 1000
 _SMALL = 100
+_THIN = 2.5
+"""A thickness below this, such as 1.8 or 0.75, is seldom in millimetres."""
 _LONGEST_IN_CM = 300
 _USUAL_DEPTH_IN_CM = 62
 """Few of a cabinet's parts are wider than this, and few parts of any kind are narrower in millimetres."""
@@ -85,7 +87,9 @@ def judge_notation(
         order = judge_date_order(values("due", "arrives"))
     is_assumed = settings.unit == "auto"
     if is_assumed and unit == "mm" and bare and "mm" not in stated:
-        _refuse_small(size_columns, bare, numbers, mark, catalogue)
+        thicknesses = [number.roughly for number in map(numbers.__getitem__, values("thickness")) if number]
+        is_thin = bool(thicknesses) and all(t < _THIN and not catalogue.has_thickness(t) for t in thicknesses)
+        _refuse_small(size_columns, bare, numbers, mark, catalogue, is_thin)
     return FileNotation(size_columns, mark, order, unit, stated | ({unit} if bare else set()), is_assumed)
 
 
@@ -115,7 +119,12 @@ def _piece(cell: Cell, side: Heading, sides: list[Heading]) -> Cell:
 
 
 def _refuse_small(
-    sizes: list[SizeColumn], bare: list[Number], numbers: Numbers, mark: DecimalMark, catalogue: Catalogue
+    sizes: list[SizeColumn],
+    bare: list[Number],
+    numbers: Numbers,
+    mark: DecimalMark,
+    catalogue: Catalogue,
+    is_thin: bool,
 ) -> None:
     """Sizes that are tiny in millimetres, and would all fit the boards in a larger unit, are in doubt."""
 
@@ -130,7 +139,7 @@ def _refuse_small(
     ascending = (sorted(amount(number) for cell in row if (number := numbers[cell])) for row in rows)
     widths = [row[-2] for row in ascending if len(row) > 1]
     narrow = _SMALL if any(amount(number) % 1 for number in bare) else _USUAL_DEPTH_IN_CM
-    if widths and longest > 0 and (longest <= _SMALL or median(widths) <= narrow):
+    if widths and longest > 0 and (is_thin or longest <= _SMALL or median(widths) <= narrow):
         cause = phrase(
             "its sizes have no unit, and the longest is %(longest)s, which is very small in millimetres",
             longest=f"{longest:g}",

@@ -14,7 +14,13 @@ from sawplan.formats.orders.converter import Converter
 from sawplan.formats.orders.layout.table import PartsTable
 from sawplan.formats.orders.notation import FileNotation, SizeColumn
 from sawplan.formats.orders.values.grain import GrainColumn, grain_of, may_turn
-from sawplan.formats.orders.values.materials import Catalogue, ThicknessError, only_thickness
+from sawplan.formats.orders.values.materials import (
+    UNNAMED,
+    Catalogue,
+    OpenCatalogue,
+    ThicknessError,
+    only_thickness,
+)
 from sawplan.formats.orders.values.numbers import MILLIMETRES, Numbers, required, split_size
 from sawplan.formats.orders.vocabulary import Direction
 from sawplan.settings import Unit
@@ -74,6 +80,7 @@ class PartReader:
     def read(self, names: list[Cell], stand_in: str) -> Parts:
         """`names` are the materials as written. `stand_in` is for those that are empty or a thickness."""
         self._stand_in, self._picks = stand_in, Memo(self._try_pick)
+        self._needs_name = stand_in == UNNAMED and isinstance(self._catalogue, OpenCatalogue) and any(names)
         thickness = self._fields.get("thickness")
         if len(self._sides) == 2 and not thickness:
             materials = self._convert.column(self._material_column, names, self._pick, "")
@@ -90,6 +97,8 @@ class PartReader:
         text = written(name)
         if why_broken(name):
             raise CellError(text)
+        if self._needs_name and not text:
+            raise CellError(phrase("name one here or with --material"))
         if not self._catalogue.knows(text) and (alone := only_thickness(text)):
             text, thickness = "", thickness or (alone,)
         return self._catalogue.pick(text or self._stand_in, thickness, self._tolerance)

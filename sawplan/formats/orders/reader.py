@@ -31,7 +31,7 @@ from sawplan.formats.orders.order_file import (
 from sawplan.formats.orders.rows import RowReader
 from sawplan.formats.orders.sources.text import decode, text_grids
 from sawplan.formats.orders.sources.workbooks import is_workbook, workbook_grids
-from sawplan.formats.orders.values.materials import Catalogue, OpenCatalogue, only_thickness
+from sawplan.formats.orders.values.materials import Catalogue, OpenCatalogue, only_thickness, thickness_in
 from sawplan.formats.orders.values.numbers import read_number, split_size
 from sawplan.settings import Column, DateOrder, DecimalMark, HiddenRows, Settings, Unit
 from sawplan.wording import phrase
@@ -201,7 +201,9 @@ class _Reading:
         titles = {title for table in tables for title in table.materials}
         if len(titles) == 1 and (material or (not isinstance(catalogue, OpenCatalogue) and catalogue.sole)):
             (title,) = titles
-            if title and not (catalogue.knows(title) or only_thickness(title)):
+            code = catalogue.code(material or catalogue.sole)
+            is_as_thick = code is None or thickness_in(title) in (None, catalogue.thicknesses[code])
+            if title and is_as_thick and not (catalogue.knows(title) or only_thickness(title)):
                 self._notes.append(
                     phrase(
                         "Took %(title)s for %(material)s.",
@@ -268,6 +270,10 @@ class _Reading:
             yield phrase("There are no rows under the headings.")
         elif any("quantity" not in columns.fields for columns in chosen):
             yield phrase("No column gives a quantity, so each row is one part.")
+        if any(table.title_has_grain for table in tables) and all(
+            r.line.grain == "none" for r in reader.rows
+        ):
+            yield phrase("A title speaks of grain, but no row has any, so every part may be turned.")
         if reader.disabled:
             yield (
                 phrase("Left out %(count)s disabled rows.", count=f"{reader.disabled:,}")

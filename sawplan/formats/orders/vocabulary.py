@@ -41,7 +41,7 @@ HEADINGS: dict[str, Column] = _meanings(
         "line": "line orderline linha linea zeile zeilen ligne",
         "material": "material materialcode mat codigomaterial werkstoff materiau matiere materiel",
         "length": "length len comprimento compr comp largo longitud lange laenge longueur long",
-        "width": "width wid largura larg ancho anchura breite largeur",
+        "width": "width wid breadth largura larg ancho anch anchura breite largeur",
         "height": "height altura alt alto hohe hoehe hauteur",
         "quantity": "quantity qty qnty quant quantidade qtd qtde qde cantidad cant anzahl anz menge "
         "stuckzahl stueckzahl quantite qte nombrepieces",
@@ -68,23 +68,29 @@ LOOSE_HEADINGS: dict[str, Column] = _meanings(
         "length": "l",
         "width": "w b",
         "height": "h",
-        "quantity": "count pieces pcs amount q pecas piezas unidades stuck stueck stk nb nombre",
+        "quantity": "count pieces pcs amount q pecas piezas unidades stuck stueck stk stck nb nombre "
+        "howmany nos",
         "due": "vencimento vencimiento fallig faellig",
     }
 )
 """These can mean other things, so they yield to the headings above."""
 POSSIBLE_HEADINGS: dict[str, Column] = _meanings(
     {
+        "length": "longside lenx sidea ladomaior ladomayor ladoa langeseite seitea massa grandcote cotea",
+        "width": "shortside leny sideb ladomenor ladob kurzeseite seiteb massb petitcote coteb base br",
+        "depth": "lenz",
         "quantity": "ordered required needed units parts panels off pc ea each uds ud und unid un pzs pzas "
         "pza teile bestellt bedarf st unites nbre nbr pedidas pedidos solicitado solicitadas sets times "
         "multiplier repeticoes repeticiones vezes veces mal fois",
-        "thickness": "t th d e s z mm",
+        "thickness": "t th d e s z mm gr bitola",
         "material": "sheet sheetgood sheetgoods substrate core species wood timber placa madeira madera "
-        "holz holzart tragerplatte traegerplatte essence bois support",
+        "holz holzart tragerplatte traegerplatte essence bois support stock painel materiaprima "
+        "matierepremiere tragermaterial traegermaterial",
         "grain": "orientation direction texture orientacao sentido direcao textura orientacion direccion "
         "richtung ausrichtung struktur laufrichtung sens",
         "cannot_rotate": "fixed locked lock fixo fixa travado fijo fija bloqueado fest gesperrt fixe bloque",
-        "unit": "unitmeasure sizeunit unidademedida unidadmedida masseinheit unitemesure",
+        "enabled": "include included incluir incluido einbeziehen inclure inclus",
+        "unit": "um me unitmeasure sizeunit unidademedida unidadmedida masseinheit unitemesure",
     }
 )
 """These count only where the values under them agree."""
@@ -121,22 +127,23 @@ FIELD_WORDS: dict[str, Column] = _meanings(
     {
         "length": "length lengths lenght len lgth lng lg comprimento compr comp largo longitud lange laenge "
         "longueur long",
-        "width": "width widths widht wid wdth wide largura larg ancho anchura breite largeur",
+        "width": "width widths widht wid wdth wide breadth largura larg ancho anch anchura breite largeur",
         "height": "height hgt ht high altura alt alto hohe hoehe hauteur haut",
         "depth": "depth deep profundidade prof profundidad fondo tiefe profondeur",
-        "thickness": "thickness thick thk thkns gauge espessura esp espesor grosor grueso calibre dicke "
-        "starke staerke epaisseur ep epais",
+        "thickness": "thickness thick thk thkns gauge caliper espessura espess esp espesor grosor grueso "
+        "calibre dicke starke staerke epaisseur ep epais epaiss",
         "size": "size sizes dimension dimensions dim dims measurements format medida medidas dimensao "
         "dimensoes tamanho formato dimensiones tamano mass masse abmessung abmessungen grosse groesse "
         "taille cote cotes mesures",
         "quantity": "quantity quantities qty qnty qnt qt quant count copies quantidade qtd qtde qtdade qde "
-        "copias cantidad cant cdad ctd anzahl anz menge stuckzahl stueckzahl quantite qte exemplaires",
+        "copias cantidad cant cdad ctd anzahl anz menge stuckzahl stueckzahl quantite qte exemplaires "
+        "quan qtdd stuckz stueckz quantites qtes",
         "material": "material materials mat matl materiais materiales werkstoff materiau materiaux matiere "
         "materiel",
         "grain": "grain grained graining veio veios fibra veta vetas veteado beta maserung maser faser "
-        "furnier fil veinage fibre",
+        "furnier fil veinage fibre fibres fibras woodgrain gemasert",
         "can_rotate": "rotate rotated rotating rotatable rotation rot turn turned turning turnable flip "
-        "girar rodar virar voltear giro gira girada giravel rotacionar rotacao rotar rotacion rotable "
+        "girar rodar virar voltear giro gira girada giravel rotacionar rotacao rotar rotacion rotable rota "
         "girable drehbar drehen drehung gedreht pivoter pivotable pivote pivotee tourner tourne tournee "
         "tournable orientable",
     }
@@ -149,7 +156,7 @@ PART_WORDS = _set("part cut cutting peca pieza piece corte")
 PARTS = _set("parts pieces panels items units off pecas piezas unidades teile stuck elements panneaux")
 CUTTING = _set(
     "cut cutting saw sawn raw rough blank corte cortar bruto bruta zuschnitt roh sage schnitt debit coupe "
-    "decoupe brut brute"
+    "decoupe sciage brut brute"
 )
 FINISHED = _set(
     "finished finish fin final acabado acabada terminado terminada fertig end fini finie finis finies finale"
@@ -160,7 +167,8 @@ QUALIFIERS = (
     | SMALL_WORDS
     | _set(
         "the to in a em en el le l der a be is has panel item door front component painel porta puerta teil "
-        "bauteil tur panneau porte element net overall gross bbox actual liquido neto netto nette name code "
+        "bauteil teile werkstuck "
+        "tur panneau porte element net overall gross bbox actual liquido neto netto nette name code "
         "type description ref reference nome codigo cod tipo descricao nombre descripcion referencia "
         "bezeichnung art typ artikel nom designation order ordered required req reqd needed requested "
         "pedida pedido necessaria solicitada requerida bestell bestellte soll commandee demandee requise "
@@ -178,7 +186,23 @@ NEGATIONS = _set(
 )
 LOCKS = _set("locked lock bloqueada gesperrt sperre bloquee")
 AMOUNTS = _set("amount importe betrag montant")
-MULTIPLIERS = _set("sets times multiplier repeticoes repeticiones vezes veces mal fois")
+MULTIPLIERS = _set(
+    "sets times multiplier repeat repeats kits cabinets repeticoes vezes modulos moveis repeticiones veces "
+    "muebles mal satze schranke fois meubles caissons"
+)
+ORIENTATION = _set(
+    "orientation oriented direction directional orientacao orientado sentido direcao orientacion direccion "
+    "richtung ausrichtung sens oriente"
+)
+SURFACES = _set(
+    "wood veneer pattern texture decor madeira textura madera diseno holz struktur dekor bois match 90"
+)
+"""Beside a word for grain or direction, they change nothing."""
+TURNING_STEMS = tuple(
+    _set("grain grao veio vetad vetea maser vein rotat rotac rotier norot dreh girav pivot")
+)
+"""A heading that begins so may be a rule of grain or turning, in a spelling that is not listed."""
+FIXED = _set("fixed locked lock keep fixa fixo manter fija fijo mantener feste fest fixe imposee impose")
 KINDS = _set("type description tipo descricao descripcion art typ beschreibung")
 DUE = _set("due delivery entrega liefer termin livraison")
 DUE_COMPANIONS = _set(
@@ -225,9 +249,18 @@ IDENTIFIERS = _set(
     "projekt gruppe lfd dessin semaine projet groupe"
 )
 DECORS = _set("decor dekor decoracao padrao diseno acabamento")
+COLOUR_HEADINGS = _set("colour color cor farbe couleur coloris")
 BOARDS = _set(
     "sheet sheets board boards chapa chapas placa placas tablero tableros plancha planchas platte platten "
     "tafel tafeln plaque plaques"
+)
+PANELS = _set("panel panels painel paineis paneles panneau panneaux")
+"""Boards to some shops, and parts to others."""
+RAW_MATERIAL = _set(
+    "material materials materiais materiales materialien materiaux materia rohmaterial matiere"
+)
+HARDWARE = _set(
+    "hardware fittings accessories ferragens acessorios herrajes accesorios beschlage zubehor quincaillerie"
 )
 STOCK = _set(
     "stock stocks inventory available hand offcuts offcut remnants remnant leftovers estoque estoques "
@@ -261,11 +294,18 @@ def says_stock(title: str) -> bool:
 # The words in cells.
 
 COUNT_UNITS = _set("pcs pc pieces ea off un und unid pecas uds piezas pzas stk stuck x")
+COUNT_WORDS = COUNT_UNITS | _set("units unit nos piece unidades ud pz pza pieza peca st stck stueck pces pce")
+"""After a number in a cell, where more words mean a count than at the end of a heading."""
+CANCELLED = _set(
+    "cancelled canceled void deleted cancelado cancelada anulado anulada storniert storno entfallt "
+    "annule annulee"
+)
+EXAMPLES = _set("example eg exemplo ejemplo beispiel bsp zb exemple")
 UNITS: dict[str, Unit] = _meanings(
     {
-        "mm": "mm millimetre millimetres millimeter millimeters milimetros",
-        "cm": "cm centimetre centimetres centimeter centimeters centimetros zentimeter",
-        "m": "m metre metres meter meters metros",
+        "mm": "mm mms millimetre millimetres millimeter millimeters milimetros",
+        "cm": "cm cms centimetre centimetres centimeter centimeters centimetros zentimeter",
+        "m": "m mts metre metres meter meters metros",
         "in": "in inch inches pol polegadas pulg pulgadas zoll po pouce pouces",
         "ft": "ft foot feet pe pes pie pies fuss pi pied pieds",
     }
@@ -288,29 +328,39 @@ TURNS: dict[str, bool] = _meanings(
 )
 DIRECTIONS: dict[str, Direction] = _meanings(
     {
-        "none": "none free any either nograin indifferent matter aplica nenhum nenhuma livre indiferente "
-        "qualquer ninguna ninguno libre cualquiera indistinto keine kein egal frei beliebig aucun aucune",
+        "none": "none free any either nograin indifferent nenhum nenhuma livre indiferente "
+        "qualquer ninguna ninguno libre cualquiera indistinto keine kein egal frei beliebig aucun aucune "
+        "plain ng faz liso igual uni richtungsfrei neant",
         "along": "along lengthwise lengthways longways parallel longitudinal longo comprido favor paralelo "
-        "hilo langs laengs langsrichtung laengsrichtung langsmaserung langsfurnier parallele",
+        "hilo langs laengs langsrichtung laengsrichtung langsmaserung langsfurnier langsfaser "
+        "entlang parallele lg",
         "across": "2 across cross crosswise crossways crossgrain widthwise widthways against transverse "
         "perpendicular transversal atravessado cruzado cruzada contra contraveio contraveta traves "
         "atravesada quer querrichtung quermaserung querfurnier travers transversale contrefil contre "
-        "perpendiculaire",
+        "perpendiculaire querfaser",
         "length": "length long comprimento comp largo longitud lange laenge longueur",
         "width": "width largura larg ancho anchura breite largeur",
         "height": "height altura alto hohe hoehe hauteur",
         "depth": "depth profundidade profundidad fondo tiefe profondeur",
-        "horizontal": "horizontal landscape horizontale horiz waagerecht waagrecht",
-        "vertical": "vertical portrait verticale vert vertikal senkrecht",
-        "short": "short curto corto kurz court",
+        "horizontal": "horizontal landscape horizontale horiz waagerecht waagrecht liegend couche",
+        "vertical": "vertical portrait verticale vert vertikal senkrecht upright hoch hochkant "
+        "aufrecht stehend debout",
+        "short": "short sg curto corto kurz court",
     }
 )
 ARROWS: dict[str, Direction] = {"↔": "horizontal", "→": "horizontal", "↕": "vertical", "↑": "vertical"}
-LINKS = _set("ao al o na lo tem dans side zur doesn does")
+LINKS = _set("ao al o na lo tem dans side zur doesn does don must way wise tanto sur peu droit")
 """They join the words for a direction."""
+MATTERS = _set(
+    "matter matters care applicable preference directional important aplica importa importante relevant "
+    "wichtig vorgabe importe importance"
+)
+"""Alone they say that a part has grain, and after a no that it has none."""
 TOTALS = _set(
-    "total totals grandtotal subtotal subtotals sum totais totalgeral soma totales totalgeneral suma summe "
-    "gesamt gesamtsumme zwischensumme teilsumme ergebnis teilergebnis gesamtergebnis totaux soustotal somme"
+    "total totale totals "
+    "grandtotal subtotal subtotals sum totais totalgeral soma totales totalgeneral suma summe "
+    "gesamt gesamtsumme zwischensumme teilsumme ergebnis teilergebnis gesamtergebnis totaux soustotal somme "
+    "insgesamt endsumme ubertrag cumul"
 )
 DITTOS = _set("ditto idem dito dto do id") | {'"', "''", "\u3003", "\u201d"}
 COLOURS = _set("white black grey gray branco preto cinza blanco negro gris weiss schwarz grau blanc noir")
@@ -320,6 +370,7 @@ MATERIALS = COLOURS | _set(
     "nogueira pinus freijo contrachapado triplay terciado melaminico roble nogal haya pino "
     "abedul spanplatte span dekorspan sperrholz multiplex tischlerplatte hartfaser leimholz "
     "birke eiche nussbaum buche fichte kiefer ahorn contreplaque cp agglo agglomere isorel "
+    "wenge teak mahogany mogno caoba esche larche frene "
     "bouleau chene noyer hetre peuplier sapin egger kronospan pfleiderer finsa duratex arauco"
 )
 """Enough to tell that a title or a value names a material which the settings lack."""

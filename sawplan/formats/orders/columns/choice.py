@@ -12,7 +12,7 @@ from sawplan.formats.orders.columns.suspects import Suspects
 from sawplan.formats.orders.layout.table import PartsTable
 from sawplan.formats.orders.order_file import Doubt
 from sawplan.formats.orders.values.dates import is_date
-from sawplan.formats.orders.values.grain import GrainColumn, may_turn
+from sawplan.formats.orders.values.grain import GrainColumn, flag, may_turn
 from sawplan.formats.orders.values.materials import THICKEST, Catalogue, looks_like_material
 from sawplan.formats.orders.values.numbers import Number, Numbers, split_size
 from sawplan.settings import Column
@@ -89,7 +89,7 @@ class _Choice:
 
     def _checked(self, heading: Heading) -> Heading:
         """The heading, or its second meaning, or none, as its values allow."""
-        if heading.certainty == Certainty.ASKED or heading.field not in (*_BEARING, "unit", "due"):
+        if heading.certainty == Certainty.ASKED or heading.field not in (*_BEARING, "unit", "due", "enabled"):
             return heading
         if heading.field == "quantity" and heading.has(v.AMOUNTS) and self._is_money(heading):
             return replace(heading, field="ignore")
@@ -104,7 +104,10 @@ class _Choice:
         is_plain = heading.certainty >= Certainty.LOOSE
         # Words for grain that nobody knows are no reason to ignore it.
         is_rule = (
-            heading.field in TURNING and heading.certainty == Certainty.RESEMBLES and self._values(heading)
+            heading.field in TURNING
+            and heading.certainty == Certainty.RESEMBLES
+            and self._values(heading)
+            and any(v.FIELD_WORDS.get(word) in TURNING for word in heading.words)
         )
         return heading if is_plain or is_rule else replace(heading, field="ignore")
 
@@ -127,7 +130,11 @@ class _Choice:
 
     def _fits(self, heading: Heading) -> bool:
         is_guess = heading.certainty <= Certainty.POSSIBLE
+        if heading.field in _BEARING and self._table.values[heading.index] and not self._values(heading):
+            return True  # It holds only errors or formulas, and each must be reported.
         match heading.field:
+            case "enabled":
+                return self._mostly(heading, lambda cell: flag(cell) is not None)
             case "size":
                 return self._mostly(heading, split_size)
             case "thickness" if heading.certainty == Certainty.POSSIBLE:
@@ -158,7 +165,9 @@ class _Choice:
 
     def _is_money(self, amount: Heading) -> bool:
         others = (heading for heading in self._table.header.headings if heading is not amount)
-        return any(heading.has(v.PRICES) for heading in others) or amount.has(v.PRICES)
+        numbers = filter(None, map(self._numbers.__getitem__, self._values(amount)))
+        has_cents = any(all(value % 1 for value in number.readings) for number in numbers)
+        return has_cents or amount.has(v.PRICES) or any(heading.has(v.PRICES) for heading in others)
 
     def _candidates(self, field: Column) -> list[Heading]:
         """The surest first. One whose values do not fit stays only for want of a better."""
@@ -216,7 +225,9 @@ class _Choice:
         self.fields[field] = chosen
         for rival in rivals:
             # A mere possibility beside a sure heading is judged by its values, like any unknown column.
-            is_outranked = rival.certainty == Certainty.POSSIBLE < chosen.certainty
+            is_outranked = rival.certainty == Certainty.POSSIBLE < chosen.certainty and not chosen.has(
+                v.AMOUNTS
+            )
             if self._adds_nothing(rival, chosen):
                 self.settled.add(rival.index)
             elif rival.has(v.MULTIPLIERS) or not is_outranked:
@@ -235,10 +246,15 @@ class _Choice:
         pairs = {(own, other) for own, other in pairs if other != "" and own != other}
         if rival.has(v.MULTIPLIERS):
             return all(written(other) == "1" for _, other in pairs)
+        if chosen.field == "quantity" and all(written(other) == "0" for _, other in pairs):
+            return True  # Such as those delivered so far.
         if chosen.field != "material":
             return all(
                 self._numbers[own] and self._numbers[own] == self._numbers[other] for own, other in pairs
             )
+        counts = [self._numbers[other] for _, other in pairs]
+        if all(n and n.roughly < 100 and not self._catalogue.has_thickness(n.roughly) for n in counts):
+            return True  # Such as the number of the board that a part was nested on.
         codes = [
             (self._catalogue.code(written(own)), self._catalogue.code(written(other))) for own, other in pairs
         ]
@@ -310,6 +326,10 @@ def _cutting_sizes(headings: list[Heading]) -> tuple[list[Heading], bool]:
     """The best of them that give both sides of a part, and whether they plainly outrank the others."""
     asked = [h for h in headings if h.certainty == Certainty.ASKED]
     plain = [h for h in headings if h in asked or h.certainty >= Certainty.LOOSE or h.stage or h.sides]
+    if all(len(h.words) == 1 == len(h.words[0]) for h in plain):
+        # Among letters, such as W, H and D, another letter is as sure.
+        taken = {heading.field for heading in plain}
+        plain += [h for h in headings if h.field not in taken and h.words in [(c,) for c in "acdpt"]]
     for sure in (asked, [h for h in plain if h in asked or h.stage > 0]):
         if _gives_size(sure):
             # A third size, which is then the thickness, needs no such word in its heading.

@@ -172,7 +172,7 @@ def _under(upper: CellRow, header: Header, below: Sequence[CellRow], asked: Aske
 
 
 def _paired(headings: dict[int, Heading]) -> dict[int, Heading]:
-    """L is a width beside C (comprimento), and l is one beside L (longueur)."""
+    """L is a width beside C (comprimento), and A is then a height. In French, l is a width beside L."""
     initials = {h.initial for h in headings.values() if h.field == "length"}
     capitals = {h.text[0] for h in headings.values() if h.words == ("l",)}
     is_spanish = any(h.has(vocabulary.SPANISH_SIZES) for h in headings.values() if h.field in SIDES)
@@ -184,6 +184,8 @@ def _paired(headings: dict[int, Heading]) -> dict[int, Heading]:
         is_width = "c" in initials or (len(capitals) > 1 and heading.text[0] == "l")
         if is_letter and is_width and not has_width:
             headings[index] = replace(heading, field="width", named="width")
+        elif heading.words == ("a",) and "c" in initials and capitals:
+            headings[index] = replace(heading, field="height", named="height", certainty=Certainty.LOOSE)
         elif is_spanish and heading.words == ("nombre",):
             # A quantity in French, and a name in Spanish.
             headings[index] = replace(heading, field="part")

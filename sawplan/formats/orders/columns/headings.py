@@ -4,8 +4,10 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from dataclasses import field as dataclass_field
+from difflib import get_close_matches
 from enum import IntEnum
 from functools import lru_cache
+from itertools import chain
 
 from sawplan.formats.orders import vocabulary as v
 from sawplan.formats.orders.cells import words
@@ -19,11 +21,23 @@ TURNING: tuple[Column, ...] = ("grain", "can_rotate", "cannot_rotate")
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]?")
 _LEGEND_CODE = re.compile(r"(?<!\w)(\w+) ?(?:=|(?<=\b[0-9])[:-](?! ?[0-9]))")
+_CURRENCY = re.compile("[$€£]")
 _BY = re.compile(r"[a-z](?:x[a-z]){1,2}")
+_PLAIN_UNITS = frozenset({"mm", "cm", "cms", "inch", "inches", "zoll"})
+"""They mean nothing else, wherever they stand in a heading."""
 _OTHER_THINGS = v.MEASURES | v.EDGES | v.ASSEMBLIES | v.IDENTIFIERS | v.TOTALS
 _LEXICON = frozenset(
     word
-    for group in (v.FIELD_WORDS, v.QUALIFIERS, v.CUTTING, v.FINISHED, v.BOARDS, v.STOCK, _OTHER_THINGS)
+    for group in (
+        v.FIELD_WORDS,
+        v.QUALIFIERS,
+        v.CUTTING,
+        v.FINISHED,
+        v.BOARDS,
+        v.STOCK,
+        v.SURFACES,
+        _OTHER_THINGS,
+    )
     for word in (*group, *v.DUE, "nr", "nummer", "einzel", "sperre", "wunsch")
     if len(word) > 2 or word == "nr"
 )
@@ -95,11 +109,15 @@ def read_heading(text: str) -> Heading:
     name, unit = without_unit(plain)
     outside, outside_unit = without_unit(_BRACKETS.sub(" ", plain))
     bracketed = (without_unit(f"_ x {inside}")[1] for inside in _BRACKETS.findall(plain))
-    found = _split_words(name)
-    heading = Heading(text, unit=unit or outside_unit or next(filter(None, bracketed), None), words=found)
-    heading = _by_whole(heading, name) or _by_words(heading, _split_words(outside) or found) or heading
+    found = split_words(name) + ("price",) * bool(_CURRENCY.search(plain))
+    inner = (v.UNITS[word] for word in found if word in _PLAIN_UNITS)
+    unit = unit or outside_unit or next(filter(None, chain(bracketed, inner)), None)
+    heading = Heading(text, unit=unit, words=found)
+    heading = _by_whole(heading, name) or _by_words(heading, split_words(outside) or found) or heading
     if heading.field == "ignore" and outside != name:
         heading = _by_whole(heading, outside) or heading
+    if heading.field == "ignore" and not heading.is_of_something_else and any(map(_resembles_turning, found)):
+        heading = replace(heading, field="grain")
     stage = 0
     if heading.field in (*SIDES, "size", "thickness"):
         is_cut = heading.has(v.CUTTING) or (heading.has(v.EDGES) and heading.has(v.WITHOUT))
@@ -131,7 +149,7 @@ def _without_legend(text: str) -> tuple[str, dict[str, str]]:
     return before, legend
 
 
-def _split_words(text: str) -> tuple[str, ...]:
+def split_words(text: str) -> tuple[str, ...]:
     """With compounds taken apart: Zuschnittlänge, cutwidth, L1."""
     found = (part for word in words(text) for part in _compound(word) or re.findall(r"\d+|\D+", word))
     return tuple(found)
@@ -165,7 +183,8 @@ def _by_whole(heading: Heading, name: str) -> Heading | None:
             heading, field=found, certainty=Certainty.LOOSE, fallback="part" if is_plural else "ignore"
         )
     if found := v.POSSIBLE_HEADINGS.get(whole):
-        fallback: Column = "part" if is_plural else "depth" if whole in ("d", "z") else "ignore"
+        fallback: Column = "part" if is_plural else "depth" if whole in ("d", "t", "z") else "ignore"
+        fallback = "unit" if whole in ("units", "unites", "un", "und", "unid") else fallback
         return replace(heading, field=found, fallback=fallback, certainty=Certainty.POSSIBLE)
     if any(whole in group for group in v.PART_HEADINGS):
         return replace(heading, field="part", certainty=Certainty.KNOWN)
@@ -174,11 +193,25 @@ def _by_whole(heading: Heading, name: str) -> Heading | None:
 
 def _by_words(heading: Heading, found: tuple[str, ...]) -> Heading | None:
     fields = list(dict.fromkeys(v.FIELD_WORDS[word] for word in found if word in v.FIELD_WORDS))
-    rest = {word for word in found if word not in v.FIELD_WORDS} - v.QUALIFIERS - v.CUTTING - v.FINISHED
+    rest = (
+        {word for word in found if word not in v.FIELD_WORDS}
+        - v.QUALIFIERS
+        - v.CUTTING
+        - v.FINISHED
+        - _PLAIN_UNITS
+    )
     if found and found[0] in v.NOTES:
         return replace(heading, field="note", certainty=Certainty.INFERRED)
     if heading.has(v.DUE) and set(found) <= v.DUE | v.DUE_COMPANIONS | v.SMALL_WORDS:
         return replace(heading, field="due", certainty=Certainty.POSSIBLE)
+    if not fields and heading.has(v.ORIENTATION) and (rest - v.SURFACES).isdisjoint(v.MEASURES | v.EDGES):
+        is_known = rest <= v.ORIENTATION | v.SURFACES | v.FIXED
+        rule: Column = "cannot_rotate" if heading.has(v.FIXED) else "grain"
+        return replace(heading, field=rule, certainty=Certainty.POSSIBLE if is_known else Certainty.RESEMBLES)
+    if not fields and len(found) == 1 and found[0] in v.MULTIPLIERS:
+        return replace(heading, field="quantity")
+    if not fields and _is_kind_of_board(found):
+        return replace(heading, field="material", certainty=Certainty.POSSIBLE)
     if heading.has(v.MEASURES) or (heading.has(v.EDGES) and not heading.has(v.WITH | v.WITHOUT)):
         return None
     if sides := _sides_in_order(heading.words):
@@ -206,6 +239,19 @@ def _by_words(heading: Heading, found: tuple[str, ...]) -> Heading | None:
     return replace(heading, field="quantity", certainty=_certainty(unknown))
 
 
+def _resembles_turning(word: str) -> bool:
+    is_misspelt = len(word) > 4 and get_close_matches(word, ("grain", "rotate", "maserung"), cutoff=0.8)
+    return word.startswith(v.TURNING_STEMS) or bool(is_misspelt and word[0] in "grm")
+
+
+def _is_kind_of_board(found: tuple[str, ...]) -> bool:
+    """Board type, Tipo de chapa, Plattenart."""
+    things = v.BOARDS | v.PANELS | {"stock", "wood", "madeira", "madera", "holz", "bois"}
+    kinds = v.KINDS | {"name", "nome", "nombre", "nom", "code", "codigo", "ref", "reference", "referencia"}
+    plain = set(found) - v.SMALL_WORDS
+    return len(plain) == 2 and bool(plain & things) and bool(plain & kinds)
+
+
 def _certainty(unknown_words: set[str] | frozenset[str]) -> Certainty:
     return Certainty.RESEMBLES if unknown_words else Certainty.INFERRED
 
@@ -223,7 +269,9 @@ def _as_size(heading: Heading, side: Column, rest: set[str]) -> Heading | None:
 def _as_turning(heading: Heading, fields: list[Column], rest: set[str], side: Column | None) -> Heading:
     """No grain and Ignore grain say what Can rotate says; Grain locked does not."""
     stated = _stated(heading)
-    unknown = {word for word in rest - v.NEGATIONS if word not in v.DIRECTIONS and word not in v.FLAGS}
+    unknown = {
+        word for word in rest - v.NEGATIONS - v.SURFACES if word not in v.DIRECTIONS and word not in v.FLAGS
+    }
     found: Column
     if "can_rotate" in fields:
         found = "can_rotate" if v.NEGATIONS.isdisjoint(stated) else "cannot_rotate"
@@ -235,7 +283,7 @@ def _as_turning(heading: Heading, fields: list[Column], rest: set[str], side: Co
 
 def _stated(heading: Heading) -> list[str]:
     """Its words before any bracket, and without a closing yes/no."""
-    found = list(_split_words(_BRACKETS.sub(" ", _without_legend(heading.text[:200])[0])))
+    found = list(split_words(_BRACKETS.sub(" ", _without_legend(heading.text[:200])[0])))
     while len(found) > 2 and {v.FLAGS.get(found[-1]), v.FLAGS.get(found[-2])} == {True, False}:
         del found[-2:]
     return found

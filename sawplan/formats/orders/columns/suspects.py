@@ -13,7 +13,13 @@ from sawplan.formats.orders.layout.table import PartsTable
 from sawplan.formats.orders.limits import MAX_HEADINGS
 from sawplan.formats.orders.order_file import Doubt
 from sawplan.formats.orders.values.grain import direction_in, flag
-from sawplan.formats.orders.values.materials import THICKEST, Catalogue, looks_like_material
+from sawplan.formats.orders.values.materials import (
+    THICKEST,
+    Catalogue,
+    OpenCatalogue,
+    looks_like_material,
+    thickness_in,
+)
 from sawplan.formats.orders.values.numbers import Number, Numbers, split_size
 from sawplan.settings import Column
 from sawplan.wording import phrase
@@ -25,6 +31,7 @@ _MOST_USUAL_COUNT = 12
 _COUNT_IN_TEXT = re.compile(
     r"^[2-9][0-9]? ?[x\xd7] +\D|\D [x\xd7] ?[2-9][0-9]?$|\b[0-9]+ ?(pcs|off|stk|uds|un)\b", re.IGNORECASE
 )
+_GRAIN_LETTERS = ({"L", "W"}, {"L", "Q"}, {"L", "T"}, {"H", "V"})
 _NEAR = 0.06
 """A cutting size differs from the finished one by its edges or oversize: by less than this share."""
 
@@ -55,13 +62,12 @@ class Suspects:
             cells = [record.cell(index) for record in self._records]
             if not (values := [cell for cell in cells if not (is_blank(cell) or why_broken(cell))]):
                 continue
-            if heading.has(v.AMOUNTS) and "quantity" not in self._fields and not self._is_price(cells):
+            if "quantity" not in self._fields and self._is_for_several(heading, cells):
                 cause = phrase(
                     "no column gives the quantity, since '%(column)s' is money", column=heading.name
                 )
                 yield Doubt(cause, _remedy(heading, "quantity"), "column", (index + 1,))
-            elif self._marks_stock(cells):
-                cause = phrase("'%(column)s' marks some rows as stock, which is not cut", column=heading.name)
+            elif cause := self._rows_not_to_cut(heading, cells):
                 remedy = phrase(
                     "delete them, or if they are parts, give --column '%(title)s=ignore'",
                     title=heading.text or index + 1,
@@ -88,11 +94,15 @@ class Suspects:
         is_description = heading.field in ("part", "note") or heading.has(v.NOTES)
         if self._is_material(heading, cells, values, is_description):
             return "material"
+        if is_description and self._names_another_thickness(cells):
+            return "thickness"
         if 4 * len(numbers) >= 3 * len(values):
             return self._numeric_likeness(heading, cells, numbers, is_description)
         texts = list(dict.fromkeys(map(written, values)))
         if "quantity" not in self._fields and any(_COUNT_IN_TEXT.search(text[:200]) for text in texts):
             return "quantity"
+        if "unit" not in self._fields and self._is_unit(texts):
+            return "unit"
         if not self._fields.keys() & TURNING and (field := _turning_likeness(texts, is_description)):
             return field
         is_free = not (is_description or heading.is_of_something_else)
@@ -109,6 +119,15 @@ class Suspects:
         if heading.has(v.MEASURES) or (is_description and has_column):
             return False
         names = [written(cell) for cell in cells]
+        if isinstance(catalogue, OpenCatalogue) and heading.has(v.DECORS | v.COLOUR_HEADINGS):
+            # With no settings to say otherwise, two decors of one core are two boards.
+            cores = (
+                [record.cell(self._fields["material"].index) for record in self._records]
+                if has_column
+                else self._table.materials
+            )
+            decors = {(core, name.casefold()) for core, name in zip(cores, names, strict=False) if name}
+            return len(decors) > len({core for core, _ in decors})
         if not has_column:
             names = [catalogue.mentioned_in(name) or name for name in names]
         known = [
@@ -124,12 +143,43 @@ class Suspects:
         alike = sum(
             looks_like_material(name) and not v.COLOURS.issuperset(words(name[:200])) for name in names
         )
-        return 2 * alike > len(values) and not heading.has(v.ASSEMBLIES)
+        return 2 * alike > len(values) and (not heading.has(v.ASSEMBLIES) or all(map(thickness_in, names)))
 
-    def _marks_stock(self, cells: list[Cell]) -> bool:
-        marks = {
-            cell for cell in set(cells) if isinstance(cell, str) and len(cell) < 30 and v.says_stock(cell)
+    def _names_another_thickness(self, cells: list[Cell]) -> bool:
+        """As Back 6mm does, in a list that is to be cut from one material of 18."""
+        catalogue = self._catalogue
+        if self._fields.keys() & {"material", "thickness"}:
+            return False
+        return any(
+            catalogue.has_thickness(stated) and catalogue.thicknesses[code] != stated
+            for text, code in zip(map(written, cells), self._materials, strict=True)
+            if code and "mm" in text.lower() and (v.EDGES | v.MEASURES).isdisjoint(words(text[:200]))
+            for stated in filter(None, [thickness_in(text[:200])])
+        )
+
+    def _is_unit(self, texts: list[str]) -> bool:
+        """A column of nothing but mm changes nothing, and one of M may be anything."""
+        units = {v.UNITS.get(v.key(text)) if len(text) > 1 else None for text in texts}
+        is_stated = all(heading.unit for field, heading in self._fields.items() if field in (*SIDES, "size"))
+        return None not in units and units != {"mm"} and not is_stated
+
+    def _rows_not_to_cut(self, heading: Heading, cells: list[Cell]) -> str:
+        keys = {
+            cell: v.key(cell) for cell in dict.fromkeys(cells) if isinstance(cell, str) and len(cell) < 30
         }
+        if self._marks_stock(cells, {c for c, key in keys.items() if v.says_stock(c) or key in v.BOARDS}):
+            return phrase("'%(column)s' marks some rows as stock, which is not cut", column=heading.name)
+        for cell, key in keys.items():
+            is_example = key in v.EXAMPLES and cell == cells[0] and cells.count(cell) < len(cells)
+            if is_example or key in v.CANCELLED:
+                return phrase(
+                    "'%(column)s' marks some rows as '%(value)s', which may not be meant for cutting",
+                    column=heading.name,
+                    value=cell,
+                )
+        return ""
+
+    def _marks_stock(self, cells: list[Cell], marks: set[str]) -> bool:
         marked = [record for record, cell in zip(self._records, cells, strict=True) if cell in marks]
         section = Section(self._table.header, records=marked)
         return len(marked) < len(cells) and is_whole_boards(section, self._catalogue)
@@ -153,7 +203,9 @@ class Suspects:
                     return None
             elif self._is_other_size(cells, numbers):
                 return "length"
-            elif max(amounts) > THICKEST and self._has_thickness_for_a_side():
+            elif max(amounts) > THICKEST and (
+                heading.words in (("d",), ("t",)) or self._has_thickness_for_a_side()
+            ):
                 return "depth"
         is_part_number = heading.has(v.PART_WORDS) and (heading.has(v.NUMBERING) or "#" in heading.text)
         if "quantity" in self._fields or is_other or is_part_number:
@@ -193,9 +245,11 @@ class Suspects:
         )
 
     def _beside(self, field: Column, cells: list[Cell]) -> list[tuple[float, float]]:
-        """The field's value and the cell's, on each row that has both."""
-        heading = self._fields.get(field)
-        own = [self._numbers[record.cell(heading.index)] for record in self._records] if heading else []
+        return self._pairs(self._fields[field], cells) if field in self._fields else []
+
+    def _pairs(self, heading: Heading, cells: list[Cell]) -> list[tuple[float, float]]:
+        """That column's value and the cell's, on each row that has both."""
+        own = [self._numbers[record.cell(heading.index)] for record in self._records]
         pairs = zip(own, map(self._numbers.__getitem__, cells), strict=False)
         return [(one.roughly, other.roughly) for one, other in pairs if one and other]
 
@@ -209,14 +263,17 @@ class Suspects:
             any(self._repeats(side, [piece[at] for piece in pieces]) for side in SIDES) for at in (0, 1)
         )
 
-    def _is_price(self, amounts: list[Cell]) -> bool:
-        """Whether each amount is the price of one, so that each row is one part."""
-        prices = (
-            heading
-            for heading in self._table.header.headings
-            if heading.has(v.PRICES) and not heading.has(v.AMOUNTS)
-        )
-        return any(amounts == [record.cell(price.index) for record in self._records] for price in prices)
+    def _is_for_several(self, heading: Heading, cells: list[Cell]) -> bool:
+        """Whether it is money, and perhaps for more than one part: then a row is not one part."""
+        if not heading.has(v.AMOUNTS | v.PRICES):
+            return False
+        others = (h for h in self._table.header.headings if h.has(v.PRICES) and h.index != heading.index)
+        ratios = [
+            {round(own / price, 2) for price, own in self._pairs(other, cells) if price} for other in others
+        ]
+        if heading.has(v.AMOUNTS):
+            return {1} not in ratios
+        return any(found - {1} and all(ratio >= 1 and ratio % 1 == 0 for ratio in found) for found in ratios)
 
 
 def _turning_likeness(texts: list[str], is_description: bool) -> Column | None:
@@ -230,8 +287,8 @@ def _turning_likeness(texts: list[str], is_description: bool) -> Column | None:
     is_all = (
         None not in directions and directions & {"along", "across", "length", "width"} and not is_description
     )
-    is_letters = {text.upper() for text in said} in ({"L", "W"}, {"L", "Q"})
-    return "grain" if speaks_of_it or is_all or (is_letters and not is_description) else None
+    is_pair = directions == {"horizontal", "vertical"} or {text.upper() for text in said} in _GRAIN_LETTERS
+    return "grain" if speaks_of_it or is_all or (is_pair and not is_description) else None
 
 
 def _is_counting(amounts: list[float], least: int) -> bool:

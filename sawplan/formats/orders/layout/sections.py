@@ -15,7 +15,8 @@ from sawplan.wording import phrase
 
 _THICKEST = 40
 _RULE = re.compile(r"[-=_*+|: ]*")
-_MAY_SAY_TOTAL = re.compile(r"tot|sum|som|gesamt|ergebnis", re.IGNORECASE)
+_MAY_SAY_TOTAL = re.compile(r"tot|sum|som|gesamt|ergebnis|bertrag|cumul|\u03a3", re.IGNORECASE)
+_OTHER_SUMS = re.compile(r"\u03a3|^gesamt", re.IGNORECASE)
 _SEPARATED_NUMBER = re.compile(r"[,;|] ?[0-9]")
 
 
@@ -40,6 +41,8 @@ class LeftOut:
     totals: list[int] = field(default_factory=list)
     titles: list[int] = field(default_factory=list)
     empty: list[int] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    """What stands under the last part."""
 
 
 def title_text(record: CellRow) -> str:
@@ -74,7 +77,10 @@ class Splitter:
                 self._sections[-1].records.append(record)
                 self._parts.append(record)
         last = self._sections[-1]
+        if len(last.records) > 2 and self._is_bare_total(last.records[-1]):
+            self.left_out.totals.append(last.records.pop().number)
         if not last.records and len(self._sections) > 1:
+            self.left_out.remarks = last.title_texts
             self.left_out.totals += (title.number for title in last.titles)
             del self.left_out.titles[len(self.left_out.titles) - len(last.titles) :]
         return [section for section in self._sections if section.records] or self._sections[:1]
@@ -151,6 +157,8 @@ class Splitter:
             or vocabulary.FIELD_WORDS.get(vocabulary.key(texts[0])) == "material"
         ):
             return True
+        if self._catalogue.knows(texts[0]) and not self._header.likeliest("material"):
+            return True  # Whatever stands beside it, such as a count of the parts below.
         is_material = self._catalogue.knows(texts[0]) or looks_like_material(texts[0])
         is_alone = len(texts) == 1 and all(record.cell(index) == "" for index in self._measured)
         # A form may have the material typed beforehand on each of its empty rows.
@@ -199,6 +207,18 @@ class Splitter:
         has_others = bool(self.left_out.totals)
         return self._is_unnamed(record) and any(self._is_sum(record, at, has_others) for at in self._quantity)
 
+    def _is_bare_total(self, record: CellRow) -> bool:
+        """A last row with no name under rows that have one, which adds up every column, even the sizes."""
+        above = self._parts[:-1]
+        return (
+            self._is_unnamed(record)
+            and not any(map(self._is_unnamed, above))
+            and all(
+                abs(sum(self._amount(part, index) for part in above) - self._amount(record, index)) < 0.1
+                for index in self._measured
+            )
+        )
+
     def _is_unnamed(self, record: CellRow) -> bool:
         names = [h for h in self._header.headings if h.field in ("material", "line", "part")]
         return all(is_blank(cell) or self._says_total[cell] for cell in (record.cell(h.index) for h in names))
@@ -230,7 +250,7 @@ def _says_total(cell: Cell) -> bool:
     """As Total, Grand total and A-7 Ergebnis do."""
     if not (isinstance(cell, str) and _MAY_SAY_TOTAL.search(cell)):
         return False
-    found = words(cell[:200])
+    found = words(_OTHER_SUMS.sub("sum ", cell[:200]))
     return vocabulary.key(cell) in vocabulary.TOTALS or not vocabulary.TOTALS.isdisjoint(
         found[:2] + found[-1:]
     )

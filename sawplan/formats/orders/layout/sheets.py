@@ -1,7 +1,8 @@
 """Finding the tables of parts among a file's sheets, stock lists and other tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import chain, islice
 
 from sawplan.formats.orders import vocabulary
@@ -11,10 +12,10 @@ from sawplan.formats.orders.columns.headings import Certainty
 from sawplan.formats.orders.layout import stock
 from sawplan.formats.orders.layout.sections import LeftOut, Section, Splitter
 from sawplan.formats.orders.layout.table import PartsTable
-from sawplan.formats.orders.layout.titles import materials_of, stated_unit, with_titled_order
+from sawplan.formats.orders.layout.titles import materials_of, speaks_of_grain, stated_unit, with_titled_order
 from sawplan.formats.orders.limits import MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.order_file import Doubt, OrderFileError, listed
-from sawplan.formats.orders.values.materials import Catalogue
+from sawplan.formats.orders.values.materials import Catalogue, ends_in_thickness
 from sawplan.formats.orders.values.numbers import Numbers, read_number
 from sawplan.wording import phrase
 
@@ -34,6 +35,8 @@ class _Sheet:
     grid: Grid
     sections: list[Section]
     left_out: LeftOut
+    material: str
+    """As its name gives it."""
     notes: list[str] = field(default_factory=list)
 
 
@@ -83,6 +86,8 @@ class TableFinder:
             tops.append((grid, top))
             if found := first_header(top, self._asked):
                 headed.append((grid, top, *found))
+            elif self._catalogue.knows(grid.sheet) and any(map(_has_sizes, top)):
+                raise _no_header([(grid, top)], [], self._asked)
         if not headed:
             raise _no_header(tops, failures, self._asked)
         if not grids[0].sheet:
@@ -95,7 +100,7 @@ class TableFinder:
             header, end = with_units, end + 1
         splitter = Splitter(self._asked, self._numbers, self._catalogue, grid.is_laid_out)
         sections = splitter.split(header, titles, chain(top[end:], islice(grid.records, _MOST_RECORDS)))
-        return _Sheet(grid, sections, splitter.left_out)
+        return _Sheet(grid, sections, splitter.left_out, self._catalogue.named_in(grid.sheet))
 
     def _without_stock(self, sheets: list[_Sheet], is_chosen: bool) -> list[_Sheet]:
         is_alone = len(sheets) == 1 and len(sheets[0].sections) == 1
@@ -136,8 +141,12 @@ class TableFinder:
                 follows_stock and not is_parts and stock.is_large(section)
             ):
                 follows_stock = True
-                rows = f"{section.records[0].number}-{section.records[-1].number}" if section.records else ""
-                sheet.notes.append(phrase("Left out as a stock list: rows %(rows)s.", rows=rows))
+                sheet.notes.append(phrase("Left out as a stock list: rows %(rows)s.", rows=_span(section)))
+                continue
+            if first and stock.is_other_goods(section):
+                sheet.notes.append(
+                    phrase("Left out as hardware or edge banding: rows %(rows)s.", rows=_span(section))
+                )
                 continue
             is_titled = is_parts or any(map(self._catalogue.named_in, titles))
             if (follows_stock and not (section.has_own_header or is_parts)) or (
@@ -154,19 +163,26 @@ class TableFinder:
 
     def _is_stray(self, section: Section, sections: list[Section]) -> bool:
         """A table of boards beside one of parts, with no title that says which it is."""
-        is_titled = section is not sections[0] and section.titles
-        is_unexplained = is_titled and not any(map(self._catalogue.named_in, section.title_texts))
-
-        def is_boards(table: Section) -> bool:
-            return stock.is_large(table) if is_unexplained else stock.is_whole_boards(table, self._catalogue)
-
-        return section.has_own_header and is_boards(section) and not all(map(is_boards, sections))
+        catalogue, titles = self._catalogue, section.title_texts
+        is_titled = any(map(stock.may_name_boards, titles)) or (section is not sections[0] and titles)
+        tests: list[Callable[[Section], bool]] = []
+        if is_titled and not any(map(catalogue.named_in, titles)):
+            tests += [partial(stock.has_whole_board, catalogue=catalogue)]
+            tests += [stock.is_large] * section.has_own_header
+        elif section.has_own_header:
+            tests += [partial(stock.is_whole_boards, catalogue=catalogue)]
+            tests += [partial(stock.fills_boards, catalogue=catalogue)] * (not titles)
+        return any(is_boards(section) and not all(map(is_boards, sections)) for is_boards in tests)
 
     def _wanted(self, sheets: list[_Sheet]) -> list[_Sheet]:
         """Those named for materials, unless the first holds them all; otherwise the first."""
         filled = [sheet for sheet in sheets if sheet.sections[0].records] or sheets
-        boards = [s for s in filled if all(stock.is_whole_boards(c, self._catalogue) for c in s.sections)]
-        named = [sheet for sheet in filled if self._catalogue.named_in(sheet.grid.sheet)]
+        boards = list(filter(self._may_be_stock, filled))
+        for sheet in filled if any(sheet.material for sheet in filled) else ():
+            # Beside sheets of known materials, this is an unknown one, whose rows must be reported.
+            if not sheet.material and ends_in_thickness(sheet.grid.sheet):
+                sheet.material = sheet.grid.sheet
+        named = [sheet for sheet in filled if sheet.material]
         parts = [
             sheet for sheet in filled if sheet not in boards or stock.says_parts(sheet.grid.sheet)
         ] or filled
@@ -176,15 +192,21 @@ class TableFinder:
             [first] if not named or (is_summary and filled.index(first) < filled.index(named[0])) else named
         )
 
+    def _may_be_stock(self, sheet: _Sheet) -> bool:
+        is_hinted = stock.may_name_boards(sheet.grid.sheet)
+        is_boards = stock.has_whole_board if is_hinted else stock.is_whole_boards
+        return all(is_boards(section, self._catalogue) for section in sheet.sections)
+
     def _tables(self, sheet: _Sheet) -> list[PartsTable]:
         tables: dict[int, PartsTable] = {}
-        unit = stated_unit(sheet.sections[0].title_texts)
+        unit = stated_unit(sheet.sections[0].title_texts) or stated_unit(sheet.left_out.remarks)
         for section, material in zip(
-            sheet.sections, materials_of(sheet.sections, sheet.grid.sheet, self._catalogue), strict=True
+            sheet.sections, materials_of(sheet.sections, sheet.material, self._catalogue), strict=True
         ):
             table = tables.setdefault(id(section.header), PartsTable(section.header, sheet.grid, unit=unit))
             table.records += with_titled_order(section, material)
             table.materials += [material] * len(section.records)
+            table.title_has_grain |= any(map(speaks_of_grain, section.title_texts))
         return list(tables.values())
 
 
@@ -229,6 +251,14 @@ def _missing_side(header: Header) -> Doubt:
     return Doubt(
         cause, phrase("say which is which, as in --column 'HEADING=%(field)s'", field=missing[0]), "column"
     )
+
+
+def _has_sizes(record: CellRow) -> bool:
+    return sum(bool(number and number.roughly) for number in map(read_number, record.filled[:50])) > 2
+
+
+def _span(section: Section) -> str:
+    return f"{section.records[0].number}-{section.records[-1].number}" if section.records else ""
 
 
 def _failing(failure: OrderFileError) -> Iterator[CellRow]:

@@ -23,6 +23,7 @@ class PartsTable:
     """For each record, what its title or its sheet's name says of the material."""
     unit: Unit | None = None
     """As a title states it."""
+    title_has_grain: bool = False
 
     def __post_init__(self) -> None:
         self.values = Memo(self._distinct)

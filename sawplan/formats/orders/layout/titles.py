@@ -1,21 +1,26 @@
 """What titles and the names of sheets say of the rows under them: their material, unit and order."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from sawplan.formats.orders import vocabulary
 from sawplan.formats.orders.cells import CellRow, words, written
+from sawplan.formats.orders.columns.headings import split_words
 from sawplan.formats.orders.layout.sections import Section
 from sawplan.formats.orders.values.materials import Catalogue, only_thickness
 from sawplan.settings import Unit
 
+_BRACKETED_UNIT = re.compile(r"[(\[](?:(?:in|em|en) )?(mm|cm|inch|inches)[)\]]", re.IGNORECASE)
 _UNIT_WORDS = {"unit", "unidade", "unidad", "einheit", "masseinheit", "unite", "angaben", "massangaben"}
 
 
-def materials_of(sections: list[Section], sheet: str, catalogue: Catalogue) -> Iterator[str]:
-    """For each section. Where titles name materials, one that names none may be an unknown material."""
+def materials_of(sections: list[Section], material: str, catalogue: Catalogue) -> Iterator[str]:
+    """For each section, starting from the sheet's own `material`.
+
+    Where titles name materials, one that names none may be an unknown material.
+    """
     named = [[catalogue.named_in(text) for text in section.title_texts] for section in sections]
-    material = catalogue.named_in(sheet) if sheet else ""
     has_subtitles = bool(material) or any(any(names) and not names[-1] for names in named)
     are_materials = not has_subtitles and any(map(catalogue.knows, chain.from_iterable(named)))
     family = material if catalogue.knows(material) and not catalogue.code(material) else ""
@@ -41,8 +46,11 @@ def _combined(names: list[str], family: str) -> str:
 
 
 def stated_unit(titles: Iterable[str]) -> Unit | None:
-    """From a title such as `All sizes in cm`."""
-    for found in (words(title[:200]) for title in titles):
+    """From a title such as `All sizes in cm`, or `Cut list (cm)`."""
+    for title in titles:
+        if bracketed := _BRACKETED_UNIT.search(title[:200]):
+            return vocabulary.UNITS[bracketed[1].lower()]
+        found = words(title[:200])
         for at, word in enumerate(found):
             if (
                 vocabulary.FIELD_WORDS.get(word) == "size"
@@ -56,6 +64,13 @@ def stated_unit(titles: Iterable[str]) -> Unit | None:
                 if after and after[0] in vocabulary.UNITS:
                     return vocabulary.UNITS[after[0]]
     return None
+
+
+def speaks_of_grain(title: str) -> bool:
+    """As `Length = grain direction` does, and `Oak, fine grain` does not."""
+    found = split_words(title[:200])
+    fields = set(map(vocabulary.FIELD_WORDS.get, found))
+    return "grain" in fields and ("length" in fields or not vocabulary.ORIENTATION.isdisjoint(found))
 
 
 def with_titled_order(section: Section, material: str) -> list[CellRow]:

@@ -12,8 +12,9 @@ from sawplan.wording import phrase
 _LETTERS: dict[str, Direction] = {
     "l": "length", "c": "length", "w": "width", "b": "width", "a": "width", "q": "across", "v": "vertical",
 }  # fmt: skip
-_GRAIN_WORDS = {word for word, field in v.FIELD_WORDS.items() if field == "grain"}
+_GRAIN_WORDS = {word for word, field in v.FIELD_WORDS.items() if field == "grain"} | v.MATTERS
 _TURNING_WORDS = {word for word, field in v.FIELD_WORDS.items() if field == "can_rotate"}
+_NEGATIONS = v.NEGATIONS | {"peu"}
 _FILLERS = v.QUALIFIERS | v.NEGATIONS | v.WITH | _GRAIN_WORDS | _TURNING_WORDS | v.LINKS
 
 
@@ -30,16 +31,20 @@ def direction_in(text: str) -> Direction | None:
         return v.ARROWS[text]
     found = words(text[:200])
     found = [word for word in found if not word.isdigit()] or found
+    if found == ["na"]:
+        return "none"
+    if len(found) == 2 and v.DIRECTIONS.get(found[0]) == "along" and found[1] in ("l", "w"):
+        return _LETTERS[found[1]]
     if (turns := _turning_in(found)) is not None:
         return "none" if turns else "along"
     if not found or not all(w in v.DIRECTIONS or w in v.FLAGS or w in _FILLERS for w in found):
         return None
     said = {v.DIRECTIONS[word] for word in found if word in v.DIRECTIONS}
     # The Portuguese `no comprimento` is not a no.
-    is_negative = not v.NEGATIONS.isdisjoint(found) or False in map(v.FLAGS.get, found)
+    is_negative = not _NEGATIONS.isdisjoint(found) or False in map(v.FLAGS.get, found)
     if is_negative and not (found[0] == "no" and said and {"comprimento", "sentido", "longo"} & set(found)):
         return "none" if said <= {"none"} else None
-    if said == {"across", "width"}:
+    if said in ({"across", "width"}, {"across", "length"}):
         return "across"
     if len(said := said - {"along"} or said) == 1:
         return said.pop()

@@ -22,7 +22,25 @@ _PIECES = re.compile(r"[:;()\[\]|/\t]|, | [-\u2013\u2014] ")
 _IN_MM = re.compile(r"(?<![0-9.,])[0-9]{1,2}(?:[.,][0-9]+)? ?mm\b", re.IGNORECASE)
 _SPANS = ((3, 0), (2, 0), (1, 0), (1, 1), (1, 2))
 """How many words before and after a number may belong to a material's name."""
-_HARMLESS = vocabulary.KINDS_OF_PART | vocabulary.ASSEMBLIES | vocabulary.QUALIFIERS | {"mm", "material"}
+_HARMLESS = (
+    vocabulary.KINDS_OF_PART
+    | vocabulary.ASSEMBLIES
+    | vocabulary.QUALIFIERS
+    | vocabulary.BOARDS
+    | vocabulary.PARTS_LISTS
+    | {"mm", "material", "list", "lista", "liste"}
+)
+_PLACE_OR_BOARD = re.compile(r"^[0-9]{1,2}[.)] | [0-9]{4} ?[x\xd7] ?[0-9]{3,4}(?: ?mm)?$", re.IGNORECASE)
+_NUMBERED_THINGS = (
+    vocabulary.IDENTIFIERS
+    | vocabulary.ASSEMBLIES
+    | vocabulary.PARTS_LISTS
+    | vocabulary.BOARDS
+    | vocabulary.NUMBERING
+    | {*vocabulary.HEADINGS, *vocabulary.LOOSE_HEADINGS, *vocabulary.MONTHS}
+)
+_THICKNESSES_IN_NAMES = {6, 8, 9, 10, 12, 15, 16, 18, 19, 22, 25, 28, 30, 38}
+"""A smaller number after a name more often counts something."""
 _MOST_SUGGESTIONS = 200
 _MOST_NEW = 200
 
@@ -94,6 +112,8 @@ class Catalogue:
         """The material that a title or a sheet's name gives, known or not; or a thickness; or nothing."""
         if self.knows(title):
             return title
+        if self.knows(plain := _PLACE_OR_BOARD.sub("", title[:200])):
+            return plain
         if not vocabulary.EDGES.isdisjoint(words(title[:200])):
             return ""
         pieces = [bare for piece in _PIECES.split(title[:200]) if (bare := piece.strip(" #*=_-"))]
@@ -107,7 +127,7 @@ class Catalogue:
         thickness = f"{alone:g} mm" if (alone := only_thickness(thickness)) else ""
         names = [labelled.get("material", ""), *(piece for piece in pieces if not only_thickness(piece))]
         name = next(filter(self.knows, names), "") or names[0] or next(filter(looks_like_material, names), "")
-        return name if self.code(name) or _thickness_in(name) else f"{name} {thickness}".strip()
+        return name if self.code(name) or thickness_in(name) else f"{name} {thickness}".strip()
 
     def mentioned_in(self, text: str) -> str:
         """The words in a longer text that name a material and its thickness, as in `Back, MDF 6`."""
@@ -159,8 +179,11 @@ class OpenCatalogue(Catalogue):
     def has_thickness(self, thickness: float) -> bool:
         return 2 < thickness <= 60
 
+    def named_in(self, title: str) -> str:
+        return super().named_in(_PLACE_OR_BOARD.sub("", title[:200])) or title * ends_in_thickness(title)
+
     def pick(self, name: str, thickness: Sequence[float] = (), tolerance: float = 0) -> str:
-        own = _thickness_in(name)
+        own = thickness_in(name)
         if thickness and own and min(abs(own - given) for given in thickness) > tolerance:
             raise _too_thick(name, own)
         if thickness and not own:
@@ -202,6 +225,13 @@ def looks_like_material(text: str) -> bool:
     )
 
 
+def ends_in_thickness(title: str) -> bool:
+    """As Zebrano 22 does, and Week 22 does not."""
+    found = words(title[:200])
+    is_name = 1 < len(found) < 6 and _NUMBERED_THINGS.isdisjoint(found)
+    return is_name and "\t" not in title and thickness_in(title) in _THICKNESSES_IN_NAMES
+
+
 def only_thickness(name: str) -> float | None:
     """That of a name which says no more, as `18 mm` does."""
     tokens = _tokens(name) if name[:1].isdigit() else ()
@@ -210,7 +240,7 @@ def only_thickness(name: str) -> float | None:
     )
 
 
-def _thickness_in(name: str) -> float | None:
+def thickness_in(name: str) -> float | None:
     stated = _IN_MM.findall(name) or re.findall(r"(?<![0-9.,/])[1-9][0-9]?(?:[.,][0-9])?$", name)
     thickness = only_thickness(stated[-1]) if stated else None
     return thickness if thickness and 2 <= thickness <= 60 else None

@@ -17,11 +17,13 @@ _LONGEST = 40
 _PLAIN = re.compile(r"[0-9]+(?:[.,][0-9]{1,2})?")
 _VULGAR_FRACTION = re.compile("[¼-¾⅐-⅞]")
 _LOOKALIKES = str.maketrans("\u2044\u2212\u2032\u2019\u201d\u223c", "/-''\"~")
-_PREFIX = re.compile(r"'|(?:[~≈]|(?:ca|circa|approx|aprox|env|about)\.?) ?|[x\xd7] ?", re.IGNORECASE)
+_PREFIX = re.compile(
+    r"'|(?:[~≈]|(?:ca|circa|cerca de|approx|aprox|environ|env|etwa|about|c)\.?) ?|[x\xd7] ?", re.IGNORECASE
+)
 _SUFFIX = re.compile(r"""(.*?[0-9][.,]?) ?([^\W0-9]+\.?|"|''|'|\xd7)""")
 _FEET = re.compile(r"([0-9]{1,3}) ?('(?!'|[0-9]{3})|[^\W0-9]+\.?)[ -]{0,3}([0-9].*)")
 _FRACTION = re.compile(r"(?:([0-9]+)[ -])?([0-9]+)/([1-9][0-9]*)")
-_BY = re.compile(r" ?[xX\xd7*] ?(?=[~≈]? ?[0-9])| (?:by|por|par) ")
+_BY = re.compile(r" ?[xX\xd7*\u0445] ?(?=[~≈]? ?[0-9])| (?:by|por|par) ")
 
 
 def _notation(mark: str, thousands: str) -> tuple[re.Pattern[str], dict[int, str | None]]:
@@ -99,7 +101,7 @@ def required(number: Number | None) -> Number:
 
 def split_size(cell: Cell) -> list[str]:
     """The two or three sizes in `720 x 560 x 18`, or none. A unit after the last is that of them all."""
-    sides = _BY.split(cell) if isinstance(cell, str) and len(cell) <= 3 * _LONGEST else []
+    sides = _BY.split(cell.strip("()[]")) if isinstance(cell, str) and len(cell) <= 3 * _LONGEST else []
     numbers = [number for side in sides[:4] if (number := read_number(side))]
     if not 2 <= len(sides) == len(numbers) <= 3:
         return []
@@ -142,7 +144,7 @@ def _parse(text: str) -> Number | None:
         return _with_feet(int(feet[1]), _parse(feet[3]))
     if suffixed := _SUFFIX.fullmatch(text):
         text, unit = suffixed[1], _unit(suffixed[2])
-        is_count = suffixed[2] == "\xd7" or vocabulary.key(suffixed[2]) in vocabulary.COUNT_UNITS
+        is_count = suffixed[2] == "\xd7" or vocabulary.key(suffixed[2]) in vocabulary.COUNT_WORDS
         if unit is None and not is_count:
             return None
     if fraction := _FRACTION.fullmatch(text):

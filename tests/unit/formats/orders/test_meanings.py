@@ -52,6 +52,39 @@ SIDE, GRAINED, TURNED = "2 MDF 18 720x560", "2 MDF 18 720x560 grained", "2 MDF 1
         ("Length,Width,Qty / 120,80,2 / 150,100,1", ["2 MDF 18 120x80", "1 MDF 18 150x100"]),
         ("Length,Width,Qty,Requested delivery date / 720,560,2,2027-01-05", [f"{SIDE} dated"]),
         ('{"stock": [{"length": 2440, "width": 1220}], "parts": [{"size": "720x560", "qty": 2}]}', [SIDE]),
+        ("Breadth;Length;How many / 560;720;2 units", [SIDE]),
+        ("Maß A;Maß B;Stck. / ca. 720;etwa 560;2 St.", [SIDE]),
+        ("Werkstücklänge;Werkstückbreite;Gesamtmenge / 720;560;2", [SIDE]),
+        ("LenX;LenY;LenZ;Qty / 720;18;560;2", [SIDE]),
+        ("H;B;T;Stk / 720;18;560;2", [SIDE]),
+        ("C;L;A;Qtd / 18;720;560;2", [SIDE]),
+        ("Comp;Larg;Qtd;Tipo de chapa / 720;560;2;Oak 19", ["2 Oak 19 720x560"]),
+        ("Length;Width;Qty;Material;Board / 720;560;2;MDF 18;1 / 720;560;2;MDF 18;2", [SIDE] * 2),
+        ("Length;Width;Qty;Qty delivered / 720;560;2;0", [SIDE]),
+        ("Length;Width;Qty;Include / 720;560;2;yes / 500;300;1;no", [SIDE]),
+        ("Length;Width;Units;$/unit;Amount / 720;560;2;12;24", [SIDE]),
+        ("Länge;Breite;Anzahl;Dekorrichtung / 720;560;2;ja / 720;560;2;nicht relevant", [GRAINED, SIDE]),
+        (
+            "Longueur;Largeur;Qté;Sens du bois / 720;560;2;sur la largeur / 720;560;2;peu importe",
+            [TURNED, SIDE],
+        ),
+        ("Largo;Ancho;Cantidad;Veta / 720;560;2;aplica / 720;560;2;no aplica", [GRAINED, SIDE]),
+        ("Length;Width;Qty;Fixed orientation / 720;560;2;yes / 720;560;2;no", [GRAINED, SIDE]),
+        ("Length;Width;Qty;Opening direction / 720;560;2;left", [SIDE]),
+        ("Length;Width;Qty;Units / 200;100;2;cm", ["2 MDF 18 2000x1000"]),
+        ("Largo cms final;Ancho cms final;Cantidad / 200;100;2", ["2 MDF 18 2000x1000"]),
+        ("Cut list (cm) / Length;Width;Qty / 200;100;2", ["2 MDF 18 2000x1000"]),
+        ("Comp;Larg;Qtd / 200;100;2 / Medidas em cm", ["2 MDF 18 2000x1000"]),
+        ("Part;Length;Width;Qty / a;720;560;2 / b;564;300;4 / ;1284;860;6", CARCASS),
+        (
+            "Length;Width;Qty / 400;300;1 / 400;300;1 / 800;600;2",
+            ["1 MDF 18 400x300"] * 2 + ["2 MDF 18 800x600"],
+        ),
+        ("Teil;Länge;Breite;Stk / a;720;560;2 / Übertrag;;;2 / b;564;300;4 / Gesamtanzahl;;;6", CARCASS),
+        ("Length;Width;Qty / 720;560;2 / Edge banding / Length;Width;Qty / 2000;22;3", [SIDE]),
+        ("Length;Width;Qty / 720;560;2 / Edge banding / 564;300;4", CARCASS),
+        ("Part;Length;Width;Qty / 1. MDF 6 2800x2070 / a;720;560;2", ["2 MDF 6 720x560"]),
+        ("Part;Length;Width;Qty / MDF 6;;;2 / a;720;560;2", ["2 MDF 6 720x560"]),
     ],
 )
 def test_read(text, expected):
@@ -76,6 +109,24 @@ def test_read(text, expected):
         ),
         ("Length,Width,Qty / 34.375,22.5,2", "--unit"),
         ("Length,Width,Qty / 720,560,2 / Extra / Length,Width,Qty / 2600,1300,5", "second table"),
+        ("Length;Width;Qty / 720;560;2 / Length;Width;Qty / 2750;1300;5", "second table"),
+        ("Comp;Larg;Qtd / 720;560;2 / Chapas / 2440;1220;5 / 1200;800;1", "second table"),
+        ("Platten / Länge;Breite;Stk / 2440;1220;5 / 900;400;1 / Teile / 720;560;2", "second table"),
+        ("Length,Width,Qty,Type / 720,560,2,Part / 2440,1220,2,Sheet", "marks some rows as stock"),
+        ("Length,Width,Qty,Status / 720,560,2,open / 500,300,1,cancelled", "marks some rows as 'cancelled'"),
+        ("Teil;Länge;Breite;Stk / Beispiel;600;400;1 / a;720;560;2", "marks some rows as 'Beispiel'"),
+        ("Length,Width,Amount (€) / 720,560,24", "is money"),
+        ("Length,Width,Amount / 720,560,24.50 / 564,300,20", "is money"),
+        ("Comp;Larg;Preço;Valor / 720;560;12;24", "'Valor' is money"),
+        ("Length,Width,Each,Amount / 720,560,12,24", "'Each' and 'Amount'"),
+        ("Comp;Larg;Qtd;Módulos / 720;560;2;3", "'Qtd' and 'Módulos'"),
+        ("Length,Width,Qty,D / 720,560,2,600", "'D' looks like the depth"),
+        ("Part;Length;Width;Qty / Back 6mm;720;560;2", "'Part' looks like the thickness"),
+        ("Length;Width;Qty;Foo / 200;100;2;cm", "'Foo' looks like the unit"),
+        ("Length;Width;Thickness;Qty / 200;100;1,8;2", "--unit"),
+        ("Länge;Breite;Stk;Drehsperre / 720;560;2;ja", "'Drehsperre' looks like the grain"),
+        ("Length;Width;Qty;Grian / 720;560;2;yes", "'Grian' looks like the grain"),
+        ("Length;Width;Qty;Foo / 720;560;2;H / 564;300;4;V", "'Foo' looks like the grain"),
     ],
 )
 def test_refused(text, words):
@@ -96,11 +147,30 @@ def test_refused(text, words):
             "Due is '1/25/2027'; dates",
         ),
         ("Length,Width,Qty,Due / 720,560,2,#N/D", {}, "Due is '#N/D'; that is a spreadsheet's error"),
+        ("Material: Zebrano 22 / Length;Width;Qty / 720;560;2", {}, "material is 'Zebrano 22'"),
     ],
 )
 def test_bad_row(text, options, reason):
     (fault,) = read(text, material="MDF 18", **options).faults
     assert fault.reason.startswith(reason)
+
+
+def test_a_title_that_speaks_of_grain_is_not_passed_over_in_silence():
+    text = "Länge = Maserrichtung / Länge;Breite;Stk / 720;560;2"
+    assert "every part may be turned" in read(text, material="MDF 18").notes[-1]
+
+
+def test_with_no_settings_what_may_be_two_boards_is_never_planned_as_one():
+    titled = "Length;Width;Qty / Sapele 18 / 720;560;2 / Week 12 / 564;300;4 / Zebrano 22 / 720;560;2"
+    assert [line.material for line in read(titled, any_material=True).lines] == [
+        "Sapele 18",
+        "Sapele 18",
+        "Zebrano 22",
+    ]
+    decors = "Material;Dekor;Länge;Breite / Span 19;W980;720;560 / Span 19;U708;720;560"
+    assert "'Dekor' looks like the material" in str(refusal(decors, any_material=True))
+    (fault,) = read("Material;Length;Width / Oak 19;720;560 / ;564;300", any_material=True).faults
+    assert fault.reason == "Material is empty; name one here or with --material."
 
 
 def test_a_stated_notation_is_not_overruled_by_other_rows():

@@ -74,3 +74,25 @@ def test_a_sheet_called_stock_is_read_only_when_it_is_chosen():
     workbook = xlsx(Stock=[HEADINGS, SIDE, SHELF])
     assert refusal(workbook).doubts[0].option == "sheet"
     assert parts(workbook, sheet="stock") == CARCASS
+
+
+@pytest.mark.parametrize("name", ["Boards", "Chapas", "Tableros", "Plattenformate", "Panneaux", "Panels"])
+def test_a_sheet_of_boards_and_offcuts_is_not_taken_for_the_parts(name):
+    stock = [HEADINGS, ["MDF 18", 2440, 1220, 5], ["MDF 18", 1200, 800, 1]]
+    assert parts(xlsx(**{name: stock, "Kitchen": [HEADINGS, SIDE, SHELF]})) == CARCASS
+
+
+def test_no_sheet_that_is_named_for_a_material_is_passed_over():
+    sizes = [["Length", "Width", "Qty"], [720, 560, 2]]
+    orders = read(xlsx(**{"Zuschnitt MDF 18": sizes, "Zebrano 22": sizes, "Week 22": sizes}))
+    assert [line.material for line in orders.lines] == ["MDF 18"]
+    assert [fault.value for fault in orders.faults] == ["Zebrano 22"]
+    assert "no headings" in str(refusal(xlsx(**{"MDF 18": sizes, "Oak 19": sizes[1:]})))
+
+
+@pytest.mark.parametrize("headings", [["Units"], ["Cut length", "Cut width"]])
+def test_a_column_of_nothing_but_uncomputed_formulas_is_not_ignored(headings):
+    rows = [["Length", "Width", *headings], [724, 562, *[Formula("A2-4")] * len(headings)]]
+    orders = read(xlsx(rows), material="MDF 18")
+    assert not orders.lines
+    assert [fault.column for fault in orders.faults if "formula" in fault.reason] == headings
