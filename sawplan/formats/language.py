@@ -1,7 +1,7 @@
 """The languages that Sawplan speaks. Printed pages and the board share one catalogue for each."""
 
 import gettext
-from functools import cache
+from functools import cache, lru_cache
 from io import BytesIO
 from pathlib import Path
 from typing import Literal
@@ -35,6 +35,7 @@ def locale(language: Language) -> Locale:
     return Locale.parse(language, sep="-")
 
 
+@lru_cache(4096)
 def format_size(millimetres: float, language: Language) -> str:
     # No thousands mark: 1.219 would read as little more than a millimetre to half the world.
     return format_decimal(millimetres, "0.#", locale(language))

@@ -1,6 +1,6 @@
 """What the pages to print have in common: their templates, and how these write sizes and times."""
 
-from functools import cache, lru_cache, partial
+from functools import cache, partial
 
 from babel.dates import format_datetime
 from jinja2 import Environment
@@ -15,7 +15,7 @@ def environment(language: Language) -> Environment:
     pages = templates("sawplan.formats", language)
     pages.globals.update(
         colour=line_colour,
-        mm=lru_cache(4096)(lambda size: format_size(millimetres(size), language)),
+        mm=lambda size: format_size(millimetres(size), language),
         moment=partial(format_datetime, locale=locale(language)),
     )
     return pages

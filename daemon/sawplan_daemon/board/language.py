@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
+from functools import lru_cache
 
 from babel.dates import format_date
 from babel.numbers import format_decimal
@@ -28,6 +29,17 @@ def language_of(request: Request) -> Language:
     return "en"
 
 
+# Babel is slow, and a page has hundreds of figures that were on it a moment ago.
+@lru_cache(4096)
+def _number(value: float, decimals: int, language: Language) -> str:
+    return format_decimal(value or 0, f"#,##0.{'0' * decimals}".rstrip("."), locale(language))
+
+
+@lru_cache(1024)
+def _day(day: date, pattern: str, language: Language) -> str:
+    return format_date(day, pattern, locale(language)).replace(".", "")
+
+
 @dataclass(frozen=True)
 class Formatter:
     """Figures in a reader's language, and times on the plant's clock."""
@@ -39,7 +51,7 @@ class Formatter:
     def number(self, value: float | None, decimals: int = 0) -> str:
         if value is None:
             return _NONE
-        return format_decimal(value, f"#,##0.{'0' * decimals}".rstrip("."), locale(self.language))
+        return _number(value, decimals, self.language)
 
     def change(self, value: float, decimals: int = 0) -> str:
         value = round(value, decimals)
@@ -65,7 +77,7 @@ class Formatter:
 
     def day(self, day: date, weekday: bool = True) -> str:
         pattern = "d MMM y" if day.year != self.local(self.now).year else "E d MMM" if weekday else "d MMM"
-        return format_date(day, pattern, locale(self.language)).replace(".", "")
+        return _day(day, pattern, self.language)
 
     def moment(self, moment: datetime | None, seconds: bool = False) -> str:
         if moment is None:

@@ -3,6 +3,7 @@
 import os
 import sqlite3
 from contextlib import suppress
+from operator import methodcaller
 from typing import Any
 from urllib.parse import quote
 
@@ -80,7 +81,7 @@ def for_sqlite(url: URL) -> Engine:
     def prepare(connection: sqlite3.Connection, _: Any) -> None:
         connection.isolation_level = None  # `read` and `plain_write` say how each transaction begins.
         # Another program may have written text that is not UTF-8.
-        connection.text_factory = lambda raw: raw.decode(errors="replace")
+        connection.text_factory = methodcaller("decode", "utf-8", "replace")
         if url.query.get("mode") != "ro":
             for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
                 connection.execute(f"PRAGMA {pragma}")

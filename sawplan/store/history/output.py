@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import lru_cache
 
-from sqlalchemy import Double, cast, func, select
+from sqlalchemy import Double, Executable, bindparam, cast, func, select
 
 from sawplan.cutting.model.sizes import square_metres
 from sawplan.store.database.connections import Transaction
-from sawplan.store.database.tables import job_lines, jobs, lines
+from sawplan.store.database.tables import UtcDateTime, job_lines, jobs, lines
 from sawplan.store.errors import Invalid
 from sawplan.store.history.listings import jobs_of
 
@@ -51,22 +52,10 @@ def _day(tx: Transaction, day: date, saw: str | None) -> Day:
 
 
 def between(tx: Transaction, start: datetime, end: datetime, saw: str | None) -> Output:
-    job, share, line = jobs.c, job_lines.c, lines.c
-    reported = [job.finished_at >= start, job.finished_at < end, job.sheets_cut > 0]
-    completed = [line.completed_at >= start, line.completed_at < end]
-    if saw is not None:
-        reported.append(jobs_of(saw))
-        completed.append(line.saw == saw)
-
-    area = cast(job.sheets_cut, Double) * job.board_length * job.board_width
-    boards = select(func.count(), func.sum(job.sheets_cut), func.sum(area)).where(*reported)
-    parts = select(
-        func.sum(share.cut * share.part_square_metres), func.sum(share.cut), func.sum(share.damaged)
-    )
-    ends = select(func.count(), func.count(line.due), func.count().filter(line.completed_at <= line.due))
-    cuts, sheets, square_tenths = tx.execute(boards).one()
-    good, count, damaged = tx.execute(parts.join_from(jobs, job_lines).where(*reported)).one()
-    finished, dated, on_time = tx.execute(ends.where(*completed)).one()
+    boards, parts, ends = (tx.execute(query, {"start": start, "end": end}).one() for query in _totals(saw))
+    cuts, sheets, square_tenths = boards
+    good, count, damaged = parts
+    finished, dated, on_time = ends
     gross = (square_tenths or 0) * square_metres(1, 1)
     return Output(
         jobs=cuts,
@@ -81,3 +70,23 @@ def between(tx: Transaction, start: datetime, end: datetime, saw: str | None) ->
         lines_on_time=on_time,
         on_time_percent=round(100 * on_time / dated, 2) if dated else None,
     )
+
+
+@lru_cache(64)
+def _totals(saw: str | None) -> tuple[Executable, ...]:
+    """The queries of `between`. Building them takes longer than running them on a day's jobs."""
+    start, end = bindparam("start", type_=UtcDateTime()), bindparam("end", type_=UtcDateTime())
+    job, share, line = jobs.c, job_lines.c, lines.c
+    reported = [job.finished_at >= start, job.finished_at < end, job.sheets_cut > 0]
+    completed = [line.completed_at >= start, line.completed_at < end]
+    if saw is not None:
+        reported.append(jobs_of(saw))
+        completed.append(line.saw == saw)
+
+    area = cast(job.sheets_cut, Double) * job.board_length * job.board_width
+    boards = select(func.count(), func.sum(job.sheets_cut), func.sum(area)).where(*reported)
+    parts = select(
+        func.sum(share.cut * share.part_square_metres), func.sum(share.cut), func.sum(share.damaged)
+    )
+    ends = select(func.count(), func.count(line.due), func.count().filter(line.completed_at <= line.due))
+    return boards, parts.join_from(jobs, job_lines).where(*reported), ends.where(*completed)

@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, fields
 from datetime import UTC, datetime
+from operator import itemgetter
 from typing import Any, Literal
 
 from sqlalchemy import ColumnElement, Row, Select, and_, func, literal, select, tuple_
@@ -82,6 +83,7 @@ _LINES = select(lines, *forecasts.c["finish", "late_hours", "missing", "shortage
 )
 
 _ARRIVAL = (lines.c.arrived_at, func.coalesce(lines.c.order_id, 0), lines.c.name)
+_in_order = itemgetter(*(field.name for field in fields(LineProgress)))
 _UNDATED_LAST = func.coalesce(lines.c.due, literal(datetime(9999, 1, 1, tzinfo=UTC), UtcDateTime))
 SORT_KEYS: dict[Sort, tuple[ColumnElement[Any], ...]] = {
     "arrival": _ARRIVAL,
@@ -147,9 +149,11 @@ def _beyond(tx: Transaction, name: str, sort: Sort) -> ColumnElement[bool]:
 
 def _from_row(row: Row[Any]) -> LineProgress:
     values = row._asdict()
-    values |= {"own_priority": row.priority, "priority": RUSH_PRIORITY if row.rush_due else row.priority}
-    values["order"], _, values["line"] = row.name.rpartition("/")
+    values["own_priority"] = values["priority"]
+    if values["rush_due"]:
+        values["priority"] = RUSH_PRIORITY
+    values["order"], _, values["line"] = values["name"].rpartition("/")
     for size in ("length", "width"):
         values[size] = values[size] and millimetres(values[size])
-    values |= {"late_hours": row.late_hours or 0, "missing": row.missing or 0}
-    return LineProgress(**{field.name: values[field.name] for field in fields(LineProgress)})
+    values |= {"late_hours": values["late_hours"] or 0, "missing": values["missing"] or 0}
+    return LineProgress(*_in_order(values))
