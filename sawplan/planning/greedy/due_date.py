@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sawplan.cutting import Score
+from sawplan.planning.greedy.kernels.ranking import most_value, rank_lines
 from sawplan.planning.greedy.parameters import GreedyParams
 from sawplan.planning.greedy.pattern_choice import PatternChoice, Shortlist
 from sawplan.planning.greedy.urgency import Urgency
@@ -93,6 +94,7 @@ class Greedy:
         order = np.lexsort((backlog.size_key, self._urgency.due * self._weighted))
         order = order[self._needed[order] > 0]
         self._members = [order[backlog.material[order] == m] for m in range(len(backlog.materials))]
+        self._unfinished = set(order.tolist())
         self._material: list[int] = backlog.material.tolist()
         self._give_up_stranded()
 
@@ -101,18 +103,18 @@ class Greedy:
 
     def runs(self) -> Iterator[DraftRun]:
         backlog = self._backlog
-        while any(map(len, self._members)):
-            weights, slack = self._urgency.weigh(self._clock)
-            self._raise_open_stacks(weights, slack)
-            offcuts = backlog.has_offcuts and not self._is_pressed(slack)
-            compact, sheets, _ = self._choice.best(self._shortlists(weights), self._values * weights, offcuts)
-            run = self._until_review(backlog.draft_run(backlog.generator.pattern(compact), sheets), slack)
+        while self._unfinished:
+            weights = self._urgency.weigh(self._clock)
+            self._raise_open_stacks(weights)
+            values, offcuts = self._values * weights, backlog.has_offcuts and not self._is_pressed()
+            compact, sheets, _ = self._choice.best(self._shortlists(weights, values), values, offcuts)
+            run = self._until_review(backlog.draft_run(backlog.generator.pattern(compact), sheets))
             self._advance(run)
             if self._stock.take(compact.board, run.sheets):
                 self._give_up_stranded()
             yield run
 
-    def _raise_open_stacks(self, weights: Floats, slack: Floats) -> None:
+    def _raise_open_stacks(self, weights: Floats) -> None:
         """An open stack keeps the most urgent line from a station, so it takes on most of that urgency.
 
         It does so while there is slack to finish it in, or if that is the quickest way to any station.
@@ -120,7 +122,7 @@ class Greedy:
         if not self._open:
             return
         top, part_seconds = int(weights.argmax()), self._backlog.part_seconds
-        most, time = weights.item(top), slack.item(top) - self._params.min_review_seconds
+        most, time = weights.item(top), self._urgency.slack(top) - self._params.min_review_seconds
         work = {line: self._needed.item(line) * part_seconds.item(line) for line in self._open}
         for line, seconds in work.items():
             if seconds < time:
@@ -129,63 +131,62 @@ class Greedy:
         if len(work) >= self._stations and top not in work:
             weights[min(work, key=work.__getitem__)] = most
 
-    def _is_pressed(self, slack: Floats) -> bool:
+    def _is_pressed(self) -> bool:
         """Whether a due time is at risk. An offcut then costs too much, since it takes as long as a book."""
         at_risk = (self._needed > 0) & (self._urgency.due == self._backlog.due)
-        return self._weighted and bool((slack[at_risk] < self._urgency.horizon).any())
+        return self._weighted and self._urgency.least_slack(at_risk) < self._urgency.horizon
 
-    def _shortlists(self, weights: Floats) -> list[Shortlist]:
-        params, slots, shortlists = self._params, self._stations - len(self._open), []
-        ranks = np.rint(-100 * weights)
+    def _shortlists(self, weights: Floats, values: Floats) -> list[Shortlist]:
+        backlog, params, slots = self._backlog, self._params, self._stations - len(self._open)
+        shortlists, ranked = [], np.empty(params.shortlist + len(self._open), np.int64)
         for material, members in enumerate(self._members):
             free = [line for line in self._open if self._material[line] == material]
-            if len(members) and (free or slots):
-                ranked = members[
-                    ranks[members].argsort(kind="stable")[: params.shortlist + len(self._open)]
-                ].tolist()
-                waiting = ranked if slots else []
-                if free:
-                    waiting = [line for line in waiting if line not in free]
-                # Stacks of other materials would stand idle, and leave this one fewer lines to mix;
-                # the more urgent it is, the less that counts.
-                penalty = max(
-                    params.idle_stack_penalty / weights.item(ranked[0]) ** 2, params.min_idle_stack_penalty
-                )
-                markup = 1 + penalty * (len(self._open) - len(free))
-                shortlists.append(Shortlist(material, free, waiting, slots, markup))
+            if not (free or slots) or not (count := rank_lines(members, weights, ranked)):
+                continue
+            waiting = ranked[:count].tolist() if slots else []
+            if free:
+                waiting = [line for line in waiting if line not in free]
+            # Stacks of other materials would stand idle, and leave this one fewer lines to mix;
+            # the more urgent it is, the less that counts.
+            top = weights.item(ranked.item(0))
+            penalty = max(params.idle_stack_penalty / top**2, params.min_idle_stack_penalty)
+            markup = 1 + penalty * (len(self._open) - len(free))
+            is_alone = slots == 1 and not free and not backlog.has_offcuts
+            costs = backlog.cost_alone if is_alone else backlog.area_cost
+            most = most_value(ranked, count if slots else 0, values, costs)
+            most = max([most, *(values.item(line) / costs.item(line) for line in free)])
+            shortlists.append(Shortlist(material, free, waiting, slots, markup, most / markup, is_alone))
         return shortlists
 
-    def _until_review(self, run: DraftRun, slack: Floats) -> DraftRun:
+    def _until_review(self, run: DraftRun) -> DraftRun:
         """The run, cut short if a line that is due sooner needs new values before it ends."""
         backlog, params, due = self._backlog, self._params, self._urgency.due
         if not self._weighted or run.seconds <= params.min_review_seconds:
             return run
-        sooner = slack[(due < max(due[line] for line in run.counts)) & (self._needed > 0)]
-        if not len(sooner):
+        slack = self._urgency.least_slack((due < max(map(due.item, run.counts))) & (self._needed > 0))
+        if slack == np.inf:
             return run
         book = backlog.saw.book_sheets(backlog.snapshot.materials[run.pattern.material])
-        books = int(max(params.min_review_seconds, sooner.min() / 2) / backlog.saw.cycle_seconds(run.pattern))
+        books = int(max(params.min_review_seconds, slack / 2) / backlog.saw.cycle_seconds(run.pattern))
         sheets = book * max(1, books, run.sheets // (params.max_reviews * book))
         return backlog.draft_run(run.pattern, sheets) if sheets < run.sheets else run
 
     def _advance(self, run: DraftRun) -> None:
         self._clock += run.seconds
         for line, count in run.counts.items():
-            self._needed[line] = needed = max(0, self._needed.item(line) - count * run.sheets)
-            self._urgency.note(line, needed)
+            self._set_needed(line, max(0, self._needed.item(line) - count * run.sheets))
         if self._backlog.limits_stacks:
-            self._open = [line for line in dict.fromkeys([*self._open, *run.counts]) if self._needed[line]]
-        self._drop_complete(self._material[next(iter(run.counts))])
+            standing = dict.fromkeys([*self._open, *run.counts])
+            self._open = [line for line in standing if line in self._unfinished]
 
     def _give_up_stranded(self) -> None:
-        if stranded := [line for line in self._stock.stranded() if self._needed[line]]:
+        if stranded := self._unfinished.intersection(self._stock.stranded()):
             for line in stranded:
-                self._needed[line] = 0
-                self._urgency.note(line, 0)
-            self._open = [line for line in self._open if self._needed[line]]
-            for material in {self._material[line] for line in stranded}:
-                self._drop_complete(material)
+                self._set_needed(line, 0)
+            self._open = [line for line in self._open if line in self._unfinished]
 
-    def _drop_complete(self, material: int) -> None:
-        members = self._members[material]
-        self._members[material] = members[self._needed[members] > 0]
+    def _set_needed(self, line: int, parts: int) -> None:
+        self._needed[line] = parts
+        self._urgency.note(line, parts)
+        if not parts:
+            self._unfinished.discard(line)

@@ -23,6 +23,10 @@ class Shortlist(NamedTuple):
     """How many of the waiting lines may start."""
     markup: float
     """What the material's cost is multiplied by."""
+    upper_bound: float
+    """On value for cost: that of a sheet with no waste, full of the densest part."""
+    is_alone: bool
+    """Whether the pattern will hold just one line. The bound is then for each line's best pattern alone."""
 
 
 class Choice(NamedTuple):
@@ -48,21 +52,16 @@ class PatternChoice:
         backlog, self._values = self._backlog, values
         self._generator.price(values)
         self._generator.limit(self._needed)
-        # No pattern is worth more than a sheet full of its densest part, and that rules out most boards.
-        # Where only one line may start, none is worth more than that line's best alone.
-        offers, densities, alone = [], values / backlog.area_cost, values / backlog.cost_alone
+        offers = []
         for shortlist in shortlists:
-            lines = shortlist.open_lines + shortlist.waiting
-            is_alone = shortlist.slots == 1 and not shortlist.open_lines and not backlog.has_offcuts
-            most = max(map((alone if is_alone else densities).item, lines)) / shortlist.markup
             boards = self._stock.new_boards(shortlist.material, self._needed)
             if offcuts or not boards:
                 least = self._least_offcuts[shortlist.material] if boards and offcuts else 1
-                tried = self._params.offcuts_tried
+                lines, tried = shortlist.open_lines + shortlist.waiting, self._params.offcuts_tried
                 boards = boards + self._stock.offcuts(lines, values, self._needed, tried, least)
             for offer in boards:
                 fill = backlog.full_value.item(offer.board) / backlog.board_cost[offer.board]
-                offers.append((most if is_alone else most * fill, shortlist, offer))
+                offers.append((shortlist.upper_bound * (1 if shortlist.is_alone else fill), shortlist, offer))
         best = None
         for upper_bound, shortlist, offer in sorted(offers, key=lambda offer: -offer[0]):
             if best and upper_bound <= best.rate and not self._run_cost:

@@ -3,7 +3,9 @@
 import heapq
 
 import numpy as np
+from numpy.typing import NDArray
 
+from sawplan.planning.greedy.kernels.ranking import weigh_lines
 from sawplan.planning.greedy.parameters import GreedyParams
 from sawplan.planning.model.backlog import NEVER, Backlog, Floats, Ints
 from sawplan.planning.model.snapshot import Weighting
@@ -15,7 +17,7 @@ class Urgency:
     ) -> None:
         self._part_seconds, self._book_seconds = backlog.part_seconds, backlog.saw.book_seconds
         self._seconds = needed * self._part_seconds + (needed > 0) * self._book_seconds
-        self.horizon = max(1.0, 3600 * weighting.slack_hours)
+        self.horizon = max(1.0, 3600.0 * weighting.slack_hours)
         self._least_slack = self.horizon / params.max_tightness
         self.due = _TARGETS[params.late_lines](backlog, params, self._seconds, clock)
         """Each line's due time, or a time that it can still meet if the saw is too far behind for that."""
@@ -24,6 +26,7 @@ class Urgency:
         self._importance = weighting.urgency * backlog.priority * slowness * (needed > 0)
         least_weight = 1 + weighting.urgency * (backlog.priority - 1) / params.priority_steps
         self._least_weight = least_weight * (needed > 0)
+        self._pressure, self._slack = np.empty_like(self._dues), np.empty_like(self._dues)
 
     def note(self, line: int, needed: int) -> None:
         """The line now needs this many parts."""
@@ -32,14 +35,30 @@ class Urgency:
         else:
             self._seconds[line] = self._importance[line] = self._least_weight[line] = 0
 
-    def weigh(self, clock: float) -> tuple[Floats, Floats]:
-        """Each line's weight, and its time to spare once all that is due no later than it has been cut."""
-        to_go, horizon = self._dues - clock, self.horizon
-        slack = to_go - np.bincount(self._due_group, self._seconds).cumsum()
-        tightness = horizon / np.maximum(slack, self._least_slack)
-        nearness = horizon / (horizon + np.maximum(0, to_go))
-        weights = self._least_weight + self._importance * (tightness * nearness)[self._due_group]
-        return weights, slack[self._due_group]
+    def weigh(self, clock: float) -> Floats:
+        """Each line's weight at this time, which is 0 once it is complete."""
+        weights = np.empty_like(self._seconds)
+        weigh_lines(
+            self._dues,
+            self._due_group,
+            self._seconds,
+            self._least_weight,
+            self._importance,
+            float(clock),
+            self.horizon,
+            self._least_slack,
+            self._pressure,
+            self._slack,
+            weights,
+        )
+        return weights
+
+    def slack(self, line: int) -> float:
+        """When last weighed, the line's time to spare once all that is due no later than it has been cut."""
+        return float(self._slack.item(self._due_group.item(line)))
+
+    def least_slack(self, lines: NDArray[np.bool_]) -> float:
+        return float(self._slack.take(self._due_group.compress(lines)).min(initial=np.inf))
 
 
 def _paced(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float) -> Floats:

@@ -58,7 +58,7 @@ class Stock:
 
     def take(self, board: int, sheets: int) -> bool:
         """Take these sheets, and say whether they were the board's last."""
-        if self._backlog.stock[board] == UNLIMITED:
+        if self._backlog.stock.item(board) == UNLIMITED:
             return False
         self.left[board] -= sheets
         if self.left[board] > 0:

@@ -182,7 +182,9 @@ def test_a_late_lines_slack_runs_out_as_it_waits():
     def slack_hours(waited):
         snapshot = behind(24)
         backlog = Backlog(replace(snapshot, lines=(*snapshot.lines, line("OLD", hours=24 - waited))))
-        return Urgency(backlog, Weighting(), GreedyParams(), backlog.needed, 0).weigh(0)[1][-1] / 3600
+        urgency = Urgency(backlog, Weighting(), GreedyParams(), backlog.needed, 0)
+        urgency.weigh(0)
+        return urgency.slack(backlog.number["OLD/1"]) / 3600
 
     assert slack_hours(22) > 2
     assert slack_hours(50) == pytest.approx(0)

@@ -1,0 +1,1 @@
+"""The parts of a greedy step that look at every line, compiled."""
