@@ -97,7 +97,8 @@ class Generator:
 
         It is the best that exists if its value reaches `upper_bound`, as it does with enough effort.
         """
-        self._problem.board = board
+        # A whole number would have the kernels compiled a second time, perhaps in the middle of a plan.
+        self._problem.board, lower_bound = board, float(lower_bound)
         slots = len(candidates) if slots is None else slots
         kept, others = list(free), list(candidates)
         found = self._within_slots(kept, others, slots, lower_bound, effort)
