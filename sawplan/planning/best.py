@@ -61,7 +61,8 @@ def best_plan(
     best.offer(consolidate(searched, best.draft, params.best.max_moved_sheets))
     thorough = partial(budget.has_time, 1 + params.finishing.overtime)
     plan = finished_plan(backlog, best.draft, "best", params.finishing, thorough=thorough)
-    plan = no_worse_than(draft, plan, backlog, params.finishing) if draft != best.draft else plan
+    if draft != best.draft or len(draft) <= params.finishing.rival_runs:
+        plan = no_worse_than(draft, plan, backlog, params.finishing)
     if bound.cost > plan.summary.cost:
         raise PlanningError(
             f"The best plan costs {plan.summary.cost}, below its lower bound of {bound.cost}, "

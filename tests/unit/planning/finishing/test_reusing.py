@@ -1,6 +1,7 @@
 """Offcuts in stock are cut before new boards where that is cheaper, and only there."""
 
 import random
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
@@ -167,3 +168,10 @@ def test_the_search_leaves_single_offcuts_between_long_runs_to_finishing():
     assert searched.score(start).excess_sheets == 0 and (searched.made(start) == backlog.made(draft)).all()
     for work_limit in (0, 5):
         assert improve(snapshot, quick.runs, time_limit=1, work_limit=work_limit).score <= quick.score
+
+
+def test_a_deadline_does_not_leave_best_dearer_than_the_greedy():
+    snapshot = replace(on_beam_saw(random_snapshot(66), 66), stacks={}, costs=Costs(100, 1))
+    snapshot = replace(snapshot, lines=tuple(replace(one, made=0) for one in snapshot.lines))
+    greedy = solve(snapshot, "greedy")
+    assert greedy.summary.late_lines and solve(snapshot, work_limit=0).score <= greedy.score
