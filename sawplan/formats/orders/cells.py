@@ -5,8 +5,9 @@ import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
-from datetime import date
-from typing import NamedTuple, TypeVar
+from datetime import date, datetime
+from itertools import chain, product
+from typing import Any, NamedTuple, TypeVar
 
 from sawplan.formats.orders.order_file import Option
 from sawplan.wording import phrase
@@ -28,9 +29,15 @@ class Uncomputed:
 Cell = str | float | date | Uncomputed
 """An empty cell is "". A date may be a datetime. A spreadsheet's error is its text, such as #N/A."""
 
+BLANKS = frozenset(
+    "".join(letters)
+    for word in ("", "-", "--", "\u2013", "\u2014", "n/a", "null", "\\n")
+    for letters in product(*zip(word, word.upper(), strict=True))
+)
+"""The ways to write that a cell holds nothing, in any letter case."""
+
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad"))
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
-_NOTHING = frozenset({"", "-", "--", "\u2013", "\u2014", "n/a", "null", "\\n"})
 _ERROR = re.compile(r"#(N/[AD]|NV|[¡¿]?[A-ZÀ-Ü/0]{3,12}[!?])|Err:[0-9]{3}", re.IGNORECASE)
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|[º°]")
 _WORD = re.compile(r"[^\W_]+")
@@ -97,8 +104,21 @@ def tidy(value: object) -> Cell:
     return value if isinstance(value, date | Uncomputed) else "" if value is None else str(value)
 
 
+def cell_rows(rows: list[list[Any]]) -> Iterator[CellRow]:
+    """Those that are not empty, numbered from 1. They are tidied cell by cell only if some cell needs it."""
+    texts = Memo(tidy)
+    is_tidy = {str, int, float, date, datetime}.issuperset(map(type, chain.from_iterable(rows))) and all(
+        texts[value] == value for value in set(chain.from_iterable(rows)) if type(value) is str
+    )
+    for number, cells in enumerate(rows, 1):
+        if not is_tidy:
+            cells = [v if type(v) is float else texts[v] if type(v) is str else tidy(v) for v in cells]
+        if cells and (cells[0] != "" or cells.count("") < len(cells)):
+            yield CellRow(number, cells)
+
+
 def is_blank(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 5 and cell.lower() in _NOTHING
+    return cell in BLANKS
 
 
 def why_broken(cell: Cell) -> str | None:

@@ -1,6 +1,8 @@
 """What each row says to cut: its material, its two sides and its grain. Each can depend on the others."""
 
+import weakref
 from collections.abc import Callable, Sequence
+from functools import partial
 from operator import ge
 from typing import NamedTuple
 
@@ -79,7 +81,7 @@ class PartReader:
 
     def read(self, names: list[Cell], stand_in: str) -> Parts:
         """`names` are the materials as written. `stand_in` is for those that are empty or a thickness."""
-        self._stand_in, self._picks = stand_in, Memo(self._try_pick)
+        self._stand_in, self._picks = stand_in, Memo(partial(PartReader._try_pick, weakref.proxy(self)))
         self._needs_name = stand_in == UNNAMED and isinstance(self._catalogue, OpenCatalogue) and any(names)
         thickness = self._fields.get("thickness")
         if len(self._sides) == 2 and not thickness:

@@ -1,7 +1,8 @@
 """Turning each row of a table into a line, or into every reason why it is none."""
 
-from collections import Counter
-from collections.abc import Callable
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
+from dataclasses import MISSING, fields
 from datetime import datetime, time
 from itertools import repeat
 from typing import TypeVar
@@ -67,10 +68,15 @@ class RowReader:
         priorities = self._optional("priority", lambda cell: self._count(cell, 10), 1)
         customers = self._optional("customer", lambda cell: _text(cell, MAX_CUSTOMER), "")
         arrivals = self._optional("arrives", self._arrival, None)
-        lines = map(
-            Line,
+        lines = _lines(
             *(orders, numbers, parts.materials, parts.lengths, parts.widths, quantities, dues, priorities),
-            *(parts.grains, customers, repeat(0), self._description("part"), self._description("note")),
+            *(
+                parts.grains,
+                customers,
+                [0] * len(orders),
+                self._description("part"),
+                self._description("note"),
+            ),
             *self._edges(parts, columns.edges_follow_sides),
         )
         rows = map(FileRow, row_numbers, lines, arrivals, repeat(sheet))
@@ -143,13 +149,17 @@ class RowReader:
     def _check_overflow(self) -> None:
         width = max(self._table.width, self._table.header.headings[-1].index + 1)
         cause = phrase("it has no heading, so a separator inside a value may have shifted the row")
-        for at, (_, cells) in enumerate(self._table.records):
+        for at, (_, cells) in enumerate(self._table.records) if self._table.longest_row > width else ():
             if len(cells) > width and (extra := [i for i in range(width, len(cells)) if cells[i] != ""]):
                 column = phrase("column %(number)s", number=extra[0] + 1)
                 self._convert.complaints[at].append(Complaint(column, cells[extra[0]], cause))
 
     def _check_names_are_new(self, orders: list[str], numbers: list[str], row_numbers: list[int]) -> None:
         convert, first_row = self._convert, self._first_row
+        own = dict(zip(zip(orders, numbers, strict=True), row_numbers, strict=True))
+        if len(own) == len(orders) and not (first_row or convert.left_out or convert.complaints):
+            self._first_row = own
+            return
         column = self._fields["line"].name if "line" in self._fields else "line"
         for at, name in enumerate(zip(orders, numbers, strict=True)):
             if at in convert.left_out or at in convert.complaints:
@@ -216,7 +226,18 @@ class RowReader:
         return edges
 
 
+def _lines(*columns: Sequence[object]) -> list[Line]:
+    """`map(Line, *columns)` in half the time. A field that is left unset has its class's default."""
+    lines = list(map(object.__new__, repeat(Line, len(columns[0]))))
+    for field, values in zip(fields(Line), columns, strict=True):
+        if field.default is MISSING or values.count(field.default) < len(values):
+            deque(map(object.__setattr__, lines, repeat(field.name), values), maxlen=0)
+    return lines
+
+
 def _text(cell: Cell, longest: int) -> str:
+    if isinstance(cell, str) and len(cell) <= longest and cell.isprintable() and cell[:1] not in "#E":
+        return cell
     text = written(cell)
     if len(text) > longest or why_broken(cell):
         raise CellError(phrase("it may have at most %(most)s characters", most=longest))

@@ -1,11 +1,11 @@
 """A header and the rows of parts under it, seen column by column."""
 
+import weakref
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import filterfalse
+from functools import cached_property, partial
 from operator import itemgetter
 
-from sawplan.formats.orders.cells import Cell, CellRow, Grid, Memo, is_blank, shortened
+from sawplan.formats.orders.cells import BLANKS, Cell, CellRow, Grid, Memo, shortened
 from sawplan.formats.orders.columns.header import Header
 from sawplan.formats.orders.limits import MAX_HEADINGS
 from sawplan.formats.orders.order_file import FileColumn
@@ -26,7 +26,8 @@ class PartsTable:
     title_has_grain: bool = False
 
     def __post_init__(self) -> None:
-        self.values = Memo(self._distinct)
+        # With no cycle, a long table is freed at once and not by the garbage collector, which is slower.
+        self.values = Memo(partial(PartsTable._distinct, weakref.proxy(self)))
         """A column's different values, without blanks."""
 
     def column(self, index: int) -> list[Cell]:
@@ -40,12 +41,19 @@ class PartsTable:
         return [record.cells for record in self.records]
 
     def _distinct(self, index: int) -> list[Cell]:
-        return list(filterfalse(is_blank, dict.fromkeys(self.column(index))))
+        distinct = dict.fromkeys(self.column(index))
+        for blank in BLANKS:
+            distinct.pop(blank, None)
+        return list(distinct)
 
     @property
     def width(self) -> int:
         """What lies beyond the headings is a fault of its row. Where there are none, every column counts."""
-        return len(self.header.record.cells) or max((len(cells) for _, cells in self.records), default=0)
+        return len(self.header.record.cells) or self.longest_row
+
+    @cached_property
+    def longest_row(self) -> int:
+        return max(map(len, self._rows), default=0)
 
     @property
     def hidden_rows(self) -> list[int]:

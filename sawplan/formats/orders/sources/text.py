@@ -12,7 +12,7 @@ from typing import Any, cast
 
 from sawplan.formats.json_width import has_more_values
 from sawplan.formats.orders import vocabulary
-from sawplan.formats.orders.cells import Cell, CellRow, Grid, Memo, tidy
+from sawplan.formats.orders.cells import Cell, CellRow, Grid, Memo, cell_rows, tidy
 from sawplan.formats.orders.limits import MAX_CELLS, MAX_COLUMNS, MAX_JSON_VALUES, MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.order_file import OrderFileError
 from sawplan.wording import phrase
@@ -142,9 +142,11 @@ def _too_wide(row: int) -> OrderFileError:
 
 def _is_tidy(text: str, separator: str) -> bool:
     """Whether no cell needs tidying, as is so in most files that a program wrote."""
+    if separator not in text:
+        return False
     spaced = text.replace(separator, " ").replace("\r\n", " ").replace("\n", " ")
     stray = ('"', "  ", f" {separator}", f"{separator} ", " \r", " \n", "\n ")
-    is_plain = separator in text and spaced.isprintable() and unicodedata.is_normalized("NFC", text)
+    is_plain = spaced.isprintable() and unicodedata.is_normalized("NFC", text)
     return is_plain and text == text.strip(" ") and not any(mark in text for mark in stray)
 
 
@@ -169,14 +171,7 @@ def _json_records(text: str) -> Iterator[CellRow]:
         )
     if objects:
         yield CellRow(0, [tidy(key) for key in keys])
-    texts = Memo(tidy)
-    for number, entry in enumerate(objects, 1):
-        cells: list[Any] = [
-            texts[v] if (kind := type(v)) is str else v if kind is float or kind is int else tidy(v)
-            for v in map(entry.get, keys)
-        ]
-        if cells.count("") < len(cells):
-            yield CellRow(number, cells)
+    yield from cell_rows([list(map(entry.get, keys)) for entry in objects])
 
 
 def _documents(text: str) -> Iterator[Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
-from sawplan.formats.orders.cells import Cell, CellRow, Grid, Memo, tidy
+from sawplan.formats.orders.cells import CellRow, Grid, cell_rows
 from sawplan.formats.orders.limits import MAX_CELLS
 from sawplan.formats.orders.order_file import OrderFileError
 from sawplan.formats.orders.sources.binary_sheets import binary_marks
@@ -50,13 +50,7 @@ def _records(workbook: CalamineWorkbook, name: str, marks: SheetMarks) -> Iterat
         rows[row] += [""] * (column + 1 - len(rows[row]))
         rows[row][column] = cell
     _fill_down(rows, merged)
-    texts = Memo(tidy)
-    for number, values in enumerate(rows, 1):
-        cells: list[Cell] = [
-            v if type(v) is float else texts[v] if type(v) is str else tidy(v) for v in values
-        ]
-        if cells.count("") < len(cells):
-            yield CellRow(number, cells)
+    yield from cell_rows(rows)
 
 
 def _fill_down(rows: list[list[Any]], merged: list[Area]) -> None:
