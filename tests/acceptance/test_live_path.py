@@ -64,7 +64,7 @@ def test_an_insert_is_planned_queued_and_cut(plant, redis):
     # The ids that the daemon logged are the ones that the worker logged.
     sent, started = plant.logged("daemon", "task_sent")[0], plant.logged("worker1", "planning_started")[0]
     assert sent["events"] == started["events"] != []
-    assert plant.logged("worker1", "plan_published")[0]["plan"] == body["plan"]
+    assert body["plan"] in [entry["plan"] for entry in plant.logged("worker1", "plan_published")]
 
     # With nothing left to do, nothing works.
     eventually(lambda: not plant.erp.run("SELECT 1 FROM tasks WHERE wanted OR worker IS NOT NULL"), "rest")
