@@ -11,6 +11,7 @@ pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
 def test_a_planner_counts_and_confirms(board, shop, api):
     shop.order(line("A/1", part="Door", customer="Acme"), line("B/1", 900, 600))
+    board.goto("about:blank")  # A restore signs everyone out, and the page would reload by itself.
     restore.restored_by_hand(shop.database)
     shop.settle()
     board.goto(f"/sign-in#{api.token}")
