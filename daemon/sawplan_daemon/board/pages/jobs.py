@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Request, Response
 
 from sawplan.store.history import listings
+from sawplan.store.orders import lines
 from sawplan_daemon.api.fields import Id
 from sawplan_daemon.board.page_request import PageRoute, open_page
 
@@ -16,4 +17,6 @@ def recent_jobs(request: Request, cursor: Id | None = None) -> Response:
     with open_page(request) as page:
         found = listings.job_page(page.tx, page.saw.name, cursor=cursor, limit=_JOBS_A_PAGE)
         damage = listings.damage_in(page.tx, found.items)
-        return page.render("jobs.html", found=found, cursor=cursor, damage=damage)
+        named = lines.named(page.tx, {line for job in found.items for line in job.run.stations})
+        part_names = {line: state.part for line, state in named.items()}
+        return page.render("jobs.html", found=found, cursor=cursor, damage=damage, part_names=part_names)

@@ -68,6 +68,7 @@ def now(request: Request) -> Response:
         job, offered = next(iter(queue), None), next((j for j in queue if j.state == "released"), None)
         runs = _run_cards(tx, rules, current) if current else []
         last = listings.job_page(tx, name, ["done", "failed"], limit=1).items
+        named = lines.named(tx, {line for each in (*queue[:1], *last) for line in each.run.stations})
         return page.render(
             "now.html",
             floor=floor,
@@ -77,7 +78,8 @@ def now(request: Request) -> Response:
             offered=offered,
             in_the_way=pallets.to_take_off(tx, name),
             recalled=_recalled(listings.job_page(tx, name, limit=_RECENT_JOBS).items, offered),
-            job_lines=[state.line for state in lines.named(tx, job.run.stations if job else ()).values()],
+            job_lines=[state.line for state in named.values()],
+            part_names={line: state.part for line, state in named.items()},
             stations=[station for each in floor.stations if (station := _station(tx, each, job))],
             short=current.plan.short if current else (),
             all_held=rules.unloading != "manual" and all(map(_held, floor.stations)),

@@ -1,7 +1,7 @@
 // Keeps a press from landing on a job that the operator has not seen.
 //
-// When the job changes, its buttons rest for a moment, which also absorbs a double tap. When the job that
-// was on offer has been recalled, no other can be started until the notice about it is acknowledged.
+// When the job changes, or a notice moves its buttons, they rest for a moment. That also absorbs a double tap.
+// When the job on offer has been recalled, no other can be started until the notice about it is acknowledged.
 
 const REST_MS = 1200;
 let shown = { front: null, offered: null };
@@ -24,11 +24,12 @@ export function guardJobs() {
   if (shown.offered && recalled.split(" ").includes(shown.offered)) replaced = true;
   // Whoever stops the saw knows that its jobs go.
   if (!recalled || document.getElementById("saw-down")) replaced = false;
-  if (shown.front !== null && (front !== shown.front || offered !== shown.offered)) {
+  const top = document.getElementById("controls")?.offsetTop;
+  if (shown.front !== null && (front !== shown.front || offered !== shown.offered || top !== shown.top)) {
     restsUntil = performance.now() + REST_MS;
     setTimeout(apply, REST_MS + 20);
   }
-  shown = { front, offered };
+  shown = { front, offered, top };
   apply();
 }
 

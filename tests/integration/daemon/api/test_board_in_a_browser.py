@@ -42,6 +42,18 @@ def button(where, name: str):
     return where.get_by_role("button", name=name, exact=True)
 
 
+def missed_by_tab(page) -> list[str]:
+    page.evaluate("""() => {
+        const links = "a[href]:not(.timeline [tabindex='-1'])"; // Those lead to what the page also lists.
+        const all = document.querySelectorAll(`${links}, button, summary, select, input:not([type=radio])`);
+        window.missed = new Set([...all].filter(one => !one.disabled && one.checkVisibility()));
+        addEventListener("focusin", ({ target }) => missed.delete(target));
+    }""")
+    for _ in range(page.evaluate("missed.size") + 30):  # A date takes a press for each of its fields.
+        page.keyboard.press("Tab")
+    return page.evaluate("[...missed].filter(one => one.isConnected).map(one => one.outerHTML)")
+
+
 def shows(page, job: jobs.Job, state: str) -> None:
     expect(page.locator("#job")).to_contain_text(re.compile(rf"Job {job.id}\s+{state}"))
 
@@ -178,6 +190,8 @@ def test_every_page_fits_its_screen_in_the_shops_words_with_no_serious_fault(
     for path in (*tabs, *UNDER_THE_TABS, *(("/plans/2", "/sign-in") if thorough else ())):
         assert page.goto(path).ok
         examine(path)
+        if thorough and unloading == "manual":
+            faults.extend((path, "Tab misses", control) for control in missed_by_tab(page))
         openers = page.locator("[data-dialog]:enabled").evaluate_all(
             "all => all.map(one => one.dataset.dialog)"
         )
@@ -185,4 +199,4 @@ def test_every_page_fits_its_screen_in_the_shops_words_with_no_serious_fault(
             page.locator(f"[data-dialog='{name}']").first.dispatch_event("click")
             examine(f"{path} {name}", "dialog[open]")
             page.keyboard.press("Escape")
-    assert faults == []
+    assert not faults, "\n".join(map(str, faults))

@@ -176,7 +176,7 @@ def test_now_says_when_it_waits_for_boards(shop, admin):
     shop.order(line("A/1", quantity=9000))
     assert "1 line waits for boards" in admin.read("/").text
     shop.cut_all()
-    assert "Waiting for boards" in admin.read("/").text
+    assert all("Waiting for boards" in admin.read(path).text for path in ("/", "/plan"))
 
 
 def test_a_saw_with_no_station_speaks_of_none(api, shop, admin):
