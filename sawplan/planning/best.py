@@ -76,8 +76,10 @@ def _search_without_stacks(
 ) -> None:
     third = (until - best.budget.used) / 3
     rescue_late_lines(best, rng, until - 2 * third, params.column_generation)
-    if best.score.late_hours:  # Only the sequence search weighs one late line against another.
-        _search_with_fewer_stacks(best, params.best.stacks_when_late, rng, until - third, params)
+    # Only the sequence search weighs one late line against another, or sees hundreds of lines at once.
+    long = len(best.backlog.lines) > params.column_generation.window_lines
+    if best.score.late_hours or (long and not is_cut_list(best.backlog, params.value_correction)):
+        _search_with_fewer_stacks(best, params.best.stacks_to_order, rng, until - third, params)
     search_columns(best, rng, until, params.column_generation)
 
 

@@ -26,8 +26,8 @@ class BestParams:
     """The work of a greedy pass, for each line."""
     finishing_work: float = 0.02
     """Work kept back, for each run, to consolidate, time and check the plan."""
-    stacks_when_late: int = 6
-    """A late plan for a saw with no stack limit is searched under this one, to put its lines in order."""
+    stacks_to_order: int = 6
+    """With no stack limit, a late or a long plan is first searched under this one, to order its lines."""
     max_moved_sheets: int = 12
     """The longest run, or part book, that the last step tries to spread over the other runs."""
 

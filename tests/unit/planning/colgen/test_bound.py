@@ -2,12 +2,14 @@
 
 import csv
 import math
+import random
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import highspy
 import pytest
 
+from sawplan.cutting import Board, BoardKey, Material
 from sawplan.planning import PlanningError, best, solve
 from sawplan.planning.colgen import master
 from sawplan.planning.colgen.bound import lower_bound
@@ -73,3 +75,28 @@ def test_highs_may_have_been_started_with_other_threads():
 
     with ThreadPoolExecutor() as own_thread:  # HiGHS keeps its pool for each thread.
         assert own_thread.submit(solved).result() == highspy.HighsModelStatus.kOptimal
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("minor_boards", [1, 16])
+@pytest.mark.parametrize("plenty", [True, False])
+def test_with_stock_it_is_the_optimum_of_the_program_of_all_patterns_on_all_boards(
+    seed, minor_boards, plenty
+):
+    snapshot, draw = tiny_backlog(seed, [40, 150], unloading="manual"), random.Random(seed)
+    supply = {Board(24_000, 14_000, 10.0): None if plenty else 400, Board(20_000, 12_000, 5.0): 12}
+    for n in range(4):
+        supply[Board(7_000 + 2_000 * n, draw.choice([5_000, 8_000]), draw.choice([0, 0.4]), offcut=True)] = n
+    stock = {BoardKey("M", b.length, b.width): sheets for b, sheets in supply.items() if sheets is not None}
+    snapshot = replace(snapshot, materials={"M": Material("M", 180, tuple(supply))}, stock=stock)
+    n_lines = len(snapshot.lines)
+    columns = [
+        (board.cost, {**dict(enumerate(counts)), row: -1})
+        for row, board in enumerate(supply, n_lines)
+        for counts in all_patterns(snapshot.lines, board.length, board.width)
+    ]
+    limits = [-(1e6 if sheets is None else sheets) for sheets in supply.values()]
+    optimum = highs_optimum(columns, [line.quantity for line in snapshot.lines] + limits)
+    assert bound(snapshot, minor_boards=minor_boards) == pytest.approx(optimum, abs=0.02)
+    for work, params in [(0, {}), (0.02, {}), (1000, {"max_lines": 1}), (0.1, {"group_lines": 2})]:
+        assert 0.5 * optimum < bound(snapshot, work, minor_boards=minor_boards, **params) <= optimum + 0.01
