@@ -18,7 +18,12 @@ from sawplan.planning.model.window import Window
 
 class DueRows:
     def __init__(
-        self, window: Window, prices: UnitCosts, params: ColumnGenerationParams, rescue: bool
+        self,
+        window: Window,
+        prices: UnitCosts,
+        params: ColumnGenerationParams,
+        rng: np.random.Generator,
+        rescue: bool,
     ) -> None:
         """With `rescue`, a late line whose due time is still ahead is ranked and limited by that time."""
         backlog, lines, end = window.backlog, window.lines, window.seconds + window.slack
@@ -35,7 +40,10 @@ class DueRows:
         self.ranks: Floats = np.unique(ranks[limits < NEVER / 2])
         """Of the rows."""
         own = ranks == self.ranks[:, None]
-        part_books = params.part_books * (ranks <= self.ranks[:, None]).sum(axis=1) * backlog.saw.book_seconds
+        books = params.part_books * (ranks <= self.ranks[:, None]).sum(axis=1) + rng.choice(
+            params.spare_books
+        )
+        part_books = books * backlog.saw.book_seconds
         self.hours: Floats = (np.where(own, limits, NEVER).min(axis=1, initial=NEVER) - part_books) / 3600
         """The saw time that each row allows."""
         self.hour_cost: Floats = np.where(own, hour_cost, 0).max(axis=1, initial=0)

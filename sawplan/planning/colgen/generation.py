@@ -48,7 +48,7 @@ class ColumnGeneration:
         self.window, self.budget, self.params = window, budget, params
         self._backlog = backlog = window.backlog
         self.prices = prices = UnitCosts.of(window)
-        self.dues = dues = DueRows(window, prices, params, rescue)
+        self.dues = dues = DueRows(window, prices, params, rng, rescue)
         self.boards = boards = np.sort(window.usable_boards(params.untried_boards, rng))
         lines, limited = window.lines, boards[window.stock[boards] < UNLIMITED]
         self._row = {line: row for row, line in enumerate(lines.tolist())}
@@ -85,6 +85,10 @@ class ColumnGeneration:
     def sheets(self) -> Floats:
         """The last solution, by column."""
         return self._master.amounts[self._n_artificial :]
+
+    @property
+    def dues_bind(self) -> bool:
+        return bool(self._master.duals[self._first_due_row :].any())
 
     def cost_of(self, run: DraftRun) -> float:
         """A whole run's cost, in the master's terms."""

@@ -47,6 +47,8 @@ class ColumnGenerationParams:
     """The share of a window's time that its first linear program may take."""
     part_books: float = 1.5
     """Books of saw time kept free for each line that is due, since fractions do not count part books."""
+    spare_books: tuple[int, ...] = (0, 0, 2, 4)
+    """And one of these in all, drawn for each program: where one is rounded late, the next may not be."""
     late_line_seconds: float = 300
     """Time beyond a due time is charged the price of a late line for each this many seconds."""
     deadline_hour_sheets: float = 1e4

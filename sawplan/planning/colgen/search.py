@@ -53,9 +53,7 @@ def _visit(
     whole, used = schedule.steps_per_sweep == 1, best.budget.used
     leave = until if whole else used + (until - used) / (params.sweeps * schedule.steps_per_sweep)
     program = ColumnGeneration(window, best.budget, rng, params, rescue)
-    # A program is worth keeping only if a new one would have the same boards and the same ranks.
-    persist = whole and len(program.boards) == len(window.boards) and not window.is_behind
-    for draft in _roundings(best, program, rng, leave, persist, rescue):
+    for draft in _roundings(best, program, rng, leave, whole, rescue):
         if draft and not best.backlog.missing(draft).any():
             best.offer(draft)
 
@@ -65,10 +63,10 @@ def _roundings(
     program: ColumnGeneration,
     rng: np.random.Generator,
     leave: float,
-    persist: bool,
+    whole: bool,
     rescue: bool,
 ) -> Iterator[list[DraftRun] | None]:
-    """Solve the window's program and round it: a few times, or if `persist` for as long as there is time."""
+    """Solve the window's program and round it: a few times, or for as long as there is time."""
     budget, params, window = best.budget, program.params, program.window
     # What the window must cost less than to beat the incumbent, which may change meanwhile.
     outside = best.score.total_cost / best.backlog.unit - sum(map(program.cost_of, window.runs))
@@ -84,7 +82,11 @@ def _roundings(
     if not program.solve(lambda: best.should_continue(relaxed_by)):
         return
     yield round_up(program)
-    for attempt in count(1) if persist else range(1, params.dives + 1):
+    # A program is worth keeping only if a new one would have the same boards and the same ranks.
+    persist = (
+        whole and len(program.boards) == len(window.boards) and not (window.is_behind or program.dues_bind)
+    )
+    for attempt in count(1) if persist else range(1, params.dives + 1 + whole):
         if not should_continue():
             return
         if attempt % (params.dives + 1):

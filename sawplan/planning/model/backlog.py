@@ -70,6 +70,8 @@ class Backlog:
         dated = np.isfinite(self._due_at)
         self.due: Floats = np.full(len(lines), NEVER)
         self.due[dated] = self._clock.to_working(self._due_at[dated])
+        self.limits_waiting = snapshot.limits_waiting and snapshot.weighting.urgency > 0
+        """Whether overdue lines are kept in order of age, beyond what the prices of lateness ask for."""
         self.deadline: Floats = np.full(len(lines), NEVER)
         """The latest finish that a search may give each line, whatever it saves. See `with_deadlines`."""
 

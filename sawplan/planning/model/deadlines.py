@@ -20,7 +20,7 @@ class DeadlineParams:
 
     lateness_share: float = 0.35
     """At most this share of the worst lateness that cutting strictly by due time would give."""
-    work_share: float = 0.3
+    work_share: float = 0.6
     """At most this share of the time that the whole backlog takes."""
     min_overtaking_seconds: float = 3600
     """At least this, so that lines can still be mixed."""
@@ -30,10 +30,10 @@ def with_deadlines(backlog: Backlog, draft: Sequence[DraftRun], params: Deadline
     """The same backlog with a deadline for each line that the saw is behind with. The draft meets them all.
 
     A line must be finished by the time that it takes to cut all that is due up to a while after it. That
-    time does not slip from one replan to the next, as a fixed allowance from now would.
+    time does not slip from one replan to the next, as a fixed allowance from now would. A line of higher
+    priority than others also keeps close to its place in the draft.
     """
-    snapshot = backlog.snapshot
-    if not (draft and snapshot.limits_waiting and snapshot.weighting.urgency):
+    if not (draft and backlog.limits_waiting):
         return backlog
     finishes, made = backlog.finishes(draft), backlog.made(draft)
     late = (finishes > backlog.due) & (made >= backlog.needed)
@@ -45,6 +45,9 @@ def with_deadlines(backlog: Backlog, draft: Sequence[DraftRun], params: Deadline
     overtaking = min(params.lateness_share * (work - dues).max(), params.work_share * finishes.max())
     overtaking = max(overtaking, params.min_overtaking_seconds)
     limit = work[np.searchsorted(dues, backlog.due + overtaking, "right") - 1]
+    limit[limit >= work[-1]] = NEVER  # Any line may overtake these, so a deadline would only hurry the saw.
+    important = backlog.priority > backlog.priority.min()
+    limit[important] = np.minimum(limit, finishes + overtaking / backlog.priority)[important]
     behind = (backlog.due <= backlog.due[late].max()) & (made >= backlog.needed)
     limited = copy(backlog)
     limited.deadline = np.where(behind, np.maximum.reduce([limit, backlog.due + overtaking, finishes]), NEVER)

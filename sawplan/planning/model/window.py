@@ -68,6 +68,11 @@ class Window:
         """Whether any line of the window or its tail is late."""
         return bool((self.finish > self.due)[self.lines].any() or (self.tail_due < self.seconds).any())
 
+    def has_due_within(self, seconds: float) -> bool:
+        """Whether any line of the window or its tail finishes this close to its due time."""
+        slack = np.concatenate([(self.due - self.finish)[self.lines], self.tail_due - self.seconds])
+        return bool((abs(slack) < seconds).any())
+
     def delay(self, seconds: float) -> None:
         """Plan on a start that is this much later."""
         self.due, self.deadline = self.due - seconds, self.deadline - seconds

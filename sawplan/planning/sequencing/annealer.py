@@ -29,7 +29,9 @@ class Annealer:
     @property
     def cost(self) -> float:
         """The current chain's total cost, in sheets of the dearest board."""
-        return self._state.current.objective
+        backlog = self.window.backlog
+        unpriced = self._state.costs.saw_second - backlog.costs.saw_hour / 3600 / backlog.unit
+        return float(self._state.current.objective - unpriced * self.window.seconds)
 
     def anneal(self, moves: int, temperature: float) -> None:
         if self.solved:

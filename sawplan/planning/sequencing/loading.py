@@ -29,6 +29,7 @@ def load_window(state: SearchState, window: Window, rng: np.random.Generator, pa
     _protect_lines(state, window, rng, params)
     _load_boards(state, window, rng, params)
     _load_costs(state, window, prices, params)
+    _load_ages(state, window, params)
     _load_tail(state, window, prices)
     _load_chain(state, window)
     _load_patterns(state, window)
@@ -98,7 +99,8 @@ def _load_costs(state: SearchState, window: Window, prices: UnitCosts, params: A
     board_cost = float(window.demand @ window.backlog.area_cost)
     board_per_second = board_cost / window.seconds
     costs.late_line, costs.late_hour, costs.run = prices.late_line, 3600 * prices.late_second, prices.run
-    costs.saw_second = max(prices.saw_second, params.min_time_weight * board_per_second)
+    time_weight = params.tight_time_weight if window.has_due_within(params.near_seconds) else 0.0
+    costs.saw_second = max(prices.saw_second, max(params.min_time_weight, time_weight) * board_per_second)
     costs.mean_line = (board_cost + prices.saw_second * window.seconds) / n + prices.run
     costs.deadline_hour = params.deadline_sheets + params.deadline_line_costs * costs.mean_line
     costs.deadline_hour += costs.late_line + costs.late_hour
@@ -114,6 +116,19 @@ def _load_costs(state: SearchState, window: Window, prices: UnitCosts, params: A
     # Runs that are on time may look late by the chain's rougher clock. That is worth only a cheap cure.
     costs.max_cure_cost = np.inf if window.is_behind else params.first_cure_cost * costs.mean_line
     costs.min_move_saving = params.min_move_saving + n / params.move_saving_lines
+
+
+def _load_ages(state: SearchState, window: Window, params: AnnealerParams) -> None:
+    """An hour costs the same for every overdue line. Where orders cost about alike, put the oldest first."""
+    backlog, lines, costs = window.backlog, window.lines, state.costs
+    overdue = (backlog.due[lines] <= 0) & ~window.open_after[lines] & backlog.limits_waiting
+    weights = np.zeros(len(lines))
+    if overdue.any():
+        dues = backlog.due[lines[overdue]]
+        weights[overdue] = (dues > dues[:, None]).mean(axis=1) + np.log(backlog.priority[lines[overdue]])
+        weights[overdue] -= weights[overdue].mean()  # So that they do not hurry the saw.
+    state.lines.age_cost[: len(lines)] = params.age_line_costs * costs.mean_line * weights / window.seconds
+    costs.horizon = 2 * window.seconds
 
 
 def _load_tail(state: SearchState, window: Window, prices: UnitCosts) -> None:

@@ -79,8 +79,12 @@ class AnnealerParams:
     deadline_sheets: float = 10
     deadline_line_costs: float = 5
     """An hour past a deadline is charged the sum of these two, and the price of a late line."""
+    age_line_costs: float = 0.2
+    """What it is worth to have the oldest overdue line first and the newest last, and not the reverse."""
     min_time_weight: float = 1e-5
     """Where saw time has no price, it weighs this much against board, to break ties."""
+    tight_time_weight: float = 0.05
+    """It weighs this much where due times bind, since time to spare lets more lines be cut together."""
     max_delay_weight: float = 5
     """The most that saw time weighs against board for the lateness that it causes."""
     near_seconds: float = 1800

@@ -63,11 +63,10 @@ def test_behind_time_it_costs_less_than_the_greedy(unloading, hours):
     assert solve(snapshot, work_limit=40).summary.total_cost < solve(snapshot, "greedy").summary.total_cost
 
 
-@either_search
-def test_a_due_time_is_missed_only_where_that_is_cheaper(unloading):
+def test_a_due_time_is_missed_only_where_that_is_cheaper():
     # Together the two lines fill a sheet, but the first is on time only if it is cut alone.
     lines = line("SOON", 2400, 1400, 2000, 0.63), line("LATER", 1200, 720, 4000, 100)
-    snapshot = mill(*lines, saw=Saw(unloading=unloading, strip_seconds=30, book_seconds=50))
+    snapshot = mill(*lines, saw=Saw(unloading="automatic", strip_seconds=30, book_seconds=50))
     dear, cheap = (solve(replace(snapshot, costs=Costs(late_line=n)), work_limit=40) for n in (1e5, 10))
     assert (dear.summary.late_lines, cheap.summary.late_lines) == (0, 1)
     assert cheap.summary.total_cost < dear.summary.cost

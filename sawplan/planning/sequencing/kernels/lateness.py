@@ -35,7 +35,8 @@ def _deadline_cost(state: SearchState, late_seconds: float) -> float:
 def line_lateness(state: SearchState, line: int, finish: float) -> float:
     lines = state.lines
     past_due = _due_cost(state, lines.priority[line], finish - lines.due[line], lines.protected[line] > 0)
-    return past_due + _deadline_cost(state, finish - lines.deadline[line])
+    for_age = max(lines.age_cost[line] * finish, lines.age_cost[line] * (finish - state.costs.horizon))
+    return float(past_due + for_age + _deadline_cost(state, finish - lines.deadline[line]))
 
 
 @kernel

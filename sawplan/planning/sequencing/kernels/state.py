@@ -52,6 +52,8 @@ class WindowLines(Record):
     """Whether the line is known, or hoped, to be able to finish on time. See `CostModel.protecting`."""
     delay_cost: Float64s = array(MAX_LINES)
     """About what a second more in one of its patterns costs in lateness."""
+    age_cost: Float64s = array(MAX_LINES)
+    """What each second until it finishes is charged, to keep overdue lines in order. It may be below 0."""
     priority: Float64s = array(MAX_LINES)
     book_sheets: Float64s = array(MAX_LINES)
     material: Int64s = array(MAX_LINES)
@@ -100,6 +102,8 @@ class CostModel(Record):
     infeasible: float
     """The cost of a sheet that is not in stock."""
     mean_line: float
+    horizon: float
+    """A time by which the window is sure to have ended."""
     book_seconds: float
     margin: float
     """Seconds by which lines aim to be early."""
