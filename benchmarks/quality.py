@@ -1,7 +1,8 @@
 """How good the plans are, as the median of five seeds: `python -m benchmarks.quality [NAME...]`.
 
 Two seeds run at a time, unless the book is so large that one takes both cores. Every plan must pass the
-outside checker, where `../shared` has it.
+outside checker, where `../shared` has it. Three more names are comparisons: `release` with the last release,
+`behind` with the greedy on a late start, and `prices` with a plan that ignores them.
 """
 
 import argparse
@@ -11,15 +12,21 @@ import resource
 import statistics
 import tempfile
 import time
+from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
+from datetime import timedelta
 from multiprocessing import get_context
 from pathlib import Path
+
+from scipy.stats import spearmanr
 
 from benchmarks.checking import checked_figures, say_what_is_skipped
 from benchmarks.live import verdict
 from benchmarks.published import BEST_THREE_STAGE, PUBLIC, three_stage_settings
+from benchmarks.release import beside
 from sawplan import Plan, load_orders, load_settings, planning
+from sawplan.cutting import Costs
 from sawplan.planning.live import simulation
 from tests.support.books import from_file
 from tests.support.paths import BOOKS
@@ -51,6 +58,11 @@ def cases() -> list[Case]:
             f"{name}-three-stage", book, 10, "sheets", BEST_THREE_STAGE[name], three_stage_settings(name)
         )
 
+    def in_stock() -> Iterator[Case]:
+        book = PUBLIC / "MA1.csv"
+        yield Case("MA1", book, 10, "cost", 1.001 * 225_997_212, book.with_suffix(".toml").read_text())
+        yield Case("MA1-three-stage", book, 10, "cost", 1.001 * 223_414_161, three_stage_settings("MA1"))
+
     known = (PUBLIC / "known.csv").read_text().splitlines() if PUBLIC.is_dir() else []
     return [
         own("case-study", 10, "sheets", 5225),
@@ -63,6 +75,7 @@ def cases() -> list[Case]:
         own("stream-200", 2, "cost", 678_204),
         *map(public, csv.DictReader(known)),
         *map(three_stage, BEST_THREE_STAGE if known else ()),
+        *(in_stock() if known else ()),
     ]
 
 
@@ -103,8 +116,72 @@ def report(case: Case, greedy: dict[str, float], runs: list[dict[str, float]]) -
         f"greedy {greedy[case.figure]:,.0f} with {greedy['late_lines']} late, gap {median('gap'):.2f} %, "
         f"{median('runs'):.0f} runs, at worst {late} late, {seconds:.2f} s, {megabytes:.0f} MB"
     )
-    met = median(case.figure) <= at_most and not late and megabytes < 1000
+    met = median(case.figure) <= at_most and not late and megabytes < 500
     return verdict(f"{case.name}, {case.seconds} s", measured, f"<= {at_most:,.0f}", met)
+
+
+def search_dated(book: str, seconds: float, seeds: int) -> list[tuple[float, int]]:
+    """Each seed's cost and late lines. The search gets processor time, so other load does not count."""
+    import time
+    from datetime import UTC, datetime
+
+    from sawplan import load_orders, load_settings, planning
+
+    settings = load_settings(None)
+    lines = load_orders(book, settings).lines
+    snapshot = settings.snapshot(next(iter(settings.saws)), lines, datetime(2027, 1, 4, 6, tzinfo=UTC))
+    planning.compile_kernels()
+    time.monotonic = time.process_time
+    summaries = [planning.solve(snapshot, time_limit=seconds, seed=seed).summary for seed in range(seeds)]
+    return [(summary.cost, summary.late_lines) for summary in summaries]
+
+
+def release(seeds: int) -> Iterator[bool]:
+    for name, seconds in ("dated-60", 3), ("dated-200", 7):
+        here, before = beside(search_dated, BOOKS / f"{name}.csv", seconds, seeds)
+        ratio = statistics.mean(cost for cost, _ in here) / statistics.mean(cost for cost, _ in before)
+        late = max(late for _, late in here)
+        measured = f"{ratio:.4f} of the last release's cost, at worst {late} late"
+        yield verdict(f"{name}, {seconds} s", measured, "<= 1.002", ratio <= 1.002 and not late)
+
+
+def behind(_: int) -> Iterator[bool]:
+    for name in "dated-60", "dated-200":
+        snapshot = from_file(BOOKS / f"{name}.csv")
+        for hours in 2, 6, 24:
+            late = replace(snapshot, start=snapshot.start + timedelta(hours=hours))
+            best, greedy = (planning.solve(late, it, work_limit=300).summary for it in ("best", "greedy"))
+            ratio = best.total_cost / greedy.total_cost
+            measured = (
+                f"{ratio:.3f} of the greedy's total cost, {best.late_lines} late against {greedy.late_lines}"
+            )
+            yield verdict(f"{name}, {hours} hours behind", measured, "<= 1", ratio <= 1)
+        undated = replace(snapshot, lines=tuple(replace(line, due=None) for line in snapshot.lines))
+        overdue = replace(snapshot, start=snapshot.start + timedelta(weeks=1))
+        plan, free = (planning.solve(one, work_limit=1000) for one in (overdue, undated))
+        ratio = plan.summary.cost / free.summary.cost
+        order = spearmanr([line.due for line in plan.lines], [it.finish for it in plan.outcomes]).statistic
+        measured = f"{ratio:.3f} of the board that it takes with no dues, rank correlation {order:.2f}"
+        yield verdict(f"{name}, a week behind", measured, "<= 1.02, >= 0.5", ratio <= 1.02 and order >= 0.5)
+
+
+def prices(_: int) -> Iterator[bool]:
+    for unloading in "pallets", "automatic":
+        snapshot = from_file(BOOKS / "plant-24.csv", unloading=unloading)
+        plain = planning.solve(snapshot, work_limit=200)
+        for name, costs in ("saw_hour = 3000", Costs(saw_hour=3000)), ("run = 200", Costs(run=200)):
+            plan = planning.solve(replace(snapshot, costs=costs), work_limit=200)
+            ignored = costs.total(plain.summary.cost, 0, 0, plain.cutting_seconds, len(plain.runs))
+            ratio = plan.summary.total_cost / ignored
+            figures = (
+                f"{it.summary.sheets} sheets, {it.cutting_seconds / 3600:.2f} h, {len(it.runs)} runs"
+                for it in (plan, plain)
+            )
+            measured = f"{ratio:.3f} of the total cost; {' against '.join(figures)}"
+            yield verdict(f"plant-24, {unloading}, {name}", measured, "< 1", ratio < 1)
+
+
+COMPARISONS = {"release": release, "behind": behind, "prices": prices}
 
 
 def main() -> bool:
@@ -113,7 +190,7 @@ def main() -> bool:
     parser.add_argument("--seeds", type=int, default=5)
     options = parser.parse_args()
     say_what_is_skipped("the published instances")
-    if unknown := set(options.names) - {case.name for case in cases()}:
+    if unknown := set(options.names) - {case.name for case in cases()} - COMPARISONS.keys():
         parser.error(f"there is no book {min(unknown)!r}")
     planning.compile_kernels()
     met = []
@@ -123,6 +200,9 @@ def main() -> bool:
                 greedy = pool.submit(run, case, "greedy", 0)
                 runs = [pool.submit(run, case, "best", seed) for seed in range(options.seeds)]
                 met.append(report(case, greedy.result(), [one.result() for one in runs]))
+    for name, compare in COMPARISONS.items():
+        if name in options.names or not options.names:
+            met += compare(options.seeds)
     return all(met)
 
 

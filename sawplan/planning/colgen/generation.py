@@ -71,6 +71,7 @@ class ColumnGeneration:
         cycle = max(sheet.seconds for sheet in window.patterns)
         dearest_sheet = 1 + (prices.saw_second + dues.delay_cost.max()) * cycle + prices.run
         artificial = dearest_sheet * (params.lacking_part_sheets if len(limited) else 2)
+        artificial += dues.hour_cost.sum() * cycle / 3600
         for row, cost in enumerate([*[artificial] * self._first_due_row, *dues.hour_cost]):
             self._master.add_column(cost, {row: 1.0})
         for sheet in window.patterns:

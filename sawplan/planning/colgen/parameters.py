@@ -49,6 +49,8 @@ class ColumnGenerationParams:
     """Books of saw time kept free for each line that is due, since fractions do not count part books."""
     spare_books: tuple[int, ...] = (0, 0, 2, 4)
     """And one of these in all, drawn for each program: where one is rounded late, the next may not be."""
+    slips: tuple[float, ...] = (0, 1)
+    """Late lines are ranked one of these shares of the way from their finishes to their deadlines."""
     late_line_seconds: float = 300
     """Time beyond a due time is charged the price of a late line for each this many seconds."""
     deadline_hour_sheets: float = 1e4
