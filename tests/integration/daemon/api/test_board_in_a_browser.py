@@ -26,7 +26,8 @@ UNDER_THE_TABS = [
 OVERFLOWING = """shown => [shown, ...shown.querySelectorAll(".card, .tabs")]
     .filter(part => part.scrollWidth > part.clientWidth + 1)
     .map(part => part.id || part.className || part.tagName)"""
-JARGON = re.compile(r"\b(repair\w*|basis|lease[sd]?|workers?|daemon|redis|greedy|bound|seed)\b", re.I)
+JARGON = re.compile(r"\b(repair\w*|basis|lease[sd]?|workers?|daemon|redis|greedy|bound|seed)\b(?!\.\w)", re.I)
+"""A settings key, such as daemon.job_minutes, is shown as it is written."""
 
 
 @pytest.fixture
