@@ -8,11 +8,11 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from itertools import chain
-from typing import Any, cast
+from typing import Any
 
 from sawplan.formats.json_width import has_more_values
 from sawplan.formats.orders import vocabulary
-from sawplan.formats.orders.cells import Cell, CellRow, Grid, Memo, cell_rows, tidy
+from sawplan.formats.orders.cells import CellRow, Grid, Memo, cell_rows, tidy
 from sawplan.formats.orders.limits import MAX_CELLS, MAX_COLUMNS, MAX_JSON_VALUES, MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.order_file import OrderFileError
 from sawplan.wording import phrase
@@ -97,9 +97,22 @@ def _unmarked_utf16(head: bytes) -> str | None:
 
 
 def _separated_records(text: str, separator: str) -> Iterator[CellRow]:
+    return (_split_plainly if _is_tidy(text, separator) else _split_with_care)(text, separator)
+
+
+def _split_plainly(text: str, separator: str) -> Iterator[CellRow]:
+    for number, line in enumerate(_lines(text, separator), 1):
+        cells: list[Any] = line.rstrip("\r\n").split(separator)
+        if len(cells) > MAX_COLUMNS:
+            raise _too_wide(number)
+        if any(cells):
+            yield CellRow(number, cells)
+
+
+def _split_with_care(text: str, separator: str) -> Iterator[CellRow]:
     # A quote that never closes swallows the rest of the file in silence; then it swallows `_END` too.
     lines = chain(_lines(text, separator), [_END])
-    number, tidied, is_tidy = 1, Memo(tidy).__getitem__, _is_tidy(text, separator)
+    number, tidied = 1, Memo(tidy).__getitem__
     try:
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
         for fields in reader:
@@ -111,7 +124,7 @@ def _separated_records(text: str, separator: str) -> Iterator[CellRow]:
                 )
             if len(fields) > MAX_COLUMNS:
                 raise _too_wide(number)
-            cells = cast(list[Cell], fields) if is_tidy else list(map(tidied, fields))
+            cells = list(map(tidied, fields))
             if any(cells):
                 yield CellRow(number, cells)
             number = reader.line_num + 1
