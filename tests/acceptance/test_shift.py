@@ -132,7 +132,7 @@ class Operator:
         expect(self.page.get_by_role("dialog")).to_have_count(0)
 
     def enter_stock(self, action: str, button: str, sheets: int) -> None:
-        self.page.get_by_role("link", name="Stock").click()
+        self.page.get_by_role("link", name="Stock").first.click()
         self.confirm(f"{action}: {BOARD}", button, quantity=sheets)
         self.page.get_by_role("link", name="Now").click()
         expect(self.page.locator("#now")).to_be_visible()
