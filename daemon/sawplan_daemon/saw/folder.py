@@ -33,6 +33,7 @@ class WatchedFolder:
         self._path = path
         self._saw = saw
         self._claims = claims
+        self._last_written: int | None = None
 
     def resume(self, stop: Event) -> None:
         """Hand over a job that an earlier bridge claimed and did not get to write."""
@@ -42,7 +43,9 @@ class WatchedFolder:
 
     def cut(self, job: dict[str, Any], stop: Event) -> Report | None:
         """The saw says nothing back, so the job ends when a person or another program reports it."""
-        if report := self._hand_over(job["job"], stop, drafted=False):
+        if job["job"] == self._last_written:  # It was put back, and the saw has had its file.
+            log.info("job_written_before", job=job["job"])
+        elif report := self._hand_over(job["job"], stop, drafted=False):
             return report
         while not stop.wait(_POLL_SECONDS) and self._claims.is_started(job["job"]):
             pass
@@ -92,4 +95,5 @@ class WatchedFolder:
             file.flush()
             os.fsync(file.fileno())
         draft.rename(target)
+        self._last_written = job
         log.info("job_written", job=job, file=str(target))

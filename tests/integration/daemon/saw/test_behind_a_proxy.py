@@ -10,6 +10,7 @@ import httpx
 import pytest
 
 from sawplan.store.access import tokens
+from sawplan.store.floor import reports
 from sawplan_daemon.saw import claims
 from sawplan_daemon.saw.claims import Claims
 from sawplan_daemon.saw.folder import WatchedFolder
@@ -110,3 +111,19 @@ def test_the_agent_trusts_the_systems_certificates_and_uses_no_proxy(daemon, tok
         monkeypatch.setenv("SSL_CERT_FILE", str(certificate))  # Where OpenSSL looks for the system's.
         assert Claims(f"https://127.0.0.1:{front.port}", token, stop).claim(1)
     give_up.cancel()
+
+
+def test_a_job_that_is_put_back_and_claimed_again_is_not_written_twice(shop, daemon, token, tmp_path):
+    folder, job, stop = tmp_path / "watched", shop.queue()[0], Event()
+    folder.mkdir()
+    calls = Claims(daemon, token, stop)
+    bridge, imported = WatchedFolder(folder, SAW, calls), []
+    stop.set()  # So that the bridge does not wait for a report.
+    for _ in range(2):
+        assert calls.claim(job.id)
+        bridge.cut(job.body, stop)
+        for file in list(folder.iterdir()):
+            imported.append(file.name)
+            file.unlink()
+        shop.do(reports.put_back, job.id, "operator")
+    assert imported == ["J0000001.ptx"]
