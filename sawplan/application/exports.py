@@ -13,6 +13,9 @@ from sawplan.store.orders import lines
 from sawplan.store.plans import stored_plans
 from sawplan.store.plans.schedule import Schedule
 
+_WORDS = ("order", "number", "customer", *DESCRIPTION)
+"""What may change about a line while its parts stay the same."""
+
 
 @dataclass(frozen=True)
 class Export:
@@ -43,10 +46,11 @@ def of_job(tx: Transaction, job_id: int) -> Export:
     job = jobs.get(tx, job_id)
     _, inputs = stored_plans.load(tx, job.plan_id)
     states = lines.named(tx, job.run.pattern.yields)
+    present = {old: states[new].line for old, new in jobs.present_names(tx, job.id).items()}
     described = tuple(
-        replace(line, **{key: getattr(states[line.name].line, key) for key in ("customer", *DESCRIPTION)})
+        replace(line, **{key: getattr(present[line.name], key) for key in _WORDS})
         for line in inputs.lines
-        if line.name in states
+        if line.name in present
     )
     coming = Counter[str]()
     for ahead in jobs.outstanding(tx, job.saw):

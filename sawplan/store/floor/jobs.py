@@ -78,6 +78,12 @@ def described_lines(tx: Transaction, listed: Sequence[Job]) -> dict[int, list[De
     }
 
 
+def present_names(tx: Transaction, job_id: int) -> dict[str, str]:
+    """What each of the job's lines is called now, by the name that it was released under."""
+    released_as = func.coalesce(job_lines.c.released_as, job_lines.c.line)
+    return dict(tx.execute(select(released_as, job_lines.c.line).where(job_lines.c.job_id == job_id)).all())
+
+
 def replaceable(queue: Sequence[Job]) -> list[Job]:
     """Those of one saw's outstanding jobs that nobody has begun or been shown as next."""
     return [job for job in queue if job.state == "released"][1:]

@@ -217,8 +217,8 @@ def _by_present_names(tx: Transaction, job: Job, actor: str, damaged: Mapping[st
     if not damaged:
         return {}
     by_saw = job.claim is not None and actor == job.claimed_by
-    renamed = select(job_lines.c.released_as, job_lines.c.line).filter_by(job_id=job.id)
-    now = {old: new for old, new in tx.execute(renamed) if by_saw or old not in job.run.stations}
+    renamed = jobs.present_names(tx, job.id).items()
+    now = {old: new for old, new in renamed if by_saw or old not in job.run.stations}
     return {now.get(name, name): count for name, count in damaged.items()}
 
 

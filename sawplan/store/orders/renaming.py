@@ -48,6 +48,14 @@ def retire(tx: Transaction, state: LineState, actor: str, event_id: int | None =
     return name
 
 
+def since(tx: Transaction, event_id: int) -> dict[str, str]:
+    """The present names of the lines that were renamed after the event, by the names that they had then."""
+    former = former_names.c
+    later = select(former.name, former.line).where(former.until_event_id > event_id)
+    # Of the lines that have given up one name, the first had it at the time.
+    return dict(tx.execute(later.order_by(former.until_event_id.desc())).all())
+
+
 def _renamed(run: Run, old: str, new: str) -> Run:
     def strips(each: Iterable[Strip]) -> tuple[Strip, ...]:
         return tuple(

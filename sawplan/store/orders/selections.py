@@ -11,7 +11,7 @@ from sawplan.store.database import tables
 from sawplan.store.database.connections import Transaction
 from sawplan.store.errors import Conflict, NotFound
 from sawplan.store.history import events
-from sawplan.store.orders import editing, intake, lines, order_rows, whole_orders
+from sawplan.store.orders import editing, intake, lines, order_rows, renaming, whole_orders
 from sawplan.store.orders.lines import Status
 
 Action = Literal["hold", "resume", "cancel", "redate"]
@@ -69,7 +69,8 @@ def undo(tx: Transaction, change_id: int, actor: str) -> SelectionChange:
         raise NotFound(f"There is no change {change_id} to undo.")
     if is_undone(tx, change_id):
         raise Conflict("already_undone", f"Change {change_id} has been undone already.")
-    action, moved = found.detail["action"], found.detail["lines"]
+    action, renamed = found.detail["action"], renaming.since(tx, change_id)
+    moved = {renamed.get(name, name): values for name, values in found.detail["lines"].items()}
     present = _values(tx, action, moved)
     old = {name: was for name, (was, new) in moved.items() if name in present and present[name] == new}
     _write(tx, action, old, actor)

@@ -78,3 +78,13 @@ def test_an_unknown_name_changes_nothing(shop):
         with pytest.raises(NotFound, match="Z"):
             shop.do(selections.change, "hold", orders, names, "planner")
     assert statuses(shop, "A") == ["open"]
+
+
+def test_an_undo_follows_a_renamed_line_and_leaves_the_one_that_took_its_name(shop):
+    shop.order(line("A/1"))
+    change = shop.do(selections.change, "hold", ["A"], [], "planner")
+    shop.erp.run("UPDATE order_lines SET order_no = 'B'")
+    shop.order(line("A/1", 900))
+    shop.do(editing.hold, "A/1", "someone else")
+    assert shop.do(selections.undo, change.id, "planner").changed == ["B/1"]
+    assert shop.erp.statuses() == {"A/1": "held", "B/1": "open"}
