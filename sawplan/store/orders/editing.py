@@ -134,11 +134,13 @@ def renew(tx: Transaction, name: str, actor: str) -> LineState:
     if not old.cut or (old.status in ("open", "held") and not old.flag):
         cause = f"is {old.status}" if old.cut else "has had nothing cut"
         raise Conflict("line_not_finished", f"{name} {cause}, so it cannot start again as a new order.")
-    retired = replace(old, name=renaming.retire(tx, old, actor), flag=None)
+    old_import, new_import = (None, old.import_id) if old.flag == "name_reused" else (old.import_id, None)
+    retired = replace(old, name=renaming.retire(tx, old, actor), flag=None, import_id=old_import)
     consequences.apply(
         tx, [consequences.LineUpdate(replace(retired, flag=old.flag), judging.Judge(tx).as_deleted(retired))]
     )
     intake.adopt(tx, row, actor)
+    lines.save(tx, [replace(lines.get(tx, name), import_id=new_import)])
     return lines.get(tx, name)
 
 
@@ -146,9 +148,10 @@ def clear_flag(tx: Transaction, name: str, actor: str) -> LineState:
     """Say that a name which was used again is the same order, or that missing parts are not wanted."""
     state = lines.get(tx, name)
     if state.flag:
-        detail, replans = {"flag": state.flag}, [state.saw] if state.saw and state.status != "deleted" else []
-        events.record(tx, "flag_cleared", actor, line=name, detail=detail, replans=replans)
+        event = events.record(tx, "flag_cleared", actor, line=name, detail={"flag": state.flag})
         intake.accept(tx, state)
+        if state.status != "deleted" and (saw := lines.get(tx, name).saw):
+            events.ask_for_plans(tx, [(event, saw)])
     return lines.get(tx, name)
 
 

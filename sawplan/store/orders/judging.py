@@ -49,7 +49,7 @@ class RowEvent:
 
 def reshaping(before: LineState, line: Line) -> str | None:
     """Why a line whose cutting has begun cannot become this one, if its part differs."""
-    if _part(before) == _part(line):
+    if before.material is None or _part(before) == _part(line):
         return None
     size = dimensions(before.length or 0, before.width or 0)
     return phrase(
@@ -141,7 +141,9 @@ class Judge:
             return before, str(fault)
         settled = self._vouched or not before.cut or any(event.status == "completed" for event in history)
         if not settled and (before.flag == "name_reused" or self._may_be_new_order(before, line, history)):
-            return replace(before, flag="name_reused"), phrase(
+            if before.flag != "name_reused":  # Undoing the old order's import must not delete this row.
+                before = replace(before, flag="name_reused", import_id=None)
+            return before, phrase(
                 "%(count)s parts were cut under this name before. Say that this is a new order, "
                 "or clear the flag if it is the same one.",
                 count=before.cut,

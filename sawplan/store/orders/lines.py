@@ -71,6 +71,8 @@ class LineState:
     edge_4: str = ""
     gives_way: bool = False
     """Whether a job may take over its pallet's station, because the boards for the line have run out."""
+    import_id: int | None = None
+    """The import that added its row."""
 
     @property
     def line(self) -> Line:
@@ -97,7 +99,7 @@ class LineState:
 
     @property
     def complete(self) -> bool:
-        return self.cut >= (self.quantity or 1)
+        return self.quantity is not None and self.cut >= self.quantity
 
     @property
     def awaited(self) -> bool:

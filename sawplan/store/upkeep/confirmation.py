@@ -86,6 +86,7 @@ def confirm(tx: Transaction, cut: Mapping[str, int], actor: str) -> Recovery:
             events.record(tx, "count_confirmed", actor, saw=state.saw, line=name, detail=detail)
     lines.save(tx, changed)
     intake.review(tx, changed)
+    _keep_lost_counts(tx, {name: n for name, n in restore.last_known.items() if name not in states}, actor)
     for saw in tx.settings.saws:  # Nobody knows which pallets the lost jobs left where.
         for station in {pallet.station for pallet in pallets.standing(tx, saw)}:
             operations.free_station(tx, saw, station, actor)
@@ -93,6 +94,14 @@ def confirm(tx: Transaction, cut: Mapping[str, int], actor: str) -> Recovery:
     tx.execute(update(tables.recovery).values(confirmed_at=tx.now, last_known={}))
     events.record(tx, "restore_confirmed", actor, detail={"lines": len(changed)}, replans=tx.settings.saws)
     return outlook(tx)
+
+
+def _keep_lost_counts(tx: Transaction, lost: Mapping[str, int], actor: str) -> None:
+    """As lines whose rows were deleted. One that is sent again later is then flagged, and not cut twice."""
+    begun = [LineState(name, tx.now, status="deleted", cut=n, mirrored=True) for name, n in lost.items() if n]
+    lines.add(tx, begun)
+    for state in begun:
+        events.record(tx, "count_confirmed", actor, line=state.name, detail={"was": 0, "cut": state.cut})
 
 
 def _in_question(tx: Transaction, restore: Restore) -> dict[str, LineState]:

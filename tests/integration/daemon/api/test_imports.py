@@ -144,3 +144,26 @@ def test_an_import_cannot_be_undone_while_any_of_it_is_on_the_saw_or_cut(api):
     api.ok("POST", f"/api/jobs/{job.id}/correct", {"sheets": 0})
     api.ok("POST", f"{route}/undo")
     assert shop.erp.statuses() == {}
+
+
+def test_a_name_that_is_used_again_belongs_to_the_import_that_brought_its_row(api):
+    shop, content = api.shop, b"order,line,material,length,width,quantity\nA,1,HB-3.2,1200,700,5\n"
+    first = imported(api, content)
+    shop.settle()
+    shop.cut_all()
+    shop.do(editing.remove, "A/1", "planner")
+    shop.wait(days=1)
+    second = imported(api, content)
+    shop.do(editing.renew, "A/1", "planner")
+    api.ok("POST", f"{second}/undo")
+    assert shop.erp.statuses() == {}
+
+    third = imported(api, content)
+    shop.settle()
+    shop.cut_all()
+    shop.erp.run("UPDATE order_lines SET customer = 'Another', due = '2027-06-01 00:00', status = 'new'")
+    shop.take_in()
+    assert shop.line("A/1").flag == "name_reused"
+    for route in (first, third):
+        api.admin.post(f"{route}/undo")
+    assert list(shop.erp.statuses()) == ["A/1"]

@@ -277,3 +277,26 @@ def test_a_database_that_other_tools_put_back_gets_the_same_care(shop):
     assert shop.queue() == []
     confirm(shop)
     assert shop.queue()[0].id >= used + 1000
+
+
+@pytest.mark.parametrize(("answer", "recut"), [(editing.clear_flag, False), (editing.renew, True)])
+def test_a_lost_line_that_is_sent_again_after_the_confirmation_waits_for_a_person(
+    shop, backup, tmp_path, answer, recut
+):
+    for name in ("A/1", "B/1"):
+        shop.do(editing.cancel, name, "planner")
+    shop.order(line("C/1", quantity=3000))
+    shop.cut_next()
+    cut = shop.line("C/1").cut
+    restore.restore(shop.database, backup, tmp_path)
+    confirm(shop, A=3000, B=3000)
+
+    shop.erp.insert([("C", "1", "HB-3.2", 1200, 700, 3000)])
+    shop.settle()
+    assert (shop.line("C/1").flag, shop.queue()) == ("name_reused", [])
+    used = last_job(shop)
+    shop.do(answer, "C/1", "planner")
+    shop.settle()
+    shop.cut_all()
+    made = shop.erp.value("SELECT sum(cut) FROM job_lines WHERE line = 'C/1' AND job_id > ?", used)
+    assert 0 < cut < 3000 <= made + (0 if recut else cut) <= 3030
