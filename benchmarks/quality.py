@@ -178,8 +178,7 @@ def prices(_: int) -> Iterator[bool]:
                 for it in (plan, plain)
             )
             measured = f"{ratio:.3f} of the total cost; {' against '.join(figures)}"
-            # Two searches of this length differ by about a thousandth.
-            yield verdict(f"plant-24, {unloading}, {name}", measured, "<= 1.001", ratio <= 1.001)
+            yield verdict(f"plant-24, {unloading}, {name}", measured, "< 1", ratio < 1)
 
 
 COMPARISONS = {"release": release, "behind": behind, "prices": prices}

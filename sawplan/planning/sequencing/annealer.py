@@ -47,7 +47,9 @@ class Annealer:
     def round(self, dives: int = 0, at_bound: bool = False) -> list[DraftRun] | None:
         """The whole draft, from the best of some dives. `at_bound` takes any runs that save a sheet."""
         params, runs, backlog = self._params, self._state.runs, self.window.backlog
-        run_cost = self._state.costs.run or (params.run_sheets_at_bound if at_bound else params.run_sheets)
+        run_cost = backlog.costs.run / backlog.unit or (
+            params.run_sheets_at_bound if at_bound else params.run_sheets
+        )
         lowest, best = np.inf, []
         for attempt in range(max(dives, params.roundings) if self.solved else 0):
             round_down = params.max_round_down * self._rng.random() if attempt % 2 else 0.0

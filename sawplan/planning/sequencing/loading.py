@@ -98,7 +98,8 @@ def _load_costs(state: SearchState, window: Window, prices: UnitCosts, params: A
     saw, costs, n = window.backlog.saw, state.costs, len(window.lines)
     board_cost = float(window.demand @ window.backlog.area_cost)
     board_per_second = board_cost / window.seconds
-    costs.late_line, costs.late_hour, costs.run = prices.late_line, 3600 * prices.late_second, prices.run
+    costs.late_line, costs.late_hour = prices.late_line, 3600 * prices.late_second
+    costs.run = min(prices.run, params.max_run_cost * board_cost / n)
     time_weight = params.tight_time_weight if window.has_due_within(params.near_seconds) else 0.0
     costs.saw_second = max(prices.saw_second, max(params.min_time_weight, time_weight) * board_per_second)
     costs.mean_line = (board_cost + prices.saw_second * window.seconds) / n + prices.run

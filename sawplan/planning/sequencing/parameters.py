@@ -111,6 +111,11 @@ class AnnealerParams:
     """Dives for each rounding, of which the best is kept."""
     max_round_down: float = 0.6
     """Every second dive rounds down fractions of a sheet below a threshold, drawn from 0 to this."""
+    max_run_cost: float = 0.01
+    """In line costs: the most of a run's price that a chain is charged. Rounding is charged all of it.
+
+    Pricing cannot see this charge, so a large one would hide good patterns from it.
+    """
     run_sheets: float = 0.2
     """The share of a sheet that one more run must save."""
     run_sheets_at_bound: float = 0.01
