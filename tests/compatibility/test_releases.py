@@ -174,3 +174,15 @@ def test_a_loss_and_a_new_demand_are_breaks_and_an_addition_is_not():
         "route now requires body.b",
         "table has gone",
     ]
+
+
+def test_a_row_that_was_inserted_on_hold_just_before_the_upgrade_is_not_cut(as_released):
+    Erp(as_released).run(
+        "INSERT INTO order_lines (order_no, line_no, material, length, width, quantity, status) "
+        "SELECT 'HELD', '1', material, length, width, 5, 'held' FROM order_lines WHERE name = 'UNREAD/1'"
+    )
+    shop = UpgradedShop(as_released)
+    with shop.database:
+        shop.take_in()
+        assert shop.line("HELD/1").status == "held"
+        assert [name for _, name, _ in shop.events("line_added")].count("UNREAD/1") == 1

@@ -173,7 +173,9 @@ def _write_events_of_a_reload(tx: Transaction) -> None:
     tx.execute(
         insert(tables.events).from_select(["at", "kind", "actor", "detail", "line"], select(*event, gone))
     )
-    unsure = f"{name} NOT IN ({told}) AND NOT EXISTS ({finished})"
+    # The first schema's triggers, whose events may still wait at an upgrade, left out a new row's status.
+    decided = "CAST(NEW.status AS TEXT) IN ('held', 'cancelled', 'completed')"
+    unsure = f"({name} NOT IN ({told}) OR {decided}) AND NOT EXISTS ({finished})"
     feeds.run(tx, Triggers(ORDERS, tx.on_sqlite).as_if_inserted(unsure))
 
 
