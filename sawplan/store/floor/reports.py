@@ -277,9 +277,9 @@ def _count(tx: Transaction, job: Job, counts: _Counts) -> list[lines.LineState]:
             continue
         tx.execute(update(job_lines).filter_by(job_id=job.id, line=before.line).values(cut=good, damaged=bad))
         state = states[before.line]
-        after = replace(
-            state, cut=state.cut + good - before.cut, damaged=state.damaged + bad - before.damaged
-        )
+        # After a restore, a person may have given a lower count than the reports add up to.
+        cut = max(0, state.cut + good - before.cut)
+        after = replace(state, cut=cut, damaged=state.damaged + bad - before.damaged)
         # With no row, nothing will make up for the loss, and whoever removed the row does not know of it.
         lost = state.complete or after.cut + bad - before.damaged >= (state.quantity or 0)
         if lost and state.status == "deleted" and not after.complete and state.decision != "cancelled":

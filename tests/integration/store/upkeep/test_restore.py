@@ -300,3 +300,12 @@ def test_a_lost_line_that_is_sent_again_after_the_confirmation_waits_for_a_perso
     shop.cut_all()
     made = shop.erp.value("SELECT sum(cut) FROM job_lines WHERE line = 'C/1' AND job_id > ?", used)
     assert 0 < cut < 3000 <= made + (0 if recut else cut) <= 3030
+
+
+def test_a_correction_of_what_a_person_has_counted_already_leaves_no_count_below_nothing(
+    shop, backup, tmp_path
+):
+    restore.restore(shop.database, backup, tmp_path)
+    confirm(shop, A=0, B=0)
+    shop.do(reports.correct, 1, "operator", 0)
+    assert counts(shop) == {"A/1": 0, "B/1": 0}
