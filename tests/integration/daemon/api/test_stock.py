@@ -37,6 +37,7 @@ def test_a_shortage_is_told_everywhere(api, sawplan, shop):
 
     status = sawplan("status", exits=1)  # No daemon runs the loop here.
     assert "Short of boards: A/1. Get 50 more sheets of HB 4880 x 2170." in status
+    assert "SHORT" in sawplan("orders") and "50 more of 4880 x 2170" in sawplan("orders show A/1")
     assert "The row OAK/1/1 of board_stock is rejected: material 'OAK' is unknown" in status
     assert "A/1 is short of 200 parts: the boards of HB run out; 50 more" in sawplan("plan")
     assert "Short line" in sawplan("stock")

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from sawplan_daemon.cli.options import AsJson
+from sawplan_daemon.cli.order_files import counted
 from sawplan_daemon.cli.places import DATA_DIR, DataDir
 from sawplan_daemon.cli.plant.answers import (
     NO,
@@ -73,7 +74,9 @@ def list_lines(
     )
     columns: Columns = {
         "Line": "name",
-        "Status": lambda line: "LATE" if line["late_hours"] else line["status"],
+        "Status": lambda line: (
+            "LATE" if line["late_hours"] else "SHORT" if line["missing"] else line["status"]
+        ),
         **({"Part": "part"} if any(line["part"] for line in page["items"]) else {}),
         "Material": "material",
         "Size": _size,
@@ -269,7 +272,7 @@ def _ask_about(
         print_json(line)
     else:
         # After a change, the finish is still that of the plan before it.
-        _print_line(daemon, line if method == "GET" else line | {"finish": None})
+        _print_line(daemon, line if method == "GET" else line | {"finish": None, "shortage": None})
 
 
 def _description(part: str | None, remark: str | None, *edges: str | None) -> Json:
@@ -284,6 +287,7 @@ def _print_line(daemon: Client, line: Json) -> None:
             "Line": line["name"],
             "Status": line["status"],
             "Reason": line["reason"],
+            "Short": line["shortage"] and f"{counted(line['missing'], 'part')}: {line['shortage']}",
             "Customer": line["customer"],
             "Part": line["material"] and f"{_size(line)} of {line['material']}{grain}",
             "Name": line["part"],
