@@ -17,6 +17,9 @@ from sawplan.store.plans.publishing import Publication
 
 _TIME_TO_PUBLISH = timedelta(seconds=2)
 _SHORTEST_ROUND_SECONDS = 1
+_LULL_SECONDS = 0.5
+_LONGEST_WAIT_FOR_LULL = 10
+_LOOK_SECONDS = 0.02
 
 
 def improve(
@@ -48,6 +51,10 @@ def improve(
         result = policy.improve(first.snapshot, first.current, this_round, lease.round, stop, stopwatch)
         recipe = Recipe("improve", (first,), this_round, seed=lease.round, work=stopwatch.record)
         cut_short = stop()
+        if result.better:
+            # An idle saw's patience ends when this round would have.
+            until = began + seconds if deadline else time.monotonic() + _LONGEST_WAIT_FOR_LULL
+            _wait_for_lull(database, saw, start.plan_id, until, should_stop)
 
         def follow_up(tx: Transaction, published: Publication | None) -> list[int]:
             if first.current.repair_loss:
@@ -59,3 +66,18 @@ def improve(
             return release.top_up(tx, saw, searched=not cut_short) if saw in tx.settings.saws else []
 
         commit(database, lease, start, recipe, result.better, began, follow_up)
+
+
+def _wait_for_lull(
+    database: Database, saw: str, plan_id: int | None, until: float, should_stop: Callable[[], bool]
+) -> None:
+    """Let a burst of orders be answered first. A plan published among them makes each replan start again."""
+    lull_ends = 0.0
+    while time.monotonic() < until and not should_stop():
+        with database.read() as tx:
+            task, newest = tasks.get(tx, saw, "replan"), saws.get(tx, saw).plan_id
+        if (task and task.worker) or newest != plan_id:
+            lull_ends, plan_id = time.monotonic() + _LULL_SECONDS, newest
+        if time.monotonic() >= lull_ends:
+            return
+        time.sleep(_LOOK_SECONDS)
