@@ -42,12 +42,36 @@ def redis(_redis):
     return _redis
 
 
+@pytest.fixture(scope="session")
+def _migrated_sqlite(tmp_path_factory):
+    path = tmp_path_factory.mktemp("migrated") / "sawplan.db"
+    _migrate(f"sqlite:///{path}")
+    return path
+
+
+@pytest.fixture(scope="session")
+def _migrated_postgres(postgres):
+    _migrate(url := postgres.new_database())
+    return url.rpartition("/")[2]
+
+
+def _migrate(url):
+    from tests.support.shop import Shop
+
+    with Shop(url).database:
+        pass
+
+
 @pytest.fixture(params=["sqlite", "postgresql"])
 def database_url(request, tmp_path):
-    """An empty database of each kind."""
+    """An empty database of each kind. For a `shop` it is a copy of a migrated one, which is far quicker."""
+    for_shop = "shop" in request.fixturenames
     if request.param == "sqlite":
+        if for_shop:
+            shutil.copy(request.getfixturevalue("_migrated_sqlite"), tmp_path / "sawplan.db")
         return f"sqlite:///{tmp_path / 'sawplan.db'}"
-    return request.getfixturevalue("postgres").new_database()
+    template = f"TEMPLATE {request.getfixturevalue('_migrated_postgres')}" if for_shop else ""
+    return request.getfixturevalue("postgres").new_database(template)
 
 
 @pytest.fixture

@@ -28,6 +28,7 @@ from sawplan.store import Database
 from sawplan_daemon import cli
 from sawplan_daemon.api import create_app
 
+_ROLES = ("none", "viewer", "operator", "planner", "admin")
 REQUIRED = "requires "
 """Marks a member that callers must give. One more of these breaks them, and one fewer does not."""
 
@@ -88,7 +89,8 @@ def _pages(routes) -> Iterator:
 
 def _operation(operation: dict, document: dict) -> Iterator[str]:
     yield f"id {operation['operationId']}"
-    yield f"role {operation.get('x-least-role', 'none')}"
+    # A route may open to more roles, but not close to one.
+    yield from (f"role {role}" for role in _ROLES[_ROLES.index(operation.get("x-least-role", "none")) :])
     if operation.get("x-own-saw"):
         yield "role saw"
     for parameter in operation.get("parameters", ()):

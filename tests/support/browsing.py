@@ -35,4 +35,5 @@ def signed_in(browser: Browser, url: str, token: str) -> Iterator[Page]:
 
 
 def press(where, name: str) -> None:
+    getattr(where, "page", where).wait_for_load_state()  # After a link, the script may be still on its way.
     where.get_by_role("button", name=name, exact=True).click()

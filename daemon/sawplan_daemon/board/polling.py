@@ -51,7 +51,7 @@ class DrawnPage:
 
 
 @dataclass(frozen=True)
-class _Reading:
+class _PlantReading:
     state: str
     directory: Directory
     read_at: float
@@ -64,7 +64,7 @@ class Polls:
         self._traffic = traffic
         self._arrivals, self._waiting = deque[float](), 0
         self._reading, self._drawing = asyncio.Lock(), asyncio.Lock()
-        self._last: _Reading | None = None
+        self._last: _PlantReading | None = None
         self._read_at, self._writes_read = -math.inf, 0
         self._drawn: dict[Hashable, DrawnPage] = {}
 
@@ -93,14 +93,14 @@ class Polls:
             if len(self._drawn) > _MOST_DRAWINGS:
                 del self._drawn[next(iter(self._drawn))]
 
-    def _shared(self, request: Request, reading: _Reading) -> Response | None:
+    def _shared(self, request: Request, reading: _PlantReading) -> Response | None:
         who = access.caller_in(reading.directory, request)
         page = self._drawn.get(_audience(request, who)) if who else None
         if not (who and page and (page.state == reading.state or page.read_at >= reading.read_at)):
             return None
         return Response(status_code=304) if _has(request, page.state) else page.for_reader(request, who)
 
-    async def _news(self, request: Request, arrived: float) -> _Reading:
+    async def _news(self, request: Request, arrived: float) -> _PlantReading:
         self._arrivals.append(arrived)
         while self._arrivals[0] < arrived - 1:
             self._arrivals.popleft()
@@ -116,7 +116,7 @@ class Polls:
         finally:
             self._waiting -= 1
 
-    async def _reading_since(self, moment: float) -> _Reading:
+    async def _reading_since(self, moment: float) -> _PlantReading:
         """Never one from before a change that this daemon has answered."""
         async with self._reading:
             if self._read_at < moment or self._writes_read != self._traffic.writes:
@@ -128,7 +128,7 @@ class Polls:
                 raise DatabaseUnavailable
             return self._last
 
-    def _read(self) -> _Reading | None:
+    def _read(self) -> _PlantReading | None:
         down, last = self._health.parts_down(), self._last
         try:
             with self._database.read() as tx:
@@ -136,7 +136,7 @@ class Polls:
                 directory = last.directory if last and last.state == state else tokens.directory(tx)
         except DatabaseUnavailable:
             return None
-        return _Reading(state, directory, self._read_at)
+        return _PlantReading(state, directory, self._read_at)
 
 
 def _has(request: Request, state: str) -> bool:

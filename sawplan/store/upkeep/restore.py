@@ -36,7 +36,7 @@ _LOOK_SECONDS = 0.1
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Restored:
     restore: Restore
     replaced: Path | None
     """Where the database that was there has been kept."""
@@ -53,7 +53,7 @@ class _Traces:
     revoked: list[str] = field(default_factory=list)
 
 
-def restore(database: Connections, file: Path, folder: Path) -> Outcome:
+def restore(database: Connections, file: Path, folder: Path) -> Restored:
     """All or nothing. What the database held is first written to a file in the folder."""
     with files.reading(file) as source:
         with source.read() as tx:
@@ -73,15 +73,15 @@ def restore(database: Connections, file: Path, folder: Path) -> Outcome:
             with suppress(OSError):  # On a read-only disk, the clock must do alone.
                 note.write_text(f"{done.first_job}\n")
             _install(staged, database)
-    return Outcome(done, replaced)
+    return Restored(done, replaced)
 
 
-def restored_by_hand(database: Connections) -> Outcome:
+def restored_by_hand(database: Connections) -> Restored:
     """The same care for a database that other tools have put back."""
     schema.migrate(database)
     _require_stopped(database)
     with database.plain_write() as tx:
-        return Outcome(_hold(tx, None, _Traces()), None)
+        return Restored(_hold(tx, None, _Traces()), None)
 
 
 def _set_aside(database: Connections, folder: Path) -> tuple[_Traces, Path | None]:

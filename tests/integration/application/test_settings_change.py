@@ -22,7 +22,7 @@ def in_force(shop):
 
 @pytest.fixture
 def busy(shop):
-    shop.order(line("A/1", 1500, 700, 9000), line("B/1", 915, 465, 9000), line("C/1", 2032, 762, 9000))
+    shop.order(line("A/1", 1500, 700, 9000), line("B/1", 915, 465, 9000), line("C/1", 1200, 762, 9000))
     assert len(shop.queue()[0].run.stations) > 1
     return shop
 

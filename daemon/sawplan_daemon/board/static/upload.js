@@ -70,7 +70,7 @@ async function preview(query) {
 // The same file may be picked again, after it was mended.
 picker.addEventListener("click", () => (picker.value = ""));
 
-picker.addEventListener("change", async () => {
+async function previewPicked() {
   const [picked] = picker.files;
   if (!picked) return;
   overtake();
@@ -79,7 +79,10 @@ picker.addEventListener("change", async () => {
   // A copy, so that what is added is what was previewed, even if the file is saved again meanwhile.
   file = new File([await picked.arrayBuffer()], picked.name);
   preview(new URLSearchParams());
-});
+}
+
+picker.addEventListener("change", previewPicked);
+previewPicked(); // A file may have been picked before this script arrived.
 
 // A field that is given to one column is taken from any other, and another worksheet has other columns.
 function previewChanges() {

@@ -10,9 +10,9 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from sawplan.formats.json_width import has_more_values
 from sawplan.formats.orders import vocabulary
 from sawplan.formats.orders.cells import CellRow, Grid, Memo, cell_rows, tidy
+from sawplan.formats.orders.json_width import has_more_values
 from sawplan.formats.orders.limits import MAX_CELLS, MAX_COLUMNS, MAX_JSON_VALUES, MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.order_file import OrderFileError
 from sawplan.wording import phrase

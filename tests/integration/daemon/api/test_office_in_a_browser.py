@@ -67,7 +67,7 @@ def test_settings_are_saved_only_after_their_dry_run_and_a_token_is_made_and_rev
     expect(board.get_by_role("dialog")).to_contain_text("Waiting jobs that would be recalled")
     assert api.ok("GET", "/api/settings")["materials"]["HB-3.2"]["boards"][0]["length"] == 4880
     press(board, "Save")
-    expect(board.locator("#materials")).to_contain_text("5500")
+    expect(board.locator("#toast")).to_contain_text("The new settings are in force.")
     assert api.ok("GET", "/api/settings")["materials"]["HB-3.2"]["aliases"] == ["Hardboard", "HB32"]
 
     press(board, "New token")

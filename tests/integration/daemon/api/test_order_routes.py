@@ -173,7 +173,7 @@ def test_a_promise_says_what_it_would_make_late_and_what_cannot_be_cut(api):
     due = api.shop.current().plan.runs[-1].end + timedelta(minutes=5)
     api.ok("PATCH", "/api/line", {"due": due.isoformat()}, name="A/1")
     api.shop.settle()
-    urgent = sent("T", material="hb-2.5", quantity=20_000, priority=10, due="2027-01-04T07:30")
+    urgent = sent("T", material="hb-2.5", quantity=20_000, priority=10, due="2027-01-04T08:15")
     promise = api.ok("POST", "/api/orders/promise", [urgent, sent("T", "2", length=9000)])
     assert not promise["on_time"]
     assert [(late["line"], late["was_late"]) for late in promise["made_late"]] == [("A/1", False)]

@@ -40,6 +40,9 @@ def test_no_line_is_cut_before_its_order_arrives(book):
 
 
 def test_the_table_shows_what_the_weighting_is_worth(book):
+    # Known from the start, the line is the greedy's to place. Later, a repair would put it by its due time.
+    book.write_text(book.read_text().replace("T06:30Z", "T06:00Z").replace("T07:40Z", "T06:40Z"))
+    assert "Late with" not in simulate(book, "--method", "greedy").stdout
     result = simulate(book, "--method", "greedy", "--urgency", "0")
     assert "Waste %" in result.stdout
     assert "Late with greedy: RUSH/1" in result.stdout

@@ -6,7 +6,7 @@ import sys
 
 PROGRAM = """
 import logging
-from sawplan_daemon import logs
+from sawplan_daemon.observe import logs
 
 logs.configure("test")
 try:
