@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from sawplan_daemon.cli import app
-from tests.support.paths import ROOT
+from tests.support.paths import BOOKS, ROOT
 
 RUSH = "RUSH,1,HB-3.2,2450,1150,600,2027-01-04T07:40Z,1,none,2027-01-04T06:30Z"
 LATER = "SO-2,1,HB-3.2,900,600,2000,,1,none,2027-01-04T08:10Z"
@@ -39,13 +39,11 @@ def test_no_line_is_cut_before_its_order_arrives(book):
         assert replay["recut_percent"] > 0 or replay["moved_minutes"] > 0
 
 
-def test_the_table_shows_what_the_weighting_is_worth(book):
-    # Known from the start, the line is the greedy's to place. Later, a repair would put it by its due time.
-    book.write_text(book.read_text().replace("T06:30Z", "T06:00Z").replace("T07:40Z", "T06:40Z"))
-    assert "Late with" not in simulate(book, "--method", "greedy").stdout
-    result = simulate(book, "--method", "greedy", "--urgency", "0")
-    assert "Waste %" in result.stdout
-    assert "Late with greedy: RUSH/1" in result.stdout
+def test_the_table_shows_what_the_weighting_is_worth():
+    dated = BOOKS / "dated-60.csv", "--start", "2027-01-04T06:00Z", "--method", "greedy"
+    weighted, unweighted = simulate(*dated).stdout, simulate(*dated, "--urgency", "0").stdout
+    assert "Waste %" in weighted and "Late with" not in weighted
+    assert "Late with greedy: SO-" in unweighted
 
 
 @pytest.mark.parametrize("stock", [0, 700, 3000])
