@@ -12,7 +12,9 @@ function apply() {
   const resting = performance.now() < restsUntil;
   document.body.classList.toggle("job-replaced", replaced);
   for (const button of document.querySelectorAll("#controls button, #last button")) {
-    if (resting || (replaced && "startsJob" in button.dataset)) button.setAttribute("aria-disabled", "true");
+    // Saw down is about no job, and asks before it acts.
+    const rests = resting && button.dataset.dialog !== "stop";
+    if (rests || (replaced && "startsJob" in button.dataset)) button.setAttribute("aria-disabled", "true");
     else button.removeAttribute("aria-disabled");
   }
 }

@@ -98,6 +98,11 @@ def test_a_job_that_replaces_a_recalled_one_cannot_be_started_until_that_is_seen
     gone = shop.queue()[0]
     shows(page, gone, "Ready")
     start = button(page, "Start").bounding_box()
+    page.evaluate("""() => {
+        window.rested = new Set();
+        new MutationObserver((changes) => changes.forEach(({ target }) => rested.add(target.innerText)))
+            .observe(document.body, { subtree: true, attributeFilter: ["aria-disabled"] });
+    }""")
     held = next(iter(gone.run.stations))
     shop.do(editing.hold, held, "planner")
     shop.settle()
@@ -106,7 +111,8 @@ def test_a_job_that_replaces_a_recalled_one_cannot_be_started_until_that_is_seen
         f"Job {gone.id} was recalled, because line {held} changed: it was put on hold."
     )
     expect(page.locator("#recalled")).to_contain_text(f"Job {new.id} takes its place")
-    expect(button(page, "Saw down")).to_be_enabled()  # The short rest of all the buttons is over.
+    expect(button(page, "Put back")).not_to_have_attribute("aria-disabled", "true")  # Its rest is over.
+    assert page.evaluate("[rested.has('Put back'), rested.has('Saw down')]") == [True, False]
     page.mouse.click(start["x"] + start["width"] / 2, start["y"] + start["height"] / 2)
     button(page, "Start").press("Enter")
     expect(button(page, "Start")).to_be_disabled()
