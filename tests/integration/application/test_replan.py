@@ -4,11 +4,12 @@ import csv
 import time
 from dataclasses import replace
 from datetime import UTC
+from types import SimpleNamespace
 
 import pytest
 
 from sawplan import planning
-from sawplan.application import replan
+from sawplan.application import improve, replan
 from sawplan.application.replan import check
 from sawplan.bundled import bundled
 from sawplan.formats.order_line import OrderLine
@@ -175,12 +176,16 @@ def test_when_a_planner_fails_the_last_good_plan_stays_and_feeds_the_saw(shop, m
     assert shop.current().record.id > good.id
 
 
-def test_improve_publishes_only_gains_and_a_new_order_keeps_them(shop):
+def order_the_mills_book(shop):
     shop.configure(
         "planning = { improve_seconds = 1, release_minutes = 0 }\nsaws.holzma.unloading = 'automatic'"
     )
     with (bundled("examples") / "case-study.csv").open() as file:
         shop.order(*(OrderLine.model_validate(row).to_line(UTC) for row in csv.DictReader(file)))
+
+
+def test_improve_publishes_only_gains_and_a_new_order_keeps_them(shop):
+    order_the_mills_book(shop)
     greedy = shop.current().record
     while shop.ask(tasks.get, SAW, "improve").wanted:
         shop.improve()
@@ -191,6 +196,26 @@ def test_improve_publishes_only_gains_and_a_new_order_keeps_them(shop):
 
     shop.order(line("NEW/1", quantity=8))
     assert shop.current().record.sheets <= best.sheets + 2 < greedy.sheets
+
+
+def test_a_better_plan_waits_for_a_replan_that_is_under_way(shop, monkeypatch):
+    order_the_mills_book(shop)
+    shop.do(editing.add, [line("NEW/1", quantity=8)], "planner")
+    shop.take_in()
+    under_way = [shop.do(tasks.take, SAW, "replan", "another worker")]
+
+    def replan_ends(_seconds):
+        if under_way:
+            shop.do(tasks.finish, under_way.pop())
+            shop.do(tasks.ask, SAW, "replan")
+            shop.replan()
+
+    monkeypatch.setattr(improve, "time", SimpleNamespace(monotonic=time.monotonic, sleep=replan_ends))
+    monkeypatch.setattr(improve, "_LULL_SECONDS", 0.01)
+    shop.improve()
+
+    causes = [record.cause for record in reversed(shop.ask(stored_plans.page))]
+    assert causes == ["line_added", "line_added", "improved"]
 
 
 @pytest.mark.parametrize(
