@@ -6,7 +6,9 @@ alternate, so that a drift in the machine's speed falls on both. Everything is o
 """
 
 import asyncio
+import gc
 import multiprocessing
+import os
 import random
 import re
 import statistics
@@ -56,6 +58,7 @@ async def idle(port: int) -> None:
 
 def crowd(port: int, tokens: list[str], connections: int, parent: Connection) -> None:
     """Until the parent says so; then it sends how long each poll took."""
+    os.nice(19)  # In a plant the browsers have machines of their own.
 
     async def run() -> None:
         seconds, opened = [], [asyncio.Event() for _ in tokens]
@@ -123,6 +126,7 @@ def main() -> bool:
         wanted = [{"name": f"board-{number}", "role": "operator"} for number in range(options.boards)]
         tokens = [plant.http.post("/api/tokens", json=token).json()["token"] for token in wanted]
         list(claims(plant, 2, draw))
+        gc.disable()  # A collection in this process would be timed as part of a claim.
         for _ in range(options.rounds):
             quiet += claims(plant, 25, draw)
             with crowded(plant, tokens, options.idle, polls):

@@ -24,6 +24,8 @@ log = structlog.get_logger()
 
 _THREAD_SLICE_SECONDS = 0.0005
 """After each SQL statement a claim may wait this long for a busy thread. Python's default is 0.005."""
+_OBJECTS_PER_COLLECTION = 20_000
+"""More than a page needs. At Python's default of 700, drawing pages soon sets off a full collection."""
 
 
 def serve(folder: DataFolder, config: Path | None, host: str, port: int) -> None:
@@ -39,6 +41,7 @@ def serve(folder: DataFolder, config: Path | None, host: str, port: int) -> None
         loop.turn()
         server = _http_server(database, redis_url)
         gc.freeze()  # Else each full collection walks every module, and holds up a request for 0.1 s.
+        gc.set_threshold(_OBJECTS_PER_COLLECTION)
         gc.enable()
         sys.setswitchinterval(_THREAD_SLICE_SECONDS)
         http = Thread(target=server.run, args=([listener],), name="http", daemon=True)

@@ -68,9 +68,14 @@ class WatchTraffic:
     def __init__(self, app: ASGIApp, traffic: Traffic) -> None:
         self._app = app
         self._traffic = traffic
+        self._next_poll = asyncio.Lock()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope.get("method", "GET") == "GET":
+            # Boards that got the same news ask again together. One at a time, they leave gaps for a claim.
+            if any(name == b"if-none-match" for name, _ in scope.get("headers", ())):
+                async with self._next_poll:
+                    await self._traffic.clear()
             return await self._app(scope, receive, send)
         try:
             if not scope["path"].startswith("/api/jobs/"):

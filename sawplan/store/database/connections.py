@@ -7,7 +7,7 @@ outside them, and so no rule about jobs or stations has to reason about interlea
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from json import loads
 from typing import Self
 
@@ -34,15 +34,16 @@ class Transaction:
         self.on_sqlite = connection.dialect.name == "sqlite"
         self.taken_in: list[int] = []
         """The ids of the waiting events that it began by handling."""
+        self._settings: tuple[int | None, Settings] | None = None
 
     @property
     def settings(self) -> Settings:
         """The settings in force: the last recorded, or the defaults before any are."""
-        return self._recorded[1]
+        return self._recorded()[1]
 
     @property
     def settings_id(self) -> int | None:
-        return self._recorded[0]
+        return self._recorded()[0]
 
     def is_beyond(self, end: datetime, seconds: float) -> bool:
         """Whether a wait of `seconds` can end so late only because the clock has been set back since."""
@@ -50,14 +51,16 @@ class Transaction:
         return (end - self.now).total_seconds() > 1.5 * seconds
 
     def reread_settings(self) -> None:
-        self.__dict__.pop("_recorded", None)
+        self._settings = None
 
-    @cached_property
     def _recorded(self) -> tuple[int | None, Settings]:
-        versions = settings_versions.c
-        newest = select(versions.id, cast(versions.document, Text)).order_by(versions.id.desc()).limit(1)
-        number, document = self.execute(newest).first() or (None, "{}")
-        return number, _parsed(document)
+        # Python 3.11's `cached_property` has one lock for all instances: a slow reader would hold up a claim.
+        if self._settings is None:
+            versions = settings_versions.c
+            newest = select(versions.id, cast(versions.document, Text)).order_by(versions.id.desc()).limit(1)
+            number, document = self.execute(newest).first() or (None, "{}")
+            self._settings = number, _parsed(document)
+        return self._settings
 
 
 @lru_cache(maxsize=4)

@@ -103,17 +103,20 @@ def _plans_between(tx: Transaction, saw: str, after: int, before: int | None) ->
 
 
 def _effect(tx: Transaction, plan_id: int) -> Effect | None:
+    after = stored_plans.record(tx, plan_id)
     try:
-        (change,) = comparison.with_previous(tx, [stored_plans.record(tx, plan_id)])
+        moved = comparison.finishes_moved(tx, after)
     except stored_plans.PlanArchived:
         return None
-    sheets = change.sheets
-    if before := change.before:
+    sheets, late_lines = after.sheets, after.late_lines
+    if after.previous_id:
+        before = stored_plans.record(tx, after.previous_id)
+        sheets, late_lines = sheets - before.sheets, late_lines - before.late_lines
         # A plan starts behind the released jobs, so releases and recalls move sheets that are no change.
         total = select(func.coalesce(func.sum(jobs.c.sheets), 0)).where(listings.jobs_of(before.saw))
         ended_since = jobs.c.finished_at > before.created_at
         recent = ended_since | jobs.c.state.in_(("released", "started"))  # So that the indexes serve.
         sheets += tx.execute(total.where(recent, jobs.c.plan_id == before.id)).scalar_one()
-        recalled = (ended_since, jobs.c.finished_at <= change.after.created_at, jobs.c.sheets_cut.is_(None))
+        recalled = (ended_since, jobs.c.finished_at <= after.created_at, jobs.c.sheets_cut.is_(None))
         sheets -= tx.execute(total.where(*recalled)).scalar_one()
-    return Effect(plan_id, sheets, change.late_lines, sum(bool(c.moved_minutes) for c in change.changed))
+    return Effect(plan_id, sheets, late_lines, moved)

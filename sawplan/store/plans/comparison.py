@@ -1,9 +1,10 @@
 """What changed from one stored plan to another."""
 
+import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 
 from pydantic import BaseModel
 
@@ -13,6 +14,8 @@ from sawplan.store.plans import stored_plans
 from sawplan.store.plans.stored_plans import PlanRecord
 
 _Outcomes = Mapping[str, Outcome]
+_COUNTS_REMEMBERED = 64
+"""An open History page is drawn again after each event, with all but one of the same plans."""
 
 
 class _Lines(BaseModel):
@@ -71,10 +74,26 @@ def with_previous(tx: Transaction, records: Iterable[PlanRecord]) -> list[Differ
     ]
 
 
+def finishes_moved(tx: Transaction, after: PlanRecord) -> int:
+    """How many lines the plan finishes at another time than the plan before it did."""
+    new = stored_plans.packed(tx, after.id)
+    try:
+        return _count_moved(stored_plans.packed(tx, after.previous_id), new) if after.previous_id else 0
+    except stored_plans.PlanArchived:
+        return 0
+
+
+@lru_cache(maxsize=_COUNTS_REMEMBERED)
+def _count_moved(old: bytes, new: bytes) -> int:
+    return sum(bool(change.moved_minutes) for change in _changes(_parsed(old), _parsed(new)))
+
+
 def _outcomes(tx: Transaction, plan_id: int) -> _Outcomes:
-    return {
-        outcome.line: outcome for outcome in _Lines.model_validate_json(stored_plans.text(tx, plan_id)).lines
-    }
+    return _parsed(stored_plans.packed(tx, plan_id))
+
+
+def _parsed(packed: bytes) -> _Outcomes:
+    return {outcome.line: outcome for outcome in _Lines.model_validate_json(zlib.decompress(packed)).lines}
 
 
 def _difference(

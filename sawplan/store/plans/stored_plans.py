@@ -86,9 +86,10 @@ def document(tx: Transaction, plan_id: int) -> dict[str, Any]:
     return unpack(_row(tx, plan_id, plans.c.body).body)
 
 
-def text(tx: Transaction, plan_id: int) -> bytes:
-    """The same JSON, unparsed, for a reader that wants only a part of it."""
-    return zlib.decompress(_row(tx, plan_id, plans.c.body).body)
+def packed(tx: Transaction, plan_id: int) -> bytes:
+    """The same JSON, compressed as it is stored, for a reader that wants only a part of it."""
+    body: bytes = _row(tx, plan_id, plans.c.body).body
+    return body
 
 
 def load(tx: Transaction, plan_id: int) -> tuple[Plan, Snapshot]:
