@@ -116,7 +116,7 @@ def main() -> bool:
     parser = live.parser(__doc__)
     parser.add_argument("--boards", type=int, default=100)
     parser.add_argument("--idle", type=int, default=500, help="connections")
-    parser.add_argument("--rounds", type=int, default=4, help="each of 25 quiet claims and 25 crowded ones")
+    parser.add_argument("--rounds", type=int, default=12, help="each of 25 quiet claims and 25 crowded ones")
     parser.add_argument("--release", action="store_true", help="measure the last release instead")
     options = parser.parse_args()
     draw, quiet, busy, polls = random.Random(1), [], [], []

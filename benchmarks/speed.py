@@ -78,7 +78,9 @@ def main() -> bool:
         met.append(verdict(f"greedy, {book}", f"{took:.2f} s", f"<= {limit} s", took <= limit))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     met.append(verdict("Peak memory", f"{megabytes:.0f} MB", "< 500 MB", megabytes < 500))
-    now, then = release.beside(greedy_seconds, BOOKS / "dated-2000.csv")
+    # By turns, so that a drift in the machine's speed falls on both.
+    rounds = [release.beside(greedy_seconds, BOOKS / "dated-2000.csv") for _ in range(3)]
+    now, then = map(min, zip(*rounds, strict=True))
     measured = f"{now:.2f} s against {then:.2f} s, ratio {now / then:.2f}"
     met.append(verdict("greedy, dated-2000, beside the last release", measured, "<= 0.5", now <= 0.5 * then))
     took = first_compile()
