@@ -7,31 +7,11 @@ from argparse import Namespace
 import psutil
 
 from benchmarks import live
+from tests.support.long_history import add_finished_lines
 from tests.support.plant import Plant
 from tests.support.servers import eventually
 
 NO_SEARCH = "planning.improve_seconds = 0\n"
-
-# Each finished line has its row, its event, and a job that cut it.
-HISTORY = """
-INSERT INTO order_lines (order_no, line_no, material, length, width, quantity, status)
-WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {count})
-SELECT 'OLD', i, 'HB-3.2', 900, 600, 100, 'completed' FROM n;
-
-UPDATE events SET handled_at = at WHERE handled_at IS NULL;
-
-INSERT INTO lines (name, order_id, status, saw, material, length, width, quantity, priority, grain, customer,
-                   cut, damaged, arrived_at, completed_at, mirrored)
-SELECT name, id, status, 'holzma', material, 9000, 6000, 100, 1, 'none', '',
-       100, 0, CURRENT_TIMESTAMP, CURRENT_TIMESTAMP, TRUE
-FROM order_lines WHERE order_no = 'OLD';
-
-INSERT INTO jobs (sequence, state, sheets_cut, finished_at, saw, plan_id, material, board_length, board_width,
-                  sheets, seconds, starts_at, ends_at, lines, released_at, run)
-SELECT -old.id, 'done', sheets, ends_at, saw, plan_id, jobs.material, board_length, board_width,
-       sheets, seconds, starts_at, ends_at, old.name, released_at, run
-FROM order_lines AS old, jobs WHERE old.order_no = 'OLD' AND jobs.id = 1
-"""
 
 
 def burst(options: Namespace) -> bool:
@@ -67,9 +47,7 @@ def history(options: Namespace) -> bool:
     with live.plant(options.database, NO_SEARCH) as plant:
         live.load(plant.open("replan"), live.book("dated-200"))
         before = replan_seconds(plant, 15)
-        with plant.erp.transaction() as run:
-            for statement in HISTORY.format(count=options.history).split(";"):
-                run(statement)
+        add_finished_lines(plant.erp, options.history)
         after = replan_seconds(plant, 15)
     measured = f"median {before:.2f} s without, {after:.2f} s with"
     return live.verdict(

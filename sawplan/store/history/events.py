@@ -14,6 +14,11 @@ from sawplan.store.plans import tasks
 SYSTEM = "sawplan"
 """The actor of what no person or saw asked for."""
 
+# Joined to nothing, or SQLite would take the index of lines, and read through every event there has been.
+_line = events.c.line.concat("")
+UNHANDLED_OF_ORDERS = events.c.handled_at.is_(None) & _line.is_not(None)
+UNHANDLED_OF_STOCK = events.c.handled_at.is_(None) & _line.is_(None)
+
 Kind = Literal[
     # Written by the triggers on order_lines.
     "line_added",

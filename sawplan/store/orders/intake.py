@@ -20,6 +20,7 @@ from sawplan.store.database.triggers import ORDERS, Triggers
 from sawplan.store.errors import Conflict
 from sawplan.store.floor import saws
 from sawplan.store.history import events
+from sawplan.store.history.events import UNHANDLED_OF_ORDERS
 from sawplan.store.orders import consequences, judging, lines, order_rows, renaming
 from sawplan.store.orders.judging import RETURN_TIME, Judge, RowEvent
 from sawplan.store.orders.lines import LineState
@@ -28,12 +29,11 @@ _RELOAD_ROWS = 5
 """So many rows deleted at once may be the first half of a reload."""
 
 _event, _line = tables.events.c, tables.lines.c
-_UNHANDLED = _event.handled_at.is_(None) & _event.line.is_not(None)
 _MISSING = _line.missing_since.is_not(None)
 _UNDECIDED = _MISSING & (_line.status != "deleted")
 _OUTLOOK = select(
     select(tables.feeds.c.fault).filter_by(name=ORDERS.name).scalar_subquery(),
-    exists().where(_UNHANDLED),
+    exists().where(UNHANDLED_OF_ORDERS),
     select(func.min(_line.missing_since)).where(_UNDECIDED).scalar_subquery(),
     select(func.min(_line.missing_since)).where(_MISSING).scalar_subquery(),
     # Asked this way, PostgreSQL uses the index even before it has statistics.
@@ -131,7 +131,7 @@ def require_table(tx: Transaction) -> None:
 def in_doubt(tx: Transaction, names: Collection[str]) -> list[str]:
     """Those of these lines whose rows have been deleted or changed, with no verdict yet."""
     missing = select(_line.name).where(_UNDECIDED, _line.name.in_(names))
-    unread = select(_event.line).where(_UNHANDLED, _event.line.in_(names))
+    unread = select(_event.line).where(UNHANDLED_OF_ORDERS, _event.line.in_(names))
     return sorted(tx.execute(missing.union(unread)).scalars())
 
 
@@ -191,7 +191,9 @@ def _give_up_waiting(tx: Transaction) -> None:
 def _take_in(tx: Transaction) -> list[int]:
     # Rows commit out of id order on PostgreSQL, so events are marked one by one, never by a high-water mark.
     columns = (_event.id, _event.at, _event.kind, _event.actor, _event.line, _event.detail)
-    unhandled = [RowEvent(*row) for row in tx.execute(select(*columns).where(_UNHANDLED).order_by(_event.id))]
+    unhandled = [
+        RowEvent(*row) for row in tx.execute(select(*columns).where(UNHANDLED_OF_ORDERS).order_by(_event.id))
+    ]
     news = _News()
     for event in unhandled:
         if event.kind == "line_renamed":
@@ -324,7 +326,11 @@ def _mirror(tx: Transaction) -> None:
         states: Mapping[str, LineState] = {state.name: state for state in batch}
         rows = order_rows.named(tx, states, lock=True)
         # What another program has written since the events were read is newer than these verdicts.
-        newer = set() if tx.on_sqlite else set(tx.execute(select(_event.line).where(_UNHANDLED)).scalars())
+        newer = (
+            set()
+            if tx.on_sqlite
+            else set(tx.execute(select(_event.line).where(UNHANDLED_OF_ORDERS)).scalars())
+        )
         reached = [row for name, row in rows.items() if name not in newer]
         order_rows.show(
             tx, [(row, _shown(row, states[row.name]), states[row.name].reason) for row in reached]

@@ -189,8 +189,10 @@ def save(tx: Transaction, states: Sequence[LineState]) -> None:
 
 def let_give_way(tx: Transaction, saw: str, names: Set[str]) -> None:
     """Of the saw's open lines and its stacks, these and no others."""
-    own = lines.c.saw == saw, (lines.c.status == "open") | lines.c.station.is_not(None)
-    before = set(tx.execute(select(lines.c.name).where(*own, lines.c.gives_way)).scalars())
+    giving_way = select(lines.c.name).where(lines.c.saw == saw, lines.c.gives_way)
+    # As a union, since each half has an index.
+    own = giving_way.filter_by(status="open").union(giving_way.where(lines.c.station.is_not(None)))
+    before = set(tx.execute(own).scalars())
     for batch in batches(list(before ^ names)):
         tx.execute(
             update(lines)

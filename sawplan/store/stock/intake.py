@@ -21,6 +21,7 @@ from sawplan.store.database.tables import rejected_counts
 from sawplan.store.database.triggers import COUNTS
 from sawplan.store.errors import Invalid
 from sawplan.store.history import events
+from sawplan.store.history.events import UNHANDLED_OF_STOCK
 from sawplan.store.orders.judging import RETURN_TIME
 from sawplan.store.stock import admission, boards, consequences, count_rows
 from sawplan.store.stock.boards import BoardState
@@ -31,10 +32,9 @@ from sawplan.wording import phrase
 _SHARED_BOARD = phrase("several rows count this board; keep one.")
 
 _event, _board = tables.events.c, tables.boards.c
-_UNHANDLED = _event.handled_at.is_(None) & _event.line.is_(None)
 _OUTLOOK = select(
     select(tables.feeds.c.fault).filter_by(name=COUNTS.name).scalar_subquery(),
-    exists().where(_UNHANDLED),
+    exists().where(UNHANDLED_OF_STOCK),
     select(func.min(_board.missing_since)).where(_board.missing_since.is_not(None)).scalar_subquery(),
 )
 
@@ -81,7 +81,7 @@ def _long_ago(tx: Transaction, moment: datetime | None) -> bool:
 
 def _take_in(tx: Transaction) -> list[int]:
     # Events first: a row that is newer than they are has another event on its way.
-    told = tx.execute(select(tables.events).where(_UNHANDLED).order_by(_event.id)).all()
+    told = tx.execute(select(tables.events).where(UNHANDLED_OF_STOCK).order_by(_event.id)).all()
     if (rows := count_rows.read(tx)) is None:
         return []
     history: dict[BoardKey, list[_Write]] = defaultdict(list)
