@@ -48,6 +48,8 @@ def history(options: Namespace) -> bool:
         live.load(plant.open("replan"), live.book("dated-200"))
         before = replan_seconds(plant, 15)
         add_finished_lines(plant.erp, options.history)
+        if options.database == "postgresql":
+            plant.erp.run("ANALYZE")  # As the server would have by itself, over the years.
         after = replan_seconds(plant, 15)
     measured = f"median {before:.2f} s without, {after:.2f} s with"
     return live.verdict(

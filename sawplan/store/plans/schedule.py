@@ -6,7 +6,7 @@ from datetime import datetime
 
 from sqlalchemy import delete, exists, select, update
 
-from sawplan.cutting import Plan, Run
+from sawplan.cutting import Pattern, Plan, Run
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import planned_runs
@@ -44,11 +44,9 @@ def current(tx: Transaction, saw: str) -> Schedule | None:
         pattern = run.pattern.without({p.line for p in parts if {p.length, p.width} != sizes.get(p.line)})
         if pattern.yields and pattern.material in work.snapshot.materials:
             start = calendar.next_open(clock)
-            clock = calendar.after(
-                start, _seconds(work.snapshot, pattern_run := replace(run, pattern=pattern))
-            )
+            clock = calendar.after(start, _seconds(work.snapshot, pattern, run.sheets))
             stations = {name: run.stations[name] for name in pattern.yields}
-            rest.append(replace(pattern_run, start=start, end=clock, stations=stations))
+            rest.append(Run(pattern, run.sheets, start, clock, stations))
     plan = replace(ahead(work, rest), method=record.method, rejected=tuple(lines.rejections(tx, saw)))
     if short := levels.shortages(tx, saw):
         plan = replace(plan, short=short, lacking=levels.lacking(tx, saw))
@@ -85,7 +83,8 @@ def record_release(
 ) -> list[int]:
     """Make jobs of the plan's `front`, and return their ids. `after` is the saw as they will leave it."""
     assert state.plan_id is not None
-    added = jobs.add(tx, state.name, state.plan_id, [(run, _seconds(after, run)) for run in front])
+    timed = [(run, _seconds(after, run.pattern, run.sheets)) for run in front]
+    added = jobs.add(tx, state.name, state.plan_id, timed)
     advance(tx, state, rest, after.start)
     return added
 
@@ -109,6 +108,6 @@ def replanning(tx: Transaction, saw: str) -> bool:
     return task is not None and task.pending
 
 
-def _seconds(snapshot: Snapshot, run: Run) -> float:
+def _seconds(snapshot: Snapshot, pattern: Pattern, sheets: int) -> float:
     saw = snapshot.saw
-    return saw.books(snapshot.materials[run.pattern.material], run.sheets) * saw.cycle_seconds(run.pattern)
+    return saw.books(snapshot.materials[pattern.material], sheets) * saw.cycle_seconds(pattern)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import JSONResponse
+from pydantic_core import to_json
 
 from sawplan.application import calibration, exports
 from sawplan.application.fetch_list import FetchList, fetch_list
@@ -61,7 +62,8 @@ def get_current_plan(_: ViewerOrSaw, database: Db, saw: Text) -> Response:
     with database.read() as tx:
         current = _current(tx, saw)
     standing = {"jobs": [job.id for job in current.jobs], "replanning": current.replanning}
-    return JSONResponse({"id": current.record.id, **plan_to_json(current.plan), **standing})
+    document = {"id": current.record.id, **plan_to_json(current.plan), **standing}
+    return Response(to_json(document), media_type="application/json")  # In a fifth of the time of `json`.
 
 
 @router.get("/{saw}/plan/export", response_class=Response, responses=downloads.described())
