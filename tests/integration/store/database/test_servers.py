@@ -3,9 +3,12 @@
 import secrets
 import sqlite3
 import stat
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
+from threading import Event
 
 import pytest
+from sqlalchemy import event
 
 from sawplan.errors import SawplanError
 from sawplan.store import Database, DatabaseUnavailable
@@ -107,3 +110,20 @@ def test_a_new_database_is_in_its_folder_and_only_its_owner_can_read_it(tmp_path
         schema.migrate(database)
         files = {path: stat.S_IMODE(path.stat().st_mode) for path in tmp_path.rglob("*") if path.is_file()}
     assert files == {folder.path / f"sawplan.db{side}": 0o600 for side in ("", "-wal", "-shm")}
+
+
+def test_a_reader_that_stalls_on_the_settings_holds_up_no_other(shop):
+    stalled, answered, waits = Event(), Event(), []
+
+    @event.listens_for(shop.database.engine, "before_cursor_execute")
+    def stall_once(_connection, _cursor, statement, *_):
+        if "settings_versions" in statement and not stalled.is_set():
+            stalled.set()
+            waits.append(answered.wait(30))
+
+    with ThreadPoolExecutor() as pool:
+        pool.submit(shop.ask, lambda tx: tx.settings)
+        stalled.wait(30)
+        shop.do(lambda tx: tx.settings)
+        answered.set()
+    assert waits == [True]
