@@ -6,6 +6,16 @@ import shutil
 import pytest
 
 QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run")
+ABOVE_THE_STORE = ("tests/integration/daemon/", "tests/acceptance/")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The databases differ in the store. Above it, the repeat on PostgreSQL is left to `.ci/run`."""
+    for item in items:
+        options = item.callspec.params.values() if hasattr(item, "callspec") else ()
+        if item.nodeid.startswith(ABOVE_THE_STORE) and "postgresql" in options:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
