@@ -77,7 +77,10 @@ def upgrade() -> None:
             name, "boards", [column], sqlite_where=sa.text(where), postgresql_where=sa.text(where)
         )
     op.create_table(
-        "stock_moves", *_board_key(), sa.Column("job_id", ID, primary_key=True, autoincrement=False)
+        "stock_moves",
+        *_board_key(),
+        sa.Column("job_id", ID, primary_key=True, autoincrement=False),
+        sa.Column("sheets", ID, nullable=False),
     )
     op.create_table(
         "rejected_counts",

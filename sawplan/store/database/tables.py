@@ -404,7 +404,11 @@ boards = Table(
 
 # The jobs whose reports have moved a board's stock since its last count.
 stock_moves = Table(
-    "stock_moves", metadata, *_board_key(), Column("job_id", Id, primary_key=True, autoincrement=False)
+    "stock_moves",
+    metadata,
+    *_board_key(),
+    Column("job_id", Id, primary_key=True, autoincrement=False),
+    _required("sheets", Id),  # What they have added in all, or taken if it is negative.
 )
 
 # The rows of board_stock that count for nothing, by their key as it is written.

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sqlalchemy import delete, insert, select
+from sqlalchemy import delete, insert, select, update
 
 from sawplan.cutting import BoardKey
 from sawplan.store.database.connections import Transaction
@@ -32,9 +32,16 @@ def after_report(tx: Transaction, job: Job, sheets: int) -> None:
             continue
         move = {"job_id": job.id, **key._asdict()}
         if first:
-            tx.execute(insert(stock_moves), move)
-        if first or tx.execute(select(stock_moves).filter_by(**move)).first():
-            boards.save(tx, moved(state, more * per_sheet, cost))
+            tx.execute(insert(stock_moves), move | {"sheets": 0})
+        so_far = tx.execute(select(stock_moves.c.sheets).filter_by(**move)).scalar()
+        if so_far is None:
+            continue
+        # Offcuts never fall below 0, so a correction must not give back what its report could not take.
+        least, most = sorted((0, more * per_sheet))
+        after = moved(state, min(max(least, sheets * per_sheet - so_far), most), cost)
+        boards.save(tx, after)
+        so_far += (after.on_hand or 0) - state.on_hand
+        tx.execute(update(stock_moves).filter_by(**move).values(sheets=so_far))
 
 
 def forget(tx: Transaction, key: BoardKey) -> None:

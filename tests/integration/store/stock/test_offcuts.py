@@ -60,6 +60,27 @@ def test_an_offcut_that_is_not_there_is_not_cut(shop, way):
     assert [job.run.pattern.board.offcut for job in shop.queue()] == [False]
 
 
+def test_a_correction_does_not_bring_back_an_offcut_that_was_scrapped(shop):
+    shop.order(panel("A/1", 1000))
+    shop.cut_next()
+    shop.order(panel("A/2", 900))
+    job = shop.start_next()
+    shop.do(editing.scrap, size(LEFT), None, "operator")
+    shop.do(reports.done, job.id, "saw")
+    shop.do(reports.correct, job.id, "operator", sheets=0)
+    assert on_hand(shop, LEFT) == 0
+
+
+def test_a_correction_and_its_reversal_do_not_make_a_used_offcut_again(shop):
+    shop.order(panel("A/1", 1000))
+    first = shop.cut_next()
+    shop.order(panel("A/2", 900))
+    shop.cut_next()
+    for sheets in (0, 1):
+        shop.do(reports.correct, first.id, "operator", sheets=sheets)
+    assert on_hand(shop, LEFT) == 0
+
+
 def test_offcuts_are_added_by_hand_and_counted_by_sql(shop):
     shop.do(editing.receive, size(("mdf", 2800, 1000)), 1, "operator")
     shop.erp.run(INSERT, "MDF", 900, 400, 2)
