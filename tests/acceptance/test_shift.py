@@ -95,6 +95,7 @@ class Operator:
                 (seen if seen.is_visible() else control).evaluate_all("all => all[0]?.click()")
             return done(self.look())
 
+        self.page.wait_for_load_state()  # A scripted click can reach a page that is not shown yet.
         self.presses += 1
         eventually(tried, what)
 

@@ -80,3 +80,20 @@ def test_settings_are_saved_only_after_their_dry_run_and_a_token_is_made_and_rev
     press(board.get_by_role("dialog"), "Revoke")
     expect(board.locator("#tokens")).not_to_contain_text("night-shift")
     assert holder.get("/api/orders").status_code == 401
+
+
+def test_on_a_slow_network_no_button_shows_before_the_script_that_works_it(board):
+    network = board.context.new_cdp_session(board)
+    network.send("Network.enable")
+    network.send("Network.setCacheDisabled", {"cacheDisabled": True})
+    network.send(
+        "Network.emulateNetworkConditions",
+        {"offline": False, "latency": 200, "downloadThroughput": -1, "uploadThroughput": -1},
+    )
+    for address in ("/", "/upload"):
+        board.goto(address)
+        shown = board.wait_for_function("() => performance.getEntriesByType('paint')[0]?.startTime")
+        arrivals = board.evaluate(
+            "performance.getEntriesByType('resource').map((file) => [file.name, file.responseEnd])"
+        )
+        assert max(at for name, at in arrivals if name.endswith(".js")) <= shown.json_value()
