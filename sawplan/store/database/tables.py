@@ -9,6 +9,7 @@ from sqlalchemy import (
     Boolean,
     CheckConstraint,
     Column,
+    ColumnElement,
     Computed,
     DateTime,
     Dialect,
@@ -54,6 +55,11 @@ def _required(name: str, *definition: Any, **options: Any) -> Column[Any]:
 def _partial(name: str, column: str, where: str) -> Index:
     """An index of the few rows that are live, so that history costs them nothing."""
     return Index(name, column, sqlite_where=text(where), postgresql_where=text(where))
+
+
+def unindexed(column: ColumnElement[str]) -> ColumnElement[str]:
+    """The same text, written so that a condition on it cannot use the column's index."""
+    return column.concat("")
 
 
 metadata = MetaData()

@@ -34,7 +34,7 @@ def timings(tx: Transaction, saw: str, limit: int) -> list[Timing]:
     )
     job = tables.jobs.c
     whole = select(tables.jobs).where(
-        jobs_of(saw), job.state.concat("") == "done", job.sheets_cut == job.sheets
+        jobs_of(saw), tables.unindexed(job.state) == "done", job.sheets_cut == job.sheets
     )
     found = []
     for done in map(jobs.from_row, tx.execute(whole.order_by(job.id.desc()).limit(limit))):

@@ -24,9 +24,8 @@ _AT_STATION = job_lines.c.station == bindparam("station")
 _LAST_JOB = (
     select(job_lines.c.job_id)
     .join(tables.jobs)
-    .where(
-        _AT_STATION, tables.jobs.c.saw.concat("") == bindparam("saw")
-    )  # So that the station's index is used.
+    # So that the station's index is used.
+    .where(_AT_STATION, tables.unindexed(tables.jobs.c.saw) == bindparam("saw"))
     .where(or_(tables.jobs.c.sheets_cut > 0, job_lines.c.pallet == "freed"))
     .order_by(job_lines.c.job_id.desc())
     .limit(1)

@@ -7,7 +7,7 @@ from sqlalchemy import func, or_, select
 
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.paging import Page
-from sawplan.store.database.tables import causes, events, jobs, plans
+from sawplan.store.database.tables import causes, events, jobs, plans, unindexed
 from sawplan.store.history import listings
 from sawplan.store.history.events import SYSTEM
 from sawplan.store.history.listings import Event
@@ -93,7 +93,7 @@ def page(tx: Transaction, saw: str, cursor: int | None = None, limit: int = 50) 
 
 def _answer(tx: Transaction, saw: str, event_id: int) -> int | None:
     """The first of the saw's plans that was made for this event or a later one."""
-    later = select(causes.c.plan_id).where(causes.c.event_id >= event_id, causes.c.saw.concat("") == saw)
+    later = select(causes.c.plan_id).where(causes.c.event_id >= event_id, unindexed(causes.c.saw) == saw)
     return tx.execute(later.order_by(causes.c.event_id).limit(1)).scalar()
 
 

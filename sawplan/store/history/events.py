@@ -7,15 +7,15 @@ from typing import Any, Literal
 from sqlalchemy import delete, func, insert, select, update
 
 from sawplan.store.database.connections import Transaction
-from sawplan.store.database.tables import causes, events
+from sawplan.store.database.tables import causes, events, unindexed
 from sawplan.store.orders.lines import batches
 from sawplan.store.plans import tasks
 
 SYSTEM = "sawplan"
 """The actor of what no person or saw asked for."""
 
-# Joined to nothing, or SQLite would take the index of lines, and read through every event there has been.
-_line = events.c.line.concat("")
+# SQLite would take the index of lines, and read through every event there has been.
+_line = unindexed(events.c.line)
 UNHANDLED_OF_ORDERS = events.c.handled_at.is_(None) & _line.is_not(None)
 UNHANDLED_OF_STOCK = events.c.handled_at.is_(None) & _line.is_(None)
 

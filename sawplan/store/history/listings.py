@@ -90,8 +90,8 @@ def damage_in(tx: Transaction, reported: Collection[Job]) -> dict[int, dict[str,
 
 
 def jobs_of(saw: str) -> ColumnElement[bool]:
-    """Written so that no index serves it: SQLite would prefer the saw's, and read every job ever cut."""
-    return tables.jobs.c.saw.concat("") == saw
+    """SQLite would prefer the saw's index, and read every job ever cut."""
+    return tables.unindexed(tables.jobs.c.saw) == saw
 
 
 def event_page(
