@@ -13,7 +13,7 @@ pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
 
 FINISHED_LINES = 5000
 STEPS_A_CALL = 100
-EVERYDAY_PAGES = ("/", "/plan", "/stock", "/line?name=A/1", f"/api/saws/{SAW}/plan", "/readyz")
+EVERYDAY_PAGES = ("/", "/plan", "/stock", "/line?name=A/1", f"/api/saws/{SAW}/plan")
 """Orders is not among them, since it counts the finished lines."""
 
 
@@ -55,7 +55,9 @@ def test_no_everyday_statement_reads_through_the_finished_work(api, shop, redis)
     shop.erp.run("DELETE FROM order_lines WHERE name = 'B/1'")
     shop.settle()
     loop.turn()
-    assert all(api.admin.get(page).status_code in (200, 503) for page in EVERYDAY_PAGES)
+    for page in EVERYDAY_PAGES:
+        assert api.admin.get(page).status_code == 200, page
+    assert api.admin.get("/readyz").status_code in (200, 503)  # No worker runs here.
 
     assert steps
     heavy = [" ".join(statement.split()) for statement, most in steps.items() if most > FINISHED_LINES]
