@@ -61,3 +61,21 @@ def release(
         stacks = unloaded(saw, stacks, stations, closing=stations.keys() - lines.keys())
     after = replace(snapshot, lines=tuple(lines.values()), start=clock, stacks=stacks, stock=stock)
     return Release(tuple(jobs), tuple(rest), after)
+
+
+def unmade(runs: Sequence[Run], before: Snapshot, now: Snapshot) -> list[Run]:
+    """Runs that were planned from `before`, less the first sheets whose parts have been released since.
+
+    A repair would take the surplus from each line's last runs instead, and so upset the whole sequence.
+    """
+    made = {line.name: line.made for line in before.lines}
+    since = {line.name: max(0, line.made - made.get(line.name, 0)) for line in now.lines if line.needed}
+    rest = []
+    for run in runs:
+        counts = {name: count for name, count in run.pattern.yields.items() if name in since}
+        sheets = min([run.sheets, *(since[name] // count for name, count in counts.items())])
+        for name, count in counts.items():
+            since[name] -= sheets * count
+        if sheets < run.sheets:
+            rest.append(replace(run, sheets=run.sheets - sheets))
+    return rest

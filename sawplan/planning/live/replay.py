@@ -8,6 +8,7 @@ from sawplan.planning.live import policy
 from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS, LiveParams
 from sawplan.planning.live.recipe import Recipe
 from sawplan.planning.model.stopwatch import Stopwatch
+from sawplan.planning.release import unmade
 
 
 def make_again(recipe: Recipe) -> Plan | None:
@@ -30,7 +31,7 @@ def make_again(recipe: Recipe) -> Plan | None:
 def refit(plan: Plan, recipe: Recipe, params: LiveParams = DEFAULT_LIVE_PARAMS) -> Plan | None:
     """The plan, fitted to the recipe's last start. An improvement that no longer pays is given up."""
     *_, before, now = recipe.starts
-    repaired = solver.repair(now.snapshot, plan.runs)
+    repaired = solver.repair(now.snapshot, unmade(plan.runs, before.snapshot, now.snapshot))
     if recipe.task == "improve":
         found = replace(repaired, method=plan.method)
         return policy.judge(found, now.snapshot, now.current, recipe.pace).better

@@ -15,6 +15,7 @@ from sawplan.bundled import bundled
 from sawplan.formats.order_line import OrderLine
 from sawplan.planning import solver
 from sawplan.planning.live import policy
+from sawplan.store.floor import reports
 from sawplan.store.orders import editing
 from sawplan.store.plans import publishing, stored_plans, tasks
 from tests.support.shop import SAW, line
@@ -69,6 +70,29 @@ def test_a_line_that_arrives_meanwhile_only_asks_for_another_plan(shop, monkeypa
     shop.order(line("A/1", quantity=9000))
     shop.settle()
     assert [names(plan) for plan in stored(shop)] == [{"A/1"}, {"A/1", "B/1"}]
+
+
+def test_jobs_released_meanwhile_leave_the_rest_of_the_plan_as_it_was(shop, monkeypatch):
+    def to_come():
+        return [(run.pattern, run.sheets) for run in shop.ask(publishing.starting_point, SAW).runs]
+
+    def start_the_next(_):
+        shop.start_next()
+        shop.top_up()
+        expected.append(to_come())
+
+    sizes = [(2032, 1219), (864, 762), (1575, 762), (1200, 700), (1830, 915), (1100, 530), (1390, 1050)]
+    shop.order(*(line(f"A/{n}", *size, 7000 + 5000 * (n % 2)) for n, size in enumerate(sizes)))
+    shop.start_next()
+    expected, plans = [], len(stored(shop))
+    meanwhile(monkeypatch, "replan", start_the_next, times=100)
+    monkeypatch.setattr(policy, "_with_greedy", lambda plan, _: plan)  # Its plan might pay for a change.
+    while to_come():
+        shop.do(reports.done, shop.queue()[0].id, "saw")
+        shop.do(tasks.ask, SAW, "replan")
+        shop.replan()
+        assert to_come() == expected[-1]
+    assert len(stored(shop)) - plans == len(expected) > 10
 
 
 def test_a_plan_is_published_though_every_attempt_is_overtaken(shop, monkeypatch):
