@@ -181,7 +181,7 @@ def test_a_shift_with_a_wrong_press_a_rush_a_breakdown_and_a_shortage(browser, p
             operator.work(3)
             damaged = wrong_presses(operator)
             operator.work(3)
-            rush(operator, office)
+            rush(operator, office, plant)
             breakdown(operator)
             operator.work(3)
             shortage(operator)
@@ -230,17 +230,23 @@ def wrong_presses(operator: Operator) -> int:
     return damaged
 
 
-def rush(operator: Operator, office) -> None:
+def rush(operator: Operator, office, plant: Plant) -> None:
+    """The ledger's minutes do not move Sawplan's clock, so only the forecast can be held to the rush."""
+
+    def in_time() -> bool:
+        line = plant.http.get("/api/line", params={"name": "SO-9/1"}).json()
+        times = [datetime.fromisoformat(line[key]) for key in ("finish", "rush_due") if line[key]]
+        return len(times) == 2 and times[0] <= times[1]
+
     saw = operator.saw
     add_order(office, saw, "SO-9", RUSH)
     press(office.get_by_role("row").filter(has_text="SO-9/1"), "Rush")
     expect(office.get_by_role("dialog")).to_contain_text("Extra sheets")
     press(office, "Rush it")
     expect(office.get_by_role("dialog")).to_have_count(0)
-    asked = saw.minutes
     while saw.good["SO-9/1"] < saw.ordered["SO-9/1"]:
+        eventually(in_time, "the rushed line to be planned in time")
         operator.work(1)
-        assert saw.minutes - asked < 150
 
 
 def breakdown(operator: Operator) -> None:

@@ -62,6 +62,9 @@ def test_a_rush_line_overtakes_the_rest_and_is_on_time(shop):
     after = {outcome.line: outcome for outcome in shop.current().plan.outcomes}["R/1"]
     assert rushed.line.priority == 10
     assert after.finish <= rushed.rush_due < before.finish
+    while shop.line("R/1").status == "open":
+        shop.cut_next()
+    assert shop.now <= rushed.rush_due
 
 
 def test_a_rush_line_that_must_wait_for_a_station_is_given_the_time(shop):
