@@ -28,12 +28,13 @@ def test_the_documented_acl_suffices_and_every_process_follows_a_failover(tmp_pa
         plant.start("saw", "saw", "--simulate", "--speed", "1e6")
 
         def denied():
-            return [entry["object"] for server in (old, new) for entry in server.client.acl_log()]
+            refused = {entry["object"] for server in (old, new) for entry in server.client.acl_log()}
+            return refused - {"client|setinfo"}  # The manual makes it optional.
 
         def cut(order):
             plant.erp.insert([(order, "1", "HB-3.2", 2032, 1219, 50)])
             eventually(lambda: denied() or plant.erp.statuses()[f"{order}/1"] == "completed", "the cut")
-            assert denied() == []
+            assert not denied()
 
         cut("BEFORE")
         # The old primary becomes a replica, and keeps its clients.
@@ -44,4 +45,4 @@ def test_the_documented_acl_suffices_and_every_process_follows_a_failover(tmp_pa
         eventually(plant.ready, "the plant to be ready again")
         assert plant.http.get("/metrics").is_success
         assert [plant.stop(name) for name in list(plant.processes)] == [0, 0, 0]
-        assert denied() == []
+        assert not denied()
