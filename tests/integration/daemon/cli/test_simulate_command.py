@@ -31,11 +31,11 @@ def test_no_line_is_cut_before_its_order_arrives(book):
     for replay in replays.values():
         assert (replay["plans"], replay["late_lines"]) == (3, 0)
         assert replay["max_open_stacks"] <= 4
-        # The quarter of an hour that was released when it came is frozen.
-        assert (
-            min(run["start"] for run in replay["cut"]["runs"] if "RUSH/1" in run["stations"])
-            >= "2027-01-04T06:45"
-        )
+        jobs = replay["cut"]["runs"]
+        for line, arrives in ("RUSH/1", "2027-01-04T06:30:00+00:00"), ("SO-2/1", "2027-01-04T08:10:00+00:00"):
+            # The job that had begun when it came, and the next, are never replaced.
+            next_start = min(job["start"] for job in jobs if job["start"] > arrives)
+            assert min(job["start"] for job in jobs if line in job["stations"]) > next_start
         assert replay["recut_percent"] > 0 or replay["moved_minutes"] > 0
 
 
