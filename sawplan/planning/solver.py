@@ -1,6 +1,6 @@
 """Planning's entry points: a snapshot goes in, and a plan that has passed the checker comes out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from functools import partial
 from typing import Literal, get_args
 
@@ -95,12 +95,14 @@ def worth_another_round(before: Plan, after: Plan) -> bool:
     return min(gain, gap) > _WORTH_ANOTHER_ROUND
 
 
-def verify(plan: Plan, snapshot: Snapshot) -> list[str]:
-    """Every rule that the plan breaks as a plan for this snapshot."""
-    saw, materials = snapshot.saw, snapshot.materials
+def verify(plan: Plan, snapshot: Snapshot, giving_way: Container[str] = ()) -> list[str]:
+    """Every rule that the plan breaks as a plan for this snapshot. See `plan_faults` for `giving_way`."""
+    saw, materials, stacks = snapshot.saw, snapshot.materials, snapshot.stacks
     lines = [line for line in snapshot.lines if not obstacle(line, saw, materials)]
     faults = list(
-        plan_faults(plan, saw, materials, lines, snapshot.overrun_percent, snapshot.stacks, snapshot.offcuts)
+        plan_faults(
+            plan, saw, materials, lines, snapshot.overrun_percent, stacks, snapshot.offcuts, giving_way
+        )
     )
     if not faults:  # The other checks take each run to be one that the saw can cut.
         faults += stock_faults(plan, saw, materials, snapshot.stock)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime, timedelta
 
 from sawplan.cutting.checker.patterns import cutting_seconds, offcut_faults, part_counts, pattern_faults
@@ -23,8 +23,12 @@ def plan_faults(
     overrun_percent: float,
     stacks: Mapping[str, int],
     offcuts: OffcutRules | None = None,
+    giving_way: Container[str] = (),
 ) -> Iterator[str]:
-    """Every rule that the plan breaks, as a plan for these lines from these open stacks."""
+    """Every rule that the plan breaks, as a plan for these lines from these open stacks.
+
+    The pallet of a line in `giving_way` is taken off when another line needs its station, and may come back.
+    """
     by_name = {line.name: line for line in lines}
     made: Counter[str] = Counter()
     clock, counts = plan.start, [part_counts(run.pattern) for run in plan.runs]
@@ -57,7 +61,7 @@ def plan_faults(
             yield f"{name}: {made[name]} planned where {line.quantity - line.made} are needed"
     # The part pallet of a short line is taken off as soon as the plan has nothing more for it.
     standing = {name: at for name, at in stacks.items() if made[name] or name not in declared}
-    yield from _station_faults(plan.runs, counts, saw, standing)
+    yield from _station_faults(plan.runs, counts, saw, standing, giving_way)
 
 
 def stock_faults(
@@ -113,7 +117,11 @@ def cost_faults(plan: Plan, saw: Saw, materials: Mapping[str, Material], costs: 
 
 
 def _station_faults(
-    runs: Sequence[Run], counts: Sequence[Mapping[str, int]], saw: Saw, stacks: Mapping[str, int]
+    runs: Sequence[Run],
+    counts: Sequence[Mapping[str, int]],
+    saw: Saw,
+    stacks: Mapping[str, int],
+    giving_way: Container[str],
 ) -> Iterator[str]:
     last = {name: number for number, own in enumerate(counts, 1) for name in own}
     highest = saw.stations + (saw.unloading == "manual")
@@ -125,6 +133,8 @@ def _station_faults(
             yield f"run {number}: it uses a station that the saw lacks"
         if saw.unloading != "pallets":
             held = {}
+        needed = {station for name, station in run.stations.items() if held.get(name) != station}
+        held = {name: at for name, at in held.items() if name not in giving_way or at not in needed}
         for name, station in run.stations.items():
             if held.setdefault(name, station) != station:
                 yield f"run {number}: {name} leaves station {held[name]} before its stack closes"

@@ -7,7 +7,8 @@ from datetime import datetime
 from itertools import count, groupby
 from statistics import fmean
 
-from sawplan.cutting import Line, Plan, Rejection, Run
+from sawplan.cutting import Line, Plan, Rejection, Run, Saw
+from sawplan.cutting.model.stacks import last_runs, unloaded
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.live import policy
 from sawplan.planning.live.current_plan import CurrentPlan
@@ -28,6 +29,8 @@ class Simulation:
     """The share of planned sheets that the next order's plan cuts another way, on average."""
     moved_minutes: float
     """How far the next order's plan moves a line's finish, on average."""
+    max_open_stacks: int
+    """Unlike the figure in `cut`, this leaves out a short line's pallet while it is off the saw."""
 
     @property
     def new_board(self) -> float:
@@ -76,9 +79,10 @@ def simulate(
         short=saw.last_plan.short if saw.last_plan else (),
         lacking=saw.last_plan.lacking if saw.last_plan else {},
     )
-    if faults := verify(cut, saw.rack.supplying(whole, saw.jobs)):
+    if faults := verify(cut, saw.rack.supplying(whole, saw.jobs), giving_way=saw.ever_short):
         raise PlanningError(f"What the simulated saw cut failed its check: {'; '.join(faults[:5])}.")
-    return Simulation(cut, plans, round(fmean(recut or [0]), 1), round(fmean(moved or [0]), 1))
+    stacks = _max_open_stacks(cut, plant.saw)
+    return Simulation(cut, plans, round(fmean(recut or [0]), 1), round(fmean(moved or [0]), 1), stacks)
 
 
 class _SimulatedSaw:
@@ -92,6 +96,8 @@ class _SimulatedSaw:
         self.current = CurrentPlan()
         self.last_plan: Plan | None = None
         self.rejected: dict[str, Rejection] = {}
+        self.ever_short: set[str] = set()
+        """One plan may take such a line's pallet off, and a later one cut more of it."""
 
     def cut_until(self, now: datetime) -> None:
         """Release what the saw has cut by now, and the near future beyond it."""
@@ -125,6 +131,7 @@ class _SimulatedSaw:
             result = policy.Replanned(solve(behind, method))
         plan = self.last_plan = result.plan
         self.rejected |= {rejection.line: rejection for rejection in plan.rejected}
+        self.ever_short |= {shortage.line for shortage in plan.short}
         self.current = CurrentPlan(
             plan.runs, self.current.replaceable, plan.summary.late_hours, result.repair_loss
         )
@@ -137,6 +144,7 @@ class _SimulatedSaw:
             )
             if last.better:
                 jobs, self.last_plan = self.current.replaceable, last.better
+                self.ever_short |= {shortage.line for shortage in last.better.short}
                 kept, rest = jobs_kept(jobs, last.better.runs)
                 self.current = CurrentPlan(rest, jobs[:kept], last.better.summary.late_hours)
             if not last.worth_another:
@@ -146,6 +154,19 @@ class _SimulatedSaw:
 
     def _behind(self, jobs: Sequence[Run]) -> Snapshot:
         return release(self.snapshot, jobs, math.inf, math.inf).snapshot
+
+
+def _max_open_stacks(cut: Plan, saw: Saw) -> int:
+    if saw.unloading != "pallets":
+        return cut.summary.max_open_stacks
+    last, most = last_runs([job.stations for job in cut.runs]), 0
+    standing: dict[str, int] = {}
+    for index, job in enumerate(cut.runs):
+        standing = unloaded(
+            saw, {line: at for line, at in standing.items() if last[line] >= index}, job.stations
+        )
+        most = max(most, len(standing))
+    return most
 
 
 def _moved_minutes(before: Sequence[Run], after: Sequence[Run]) -> float:

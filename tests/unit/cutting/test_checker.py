@@ -17,9 +17,11 @@ PATTERN = Pattern("HB-3.2", HARDBOARD.boards[0], (HEAD,), (STRIP,))
 RUN = Run(PATTERN, 100, START, START + timedelta(seconds=3 * 122), {"A/1": 1, "B/1": 2})
 
 
-def faults(*runs, lines=(A, B), stacks=None, **saw):
+def faults(*runs, lines=(A, B), stacks=None, giving_way=(), **saw):
     plan = Plan("holzma", "greedy", START, runs or (RUN,), lines)
-    return " | ".join(plan_faults(plan, Saw(**saw), {"HB-3.2": HARDBOARD}, lines, 1, stacks or {}))
+    return " | ".join(
+        plan_faults(plan, Saw(**saw), {"HB-3.2": HARDBOARD}, lines, 1, stacks or {}, None, giving_way)
+    )
 
 
 def cut(**changes):
@@ -179,3 +181,6 @@ def test_a_stack_is_open_through_runs_that_do_not_hold_it():
     runs = run(0, only_a, 50, {"A/1": 1}), run(1, only_b, 100, {"B/1": 1}), run(2, only_a, 50, {"A/1": 1})
     assert faults(*runs, stations=1) == "run 2: two open stacks share a station"
     assert faults(*runs, stations=1, unloading="automatic") == ""
+    assert faults(*runs, stations=1, giving_way={"A/1"}) == ""
+    assert "share a station" in faults(*runs, stations=1, giving_way={"B/1"})
+    assert "share a station" in faults(replace(RUN, stations={"A/1": 1, "B/1": 1}), giving_way={"A/1"})

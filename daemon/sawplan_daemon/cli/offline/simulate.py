@@ -137,5 +137,6 @@ def _methods(asked: list[str] | None, unloading: str) -> list["Method"]:
 
 
 def _figures(replay: "Simulation") -> dict[str, Any]:
-    change = {key: getattr(replay, key) for key in ("new_board", "plans", "recut_percent", "moved_minutes")}
+    own = ("max_open_stacks", "new_board", "plans", "recut_percent", "moved_minutes")
+    change = {key: getattr(replay, key) for key in own}
     return {key: value for key, value in asdict(replay.cut.summary).items() if key != "runs"} | change

@@ -46,13 +46,17 @@ def test_the_table_shows_what_the_weighting_is_worth():
     assert "Late with greedy: SO-" in unweighted
 
 
-@pytest.mark.parametrize("stock", [0, 700, 3000])
-def test_no_more_sheets_are_cut_than_are_in_stock(book, stock):
+def with_stock(book, stock):
     board = f"{{ length = 4880, width = 2170, stock = {stock} }}"
     (config := book.with_name("plant.toml")).write_text(
         f'materials."HB-3.2" = {{ thickness = 3.2, boards = [{board}] }}'
     )
-    result = simulate(book, "--json", "--config", config)
+    return config
+
+
+@pytest.mark.parametrize("stock", [0, 700, 3000])
+def test_no_more_sheets_are_cut_than_are_in_stock(book, stock):
+    result = simulate(book, "--json", "--config", with_stock(book, stock))
     assert result.exit_code == 1
     assert "run out" in result.stderr
     for replay in json.loads(result.stdout).values():
@@ -68,3 +72,15 @@ def test_what_cannot_be_simulated_is_explained(options, message):
     result = simulate(ROOT / "examples" / "case-study.csv", *options)
     assert result.exit_code == 2
     assert message in result.stderr
+
+
+def test_a_short_lines_pallet_may_be_taken_off_and_come_back(book):
+    options = "--json", "--config", with_stock(book, 3000), "--method", "best", "--work-limit", 8
+    for seed in range(60):
+        result = simulate(book, *options, "--seed", seed)
+        assert result.exit_code == 1, result.stderr
+        replay = json.loads(result.stdout)["best"]
+        assert replay["max_open_stacks"] <= 4
+        if replay["cut"]["summary"]["max_open_stacks"] > 4:  # Counted from a line's first job to its last.
+            return
+    pytest.fail("No seed brought a pallet back.")
