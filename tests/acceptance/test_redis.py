@@ -14,11 +14,12 @@ def test_the_documented_acl_suffices_and_every_process_follows_a_failover(tmp_pa
     manual = (ROOT / "docs" / "servers.md").read_text().replace("\\\n", " ")
     rules = re.findall(r"^ACL SETUSER .*$", manual, re.MULTILINE)
     with ExitStack() as stack:
-        old, new = (RedisServer(tmp_path / name) for name in ("old", "new"))
+        stack.callback((old := RedisServer(tmp_path / "old")).kill)
+        stack.callback((new := RedisServer(tmp_path / "new")).kill)
         for server in (old, new):
-            stack.callback(server.kill)
+            optional = [] if server.client.info()["redis_version"].startswith("7.0.") else ["+client|setinfo"]
             for rule in rules:
-                server.client.execute_command(*rule.split())
+                server.client.execute_command(*rule.split(), *optional)
         address = stack.enter_context(relay(urlsplit(old.url).port))
         url = f"redis://sawplan:PASSWORD@127.0.0.1:{address.port}/1"
         database = f"sqlite:///{tmp_path / 'sawplan.db'}"
@@ -28,13 +29,12 @@ def test_the_documented_acl_suffices_and_every_process_follows_a_failover(tmp_pa
         plant.start("saw", "saw", "--simulate", "--speed", "1e6")
 
         def denied():
-            refused = {entry["object"] for server in (old, new) for entry in server.client.acl_log()}
-            return refused - {"client|setinfo"}  # The manual makes it optional.
+            return [entry["object"] for server in (old, new) for entry in server.client.acl_log()]
 
         def cut(order):
             plant.erp.insert([(order, "1", "HB-3.2", 2032, 1219, 50)])
             eventually(lambda: denied() or plant.erp.statuses()[f"{order}/1"] == "completed", "the cut")
-            assert not denied()
+            assert denied() == []
 
         cut("BEFORE")
         # The old primary becomes a replica, and keeps its clients.
@@ -45,4 +45,4 @@ def test_the_documented_acl_suffices_and_every_process_follows_a_failover(tmp_pa
         eventually(plant.ready, "the plant to be ready again")
         assert plant.http.get("/metrics").is_success
         assert [plant.stop(name) for name in list(plant.processes)] == [0, 0, 0]
-        assert not denied()
+        assert denied() == []
