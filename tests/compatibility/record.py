@@ -1,10 +1,11 @@
 """Record what a release offers and what it stores: `python -m tests.compatibility.record COMMIT`.
 
-The release runs as real processes on each database, and is used only through HTTP and SQL. Commit the
-folder that this writes, and name the release as `LAST` in tests/support/releases.py.
+The release runs as real processes on each database, and is used only through HTTP, SQL and its commands.
+Commit the folder that this writes, and name the release as `LAST` in tests/support/releases.py.
 """
 
 import argparse
+import csv
 import gzip
 import json
 import sqlite3
@@ -23,85 +24,151 @@ from tests.support.servers import PostgresServer, RedisServer, eventually
 
 RECORDS = Path(__file__).with_name("releases")
 ADMIN_TOKEN = "the-recorded-plant's-admin"
+BACKUP, ARCHIVE = "backup.db", "archive.db"
 
 SETTINGS = """
 timezone = "America/Sao_Paulo"
 planning.improve_seconds = 1
+offcuts = {}
+costs.run = 0.5
 saws.holzma = {}
-saws.beam = { recuts = true, max_head_cuts = 0, unloading = "manual" }
 materials."HB-3.2" = { thickness = 3.2, saw = "holzma", boards = [{ length = 4880, width = 2170 }] }
 materials."MDF 18" = { thickness = 18, saw = "beam", boards = [{ length = 4880, width = 2170, cost = 33.5 }] }
+materials.Oak = { thickness = 19, saw = "beam", boards = [{ length = 4880, width = 2170, cost = 90 }] }
+
+[saws.beam]
+recuts = true
+max_head_cuts = 0
+unloading = "manual"
+board_length = [800, 5580]
+board_width = [300, 2170]
+"""
+SHELVES = """Pedido;Peça;Comprimento;Largura;Lote;Material;Fita C1;Obs.
+{order};Prateleira;800,5;300;40;MDF 18;ABS 1 mm;frágil
+{order};Lateral;1800;450;20;MDF 18;;
 """
 
 
-def work_a_shift(plant: Plant) -> None:
-    """Leave lines and jobs in every state, plans by every method, and an event that nobody has read."""
+class Shift:
+    """Leaves lines and jobs in every state, plans by every method, and a row in nearly every table."""
 
-    def call(method: str, path: str, body: object = None, **query: object):
-        answer = plant.http.request(method, path, json=body, params=query)
+    def __init__(self, plant: Plant) -> None:
+        self.plant, self.erp = plant, plant.erp
+
+    def work(self) -> None:
+        self.make_old_history()
+        self.restore()
+        self.take_orders()
+        self.count_stock()
+        self.administer()
+        self.cut()
+        self.change_orders()
+        self.start_next("holzma")
+
+    def call(self, method: str, path: str, body: object = None, file: str | None = None, **query: object):
+        answer = self.plant.http.request(method, path, json=body, content=file, params=query)
         assert answer.is_success, answer.text
-        eventually(plant.settled, "a plan")
+        eventually(self.plant.settled, "a plan")
         return answer.json()
 
-    def start_next(saw: str) -> dict:
+    def start_next(self, saw: str) -> dict:
         first = "SELECT min(id) FROM jobs WHERE state = 'released' AND saw = ?"
-        job = eventually(lambda: plant.erp.value(first, saw), "a job")
-        return call("POST", f"/api/jobs/{job}/start", {"claim": f"claim-{job}"})
+        job = eventually(lambda: self.erp.value(first, saw), "a job")
+        return self.call("POST", f"/api/jobs/{job}/start", {"claim": f"claim-{job}"})
 
-    def lines_of(job: dict) -> list[str]:
-        return [row[0] for row in plant.erp.run("SELECT line FROM job_lines WHERE job_id = ?", job["job"])]
+    def make_old_history(self) -> None:
+        """A cancelled line and a finished one, which leaves an offcut. Their plans go to the archive."""
+        self.erp.insert([("OLD", "1", "MDF 18", 900, 500, 60)])
+        eventually(lambda: self.erp.run("SELECT 1 FROM jobs"), "a job")
+        self.call("POST", "/api/line/cancel", name="OLD/1")
+        self.erp.insert([("DONE", "1", "MDF 18", 600, 400, 12)])
+        self.call("POST", "/api/line/rush", name="DONE/1")
+        self.call("POST", f"/api/jobs/{self.start_next('beam')['job']}/done")
+        self.plant.command("archive", "--before", datetime.now(UTC).isoformat(), ARCHIVE).check_returncode()
+        self.erp.run("UPDATE archives SET file = ?", f"/var/lib/sawplan/{ARCHIVE}")  # Not this machine's.
 
-    due = (datetime.now(UTC) + timedelta(days=2)).isoformat(timespec="seconds")
-    plant.erp.insert([("DONE", "1", "MDF 18", 600, 400, 12)])
-    call("POST", f"/api/jobs/{start_next('beam')['job']}/done")
+    def restore(self) -> None:
+        self.plant.stop("daemon")
+        self.plant.command("restore", "--by-hand").check_returncode()
+        self.plant.start("daemon")
+        eventually(self.plant.ready, "the daemon")
+        self.call("POST", "/api/recovery/confirm", {"cut": {"OLD/1": 7}})
 
-    sizes = [row.split(",") for row in (BOOKS / "case-study.csv").read_text().splitlines()]
-    book = [dict(zip(sizes[0], row, strict=True)) for row in sizes[1:9]]
-    plant.erp.insert(
-        ("SO-1", str(number), "HB-3.2", float(row["length"]), float(row["width"]), 700 + 50 * number, due)
-        for number, row in enumerate(book, 1)
-    )
-    plant.erp.insert([("TOO-BIG", "1", "HB-3.2", 2300, 2250, 5)])
-    door = {"order": "Pedido nº 2", "material": "MDF 18", "customer": "Móveis Sul", "grain": "length"}
-    doors = [
-        door | {"line": str(n), "length": 700.5 + 90 * n, "width": 396, "quantity": 400} for n in range(5)
-    ]
-    call("POST", "/api/orders", doors)
-    plant.start("improver", "worker", "--queue", "improve")
-    eventually(lambda: plant.erp.run("SELECT 1 FROM plans WHERE method = 'best'"), "a searched plan", 300)
-    plant.stop("improver")
+    def take_orders(self) -> None:
+        """By SQL, as JSON and in files."""
+        due = (datetime.now(UTC) + timedelta(days=2)).isoformat(timespec="seconds")
+        with (BOOKS / "case-study.csv").open() as file:
+            book = list(csv.DictReader(file))[:8]
+        self.erp.insert(
+            ("SO-1", str(number), "HB-3.2", float(row["length"]), float(row["width"]), 700 + 50 * number, due)
+            for number, row in enumerate(book, 1)
+        )
+        self.erp.insert([("TOO-BIG", "1", "HB-3.2", 2300, 2250, 5)])
+        door = {"order": "Pedido nº 2", "material": "MDF 18", "customer": "Móveis Sul", "grain": "length"}
+        doors = [
+            door | {"line": str(n), "length": 700.5 + 90 * n, "width": 396, "quantity": 400} for n in range(5)
+        ]
+        self.call("POST", "/api/orders", doors)
+        for order in ("KEPT", "UNDONE"):
+            choices = {"name": f"{order}.csv", "column": "Lote=quantity", "remember": True}
+            self.call("POST", "/api/orders/import", file=SHELVES.format(order=order), **choices)
+        self.call("POST", "/api/orders/imports/2/undo")
 
-    for name, role, saw in (("desk", "planner", None), ("saw-pc", "saw", "holzma"), ("gone", "viewer", None)):
-        call("POST", "/api/tokens", {"name": name, "role": role, "saw": saw})
-    call("DELETE", "/api/tokens/gone")
-    call("POST", "/api/session", {"token": ADMIN_TOKEN})
-    settings = call("GET", "/api/settings")
-    settings["planning"]["overrun_percent"] = 2
-    call("PUT", "/api/settings", settings)
+    def count_stock(self) -> None:
+        """There is too little oak, so a line stays short."""
+        count = "INSERT INTO board_stock (material, length, width, quantity) VALUES (?, 4880, 2170, ?)"
+        self.erp.run(count, "Oak", 2)
+        self.erp.run(count, "Teak", 5)
+        self.erp.insert([("SHORT", "1", "Oak", 2000, 1000, 30)])
+        board = {"material": "MDF 18", "length": 4880, "width": 2170}
+        self.call("POST", "/api/stock", [board | {"material": "HB-3.2", "quantity": 5000}])
+        self.call("POST", "/api/stock", [board | {"quantity": 300}])
+        self.call("POST", "/api/stock/scrap", board | {"quantity": 3})
+        self.call("POST", "/api/stock/add", board | {"length": 1900, "width": 950, "quantity": 2})
+        self.plant.start("improver", "worker", "--queue", "improve")
+        searched = "SELECT 1 FROM plans WHERE method = 'best' AND saw = 'holzma'"
+        eventually(lambda: self.erp.run(searched), "a searched plan", 300)
+        self.plant.stop("improver")
 
-    job = start_next("holzma")
-    call(
-        "POST",
-        f"/api/jobs/{job['job']}/done",
-        {"sheets": job["sheets"] - 1, "damaged": {lines_of(job)[0]: 3}},
-    )
-    call("POST", "/api/line/hold", name=lines_of(job)[0])
-    call("POST", f"/api/jobs/{start_next('holzma')['job']}/fail", {"reason": "blade broke", "sheets": 1})
-    call("POST", "/api/line/cancel", name="Pedido nº 2/0")
-    call("DELETE", "/api/line", name="Pedido nº 2/1")
-    call("PATCH", "/api/line", {"quantity": 450}, name="Pedido nº 2/2")
-    call("POST", "/api/line/rush", name="Pedido nº 2/3")
-    call("POST", "/api/saws/beam/stop", {"reason": "blade change"})
-    call("POST", "/api/saws/beam/resume")
-    start_next("holzma")
+    def administer(self) -> None:
+        for name, role in (("desk", "planner"), ("saw-pc", "saw"), ("gone", "viewer")):
+            saw = "holzma" if role == "saw" else None
+            self.call("POST", "/api/tokens", {"name": name, "role": role, "saw": saw})
+        self.call("DELETE", "/api/tokens/gone")
+        self.call("POST", "/api/session", {"token": ADMIN_TOKEN})
+        self.call("PATCH", "/api/settings", {"planning": {"overrun_percent": 2}})
+
+    def cut(self) -> None:
+        """A short job that is corrected, a held line's pallet, a job put back, and a failed one."""
+        job = self.start_next("holzma")
+        line = self.erp.value("SELECT line FROM job_lines WHERE job_id = ?", job["job"])
+        for route, damaged in (("done", 1), ("correct", 3)):
+            report = {"sheets": job["sheets"] - 1, "damaged": {line: damaged}}
+            self.call("POST", f"/api/jobs/{job['job']}/{route}", report)
+        self.call("POST", "/api/line/hold", name=line)
+        self.call("POST", f"/api/jobs/{self.start_next('holzma')['job']}/put-back")
+        failure = {"reason": "blade broke", "sheets": 1}
+        self.call("POST", f"/api/jobs/{self.start_next('holzma')['job']}/fail", failure)
+        self.call("POST", "/api/saws/beam/stop", {"reason": "blade change"})
+        self.call("POST", "/api/saws/beam/resume")
+
+    def change_orders(self) -> None:
+        self.call("POST", "/api/line/cancel", name="Pedido nº 2/0")
+        self.call("DELETE", "/api/line", name="Pedido nº 2/1")
+        self.call("PATCH", "/api/line", {"quantity": 450}, name="Pedido nº 2/2")
+        self.call("POST", "/api/line/rush", name="Pedido nº 2/3")
+        self.erp.run("UPDATE order_lines SET line_no = '9' WHERE name = 'Pedido nº 2/4'")
+        overdue = (datetime.now(UTC) - timedelta(days=1)).date().isoformat()
+        self.call("POST", "/api/orders/changes", {"action": "redate", "orders": ["KEPT"], "due": overdue})
 
 
 def answers(plant: Plant) -> dict[str, object]:
     """What the release says of all that it has stored. Nothing here depends on the time of asking."""
-    lists = ("jobs", "plans", "tokens", "settings/versions")
-    paths = ["/api/settings", *(f"/api/{name}?limit=500" for name in lists)]
+    lists = ("jobs", "plans", "tokens", "settings/versions", "orders/imports")
+    paths = ["/api/settings", "/api/stock", *(f"/api/{name}?limit=500" for name in lists)]
     paths += [f"/api/events?limit=500&cursor={plant.erp.value('SELECT max(id) + 1 FROM events')}"]
-    paths += [f"/api/plans/{plan}" for (plan,) in plant.erp.run("SELECT id FROM plans ORDER BY id")]
+    whole = "SELECT id FROM plans WHERE length(body) > 0 ORDER BY id"
+    paths += [f"/api/plans/{plan}" for (plan,) in plant.erp.run(whole)]
     for (name,) in plant.erp.run("SELECT name FROM lines ORDER BY name"):
         paths += [f"/api/line{part}?name={quote(name, safe='')}" for part in ("", "/story")]
     return {path: plant.http.get(path).raise_for_status().json() for path in paths}
@@ -128,7 +195,7 @@ def record(commit: str, database: str) -> None:
         plant = stack.enter_context(Plant(folder, url, redis.url, SETTINGS, source))
         plant.environment["SAWPLAN_ADMIN_TOKEN"] = ADMIN_TOKEN
         plant.http.headers["Authorization"] = f"Bearer {ADMIN_TOKEN}"
-        work_a_shift(plant.open("replan"))
+        Shift(plant.open("replan")).work()
         plant.stop("worker1")
         said = answers(plant)
         if not postgres:
@@ -138,8 +205,11 @@ def record(commit: str, database: str) -> None:
             (target / "surface.json").write_text("{\n" + ",\n".join(rows) + "\n}\n")
         plant.stop("daemon")
         plant.erp.insert([("UNREAD", "1", "HB-3.2", 864, 762, 90)])
+        plant.command("backup", BACKUP).check_returncode()
         stored = {"at": datetime.now(UTC).isoformat(), "sql": dump(plant, postgres), "answers": said}
-        (target / f"{database}.json.gz").write_bytes(gzip.compress(json.dumps(stored).encode(), mtime=0))
+        files = {name: (folder / name).read_bytes() for name in (BACKUP, ARCHIVE)}
+        for name, content in (files | {"json": json.dumps(stored).encode()}).items():
+            (target / f"{database}.{name}.gz").write_bytes(gzip.compress(content, mtime=0))
 
 
 if __name__ == "__main__":

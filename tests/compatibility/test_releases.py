@@ -9,27 +9,38 @@ from datetime import datetime
 
 import httpx
 import pytest
+from typer.testing import CliRunner
 
 from sawplan.application import audit
 from sawplan.store import Database
 from sawplan.store.floor import reports
 from sawplan.store.orders import editing
-from sawplan.store.upkeep import archive, restore
+from sawplan.store.upkeep import archive, confirmation, restore
 from sawplan.store.upkeep.backup import back_up
-from sawplan_daemon.loop.stream import Stream
+from sawplan_daemon.cli import app
+from sawplan_daemon.loop.event_loop import Loop
 from tests.compatibility import surface
-from tests.compatibility.record import ADMIN_TOKEN, RECORDS
+from tests.compatibility.record import ADMIN_TOKEN, ARCHIVE, BACKUP, RECORDS
 from tests.support import releases
 from tests.support.erp import Erp
 from tests.support.http import serving
 from tests.support.shop import Shop, line
 
 RELEASES = sorted(folder.name for folder in RECORDS.iterdir())
+with_files = pytest.mark.parametrize(
+    "release", [name for name in RELEASES if any((RECORDS / name).glob(f"*.{BACKUP}.gz"))], indirect=True
+)
+"""The first release wrote no backups or archives."""
+written_on_each = pytest.mark.parametrize("written_on", ["sqlite", "postgresql"])
 
 
 class UpgradedShop(Shop):
     def configure(self, toml):
         """The release's settings stay in force."""
+
+
+def recorded(release, database, name):
+    return gzip.decompress((release / f"{database}.{name}.gz").read_bytes())
 
 
 @pytest.fixture(params=RELEASES)
@@ -39,7 +50,7 @@ def release(request):
 
 @pytest.fixture
 def stored(release, database_url):
-    return json.loads(gzip.decompress((release / f"{database_url.partition(':')[0]}.json.gz").read_bytes()))
+    return json.loads(recorded(release, database_url.partition(":")[0], "json"))
 
 
 @pytest.fixture
@@ -115,6 +126,7 @@ def test_the_plant_goes_on_from_where_it_stood(upgraded):
         return {name: (status, cut) for name, status, cut in shop.erp.run(progress)}
 
     shop.do(reports.done, started.id, "saw")
+    shop.erp.run("UPDATE board_stock SET quantity = 1000")
     shop.order(line("NEW/1", quantity=100))
     after = cut_all()
     at_rest = {name: state for name, state in before.items() if state[0] != "open"}
@@ -138,11 +150,11 @@ def test_the_plant_goes_on_from_where_it_stood(upgraded):
 
 def test_its_database_is_backed_up_before_the_upgrade_and_restored_after(as_released, tmp_path):
     progress = "SELECT line, status, cut FROM line_progress WHERE line <> 'UNREAD/1' ORDER BY line"
-    before = Erp(as_released).run(progress)
+    before, last_plan = Erp(as_released).run(progress), Erp(as_released).value("SELECT max(id) FROM plans")
     with Database(as_released) as database:
         file = back_up(database, tmp_path)
         with archive.opened(file) as copy, copy.read() as tx:
-            assert audit.verify(audit.gather(tx, 1)).sound
+            assert audit.verify(audit.gather(tx, last_plan)).sound
         restore.restore(database, file, tmp_path)
         with database.write():
             pass
@@ -150,13 +162,59 @@ def test_its_database_is_backed_up_before_the_upgrade_and_restored_after(as_rele
     assert Erp(as_released).statuses()["UNREAD/1"] == "open"
 
 
+@with_files
+@written_on_each
+def test_its_backup_is_restored_on_either_database_and_the_plant_goes_on(
+    release, written_on, database_url, tmp_path
+):
+    (file := tmp_path / BACKUP).write_bytes(recorded(release, written_on, BACKUP))
+    stored = json.loads(recorded(release, written_on, "json"))
+    said, stopped_at = stored["answers"], datetime.fromisoformat(stored["at"])
+    with Database(database_url, clock=lambda: stopped_at) as database:
+        restore.restore(database, file, tmp_path)
+    shop = UpgradedShop(database_url)
+    shop.now = stopped_at
+    with shop.database:
+        lines = [answer for path, answer in said.items() if path.startswith("/api/line?")]
+        progress = shop.erp.run("SELECT line, status, cut FROM line_progress WHERE line <> 'UNREAD/1'")
+        assert set(progress) == {(line["name"], line["status"], line["cut"]) for line in lines}
+        for plan in said["/api/plans?limit=500"]["items"]:
+            assert audit.verify(shop.ask(audit.gather, plan["id"])).faults == []
+
+        (started,) = shop.queue()
+        shop.do(reports.done, started.id, "saw")
+        shop.do(confirmation.confirm, {}, "planner")
+        shop.settle()
+        assert shop.cut_next().id > max(job["job"] for job in said["/api/jobs?limit=500"]["items"])
+        assert shop.line("UNREAD/1").status == "open"
+
+
+@with_files
+@written_on_each
+def test_its_archive_is_read_and_the_plans_in_it_verify(release, written_on, tmp_path):
+    (file := tmp_path / ARCHIVE).write_bytes(recorded(release, written_on, ARCHIVE))
+    said = json.loads(recorded(release, written_on, "json"))["answers"]
+
+    def read(*command):
+        result = CliRunner().invoke(app, [*command, "--archive", str(file), "--json"], catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+        return json.loads(result.stdout)
+
+    plans = {plan["id"] for plan in read("plans", "list")["items"]}
+    kept = {plan["id"] for plan in said["/api/plans?limit=500"]["items"]}
+    assert plans - kept == set(range(1, min(kept))) != set()
+    for plan in plans:
+        assert read("plans", "verify", str(plan))["faults"] == []
+    kinds = {event["kind"] for event in read("history", "events", "--line", "OLD/1")["items"]}
+    assert kinds >= {"line_added", "line_cancelled"}
+
+
 def test_nothing_that_the_release_offered_has_gone(release, upgraded, redis):
     """The entries are of jobs that the release made, and of jobs made today."""
     released = json.loads((release / "surface.json").read_text())
     upgraded.do(editing.change, "Pedido nº 2/3", {"quantity": 410}, "planner")
     upgraded.settle()
-    for saw in ("holzma", "beam"):
-        Stream(redis.client, saw).mirror(upgraded.queue(saw))
+    Loop(upgraded.database, redis.url, None).turn()
     found = set(surface.breaks(released, surface.describe(upgraded.database, redis.client)))
     assert found == set()
 

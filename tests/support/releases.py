@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tests.support.paths import ROOT
 
-LAST = "ee9b11a"
+LAST = "f7efa89"
 """The commit of the last release."""
 
 
