@@ -89,6 +89,22 @@ def test_a_next_job_waits_behind_a_long_one(shop):
     assert [job.state for job in shop.queue()] == ["started", "released"]
 
 
+def test_no_job_is_released_from_a_plan_that_a_change_made_wrong(shop):
+    shop.order(line("A/1", quantity=9000))
+    shop.do(editing.change, "A/1", {"length": 1300}, "planner")
+
+    assert not shop.ask(release.saws_short_of_jobs)
+    assert not shop.do(release.top_up, SAW)
+    shop.settle()
+    parts = (
+        part
+        for job in shop.queue()
+        for strip in job.run.pattern.heads + job.run.pattern.strips
+        for part in strip.parts
+    )
+    assert {max(part.length, part.width) for part in parts} == {13_000}
+
+
 def test_a_shift_takes_one_job_for_each_pattern_and_one_more_each_quarter_of_an_hour(shop):
     shop.order(*MILL)
     cut = []

@@ -162,6 +162,17 @@ def test_a_worker_that_outlives_its_lease_cannot_publish(shop, monkeypatch):
     assert shop.ask(tasks.get, SAW, "replan").error is None
 
 
+def test_nor_can_it_publish_under_the_lease_of_the_worker_that_took_over(shop, monkeypatch):
+    def oversleep(_):
+        shop.wait(minutes=1)
+        assert shop.do(tasks.take, SAW, "replan", "other")
+
+    meanwhile(monkeypatch, "replan", oversleep)
+    shop.order(line("A/1"))
+    assert not stored(shop)
+    assert shop.ask(tasks.get, SAW, "replan").worker == "other"
+
+
 def test_a_task_that_keeps_killing_its_worker_is_shown_and_slows_down(shop):
     shop.do(editing.add, [line("A/1")], "planner")
     taken = []

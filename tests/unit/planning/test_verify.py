@@ -47,6 +47,11 @@ def test_a_plan_at_other_prices_is_caught(short):
     assert "its total cost is given as" in faults(short, replace(SCARCE, costs=Costs(late_line=1)))
 
 
+def test_a_plan_that_starts_before_the_saw_is_free_is_caught(short):
+    busy = replace(SCARCE, start=SCARCE.start + timedelta(seconds=1))
+    assert faults(short, busy) == "the plan starts before the saw is free"
+
+
 def test_a_run_outside_the_shifts_is_caught():
     snapshot = mill(line("A", 2400, 2100, 8000))
     in_shifts = replace(snapshot, calendar=MORNINGS)
