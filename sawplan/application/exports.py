@@ -1,6 +1,5 @@
 """What goes into the cut sheets, labels and saw file of a job, a stored plan or a saw's current plan."""
 
-from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
@@ -8,7 +7,7 @@ from datetime import timedelta
 from sawplan.cutting import DESCRIPTION, Line, Material, Plan, Saw
 from sawplan.formats.ptx import job_name
 from sawplan.store import Transaction
-from sawplan.store.floor import jobs, pallets, saws
+from sawplan.store.floor import jobs, pallets, queues, saws
 from sawplan.store.orders import lines
 from sawplan.store.plans import stored_plans
 from sawplan.store.plans.schedule import Schedule
@@ -52,15 +51,11 @@ def of_job(tx: Transaction, job_id: int) -> Export:
         for line in inputs.lines
         if line.name in present
     )
-    coming = Counter[str]()
-    for ahead in jobs.outstanding(tx, job.saw):
-        if ahead.id <= job.id:
-            coming.update(
-                {name: count * ahead.run.sheets for name, count in ahead.run.pattern.yields.items()}
-            )
-    continuing = frozenset(name for name, state in states.items() if not state.closes(job.saw, coming[name]))
     plan = Plan(job.saw, "", job.run.start, (job.run,), described)
-    standing = {pallet.station: pallet.line for pallet in pallets.to_take_off(tx, job.saw).get(job.id, ())}
+    standing: Mapping[int, str] = {}
+    continuing = frozenset(name for name, state in states.items() if not state.closes(job.saw))
+    if floor := None if job.finished_at else queues.read(tx, job.saw).before(job.id):
+        standing, continuing = floor.pallets, continuing.intersection(floor.after(job.run).stacks)
     return Export(
         job_name(job.id), plan, inputs.saw, inputs.materials, described, (job.id,), continuing, standing
     )

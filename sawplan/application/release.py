@@ -12,7 +12,7 @@ from sawplan.cutting import Plan
 from sawplan.planning.live import policy
 from sawplan.planning.live.disturbance import jobs_kept
 from sawplan.store import Transaction
-from sawplan.store.floor import jobs, recovery, saws
+from sawplan.store.floor import jobs, queues, recovery, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
@@ -53,9 +53,10 @@ def top_up(tx: Transaction, saw: str, *, searched: bool = False) -> list[int]:
 def replace_jobs(tx: Transaction, replaceable: Sequence[Job], plan: Plan) -> None:
     """The new current plan was made over these jobs. Those that it begins with stay; the others go."""
     kept, rest = jobs_kept([job.run for job in replaceable], plan.runs)
-    jobs.take_back(tx, replaceable[kept:], phrase("a better plan replaced it"))
+    for job in replaceable[kept:]:
+        jobs.recall(tx, job, phrase("a better plan replaced it"))
     if kept:
-        schedule.advance(tx, saws.get(tx, plan.saw), rest, workload.read(tx, plan.saw).snapshot.start)
+        schedule.advance(tx, saws.get(tx, plan.saw), rest, queues.read(tx, plan.saw).floors[-1].clock)
 
 
 def waits_until(tx: Transaction, saw: str) -> datetime | None:

@@ -10,15 +10,13 @@ from sawplan.cutting.checker import pattern_faults
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.settings import Settings, differences
 from sawplan.settings.differences import KeyChange
-from sawplan.store import Conflict, Transaction, settings_history
-from sawplan.store.floor import jobs, pallets, saws
+from sawplan.store import Conflict, Transaction, reconciled, settings_history
+from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.history import events
 from sawplan.store.orders import intake, lines
-from sawplan.store.plans import workload
 from sawplan.store.settings_history import Source
 from sawplan.store.stock import editing as stock
-from sawplan.store.stock.consequences import recall_uncovered
 from sawplan.wording import phrase
 
 _cut_positions = attrgetter("kerf", "length_trims", "width_trims", "retrim")
@@ -54,15 +52,12 @@ def change(tx: Transaction, new: Settings, actor: str, source: Source = "api") -
     settings_history.add_version(tx, new, actor, source)
     _reset_saws(tx, old)
     for job, reason in _wrong_jobs(tx, queue, old):
-        jobs.recall(tx, [job], phrase("the settings changed: %(cause)s", cause=reason))
+        tx.touched.job(job.id, phrase("the settings changed: %(cause)s", cause=reason))
     intake.review(tx, live)
     stock.follow_settings(tx)
-    recall_uncovered(tx)
     affected = [saw for saw, now in _planning_inputs(tx).items() if now != inputs.get(saw)]
     for saw in affected:
-        pallets.settle(tx, saw)
-        workload.recall_misfits(tx, saw)
-        saws.outdate(tx, saw)
+        tx.touched.plan(saw)
 
     keys, busy = differences.between(old, new), lines.count(tx, "open")
     changed = list(dict.fromkeys(entry.key.partition(".")[0] for entry in keys))
@@ -70,7 +65,7 @@ def change(tx: Transaction, new: Settings, actor: str, source: Source = "api") -
     replans = [saw for saw in affected if saw in busy or saws.get(tx, saw).plan_id]
     events.record(tx, "settings_changed", actor, detail=detail, replans=replans)
 
-    standing = {job.id for job in jobs.outstanding(tx)}
+    standing = {job.id for job in jobs.outstanding(reconciled(tx))}
     judged = lines.named(tx, (state.name for state in live if state.status != "rejected")).values()
     return SettingsReceipt(
         changed,
@@ -119,7 +114,7 @@ def _wrong_jobs(tx: Transaction, queue: list[Job], old: Settings) -> Iterator[tu
         {name: ln.allowed(tx.settings.planning.overrun_percent) for name, ln in ordered.items()}
     )
     for job in queue:
-        parts = {name: count * job.run.sheets for name, count in job.run.pattern.yields.items()}
+        parts = job.run.parts
         if job.state == "released":
             over = (
                 phrase("%(line)s would get too many parts", line=name)

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import UTC, tzinfo
 
 from sawplan.cutting import Line, Material, Run, Saw
-from sawplan.cutting.model.stacks import last_runs
 from sawplan.formats import printing
 from sawplan.formats.cut_tree import CutNode, cut_tree
 from sawplan.formats.language import Language
 from sawplan.formats.run_facts import book_sheets, lines_in
 from sawplan.formats.svg import pattern_svg, short_names
+from sawplan.planning.model.floor import Floor
 
 _MOST_ROWS = 14
 """Of text under a drawing. With more, the drawing would shrink, so the list of parts gets its own page."""
@@ -63,36 +63,26 @@ def cut_sheets(
     stay open after the last run, where more is planned than is printed. `standing` gives the line of the
     part pallet at each station before the first run.
     """
-    last_run = last_runs([*(run.pattern.yields for run in runs), set(continuing)])
-    pages = list(
-        _pages(runs, saw, materials, lines_in(runs, saw, lines), last_run, dict(standing or {}), language)
-    )
+    floor = Floor.before(runs, saw, standing, set(continuing))
+    pages = list(_pages(runs, floor, materials, lines_in(runs, saw, lines), language))
     template = printing.environment(language).get_template("cut_sheets.html")
     return template.render(pages=pages, saw=saw, zone=zone, title=title, jobs=jobs)
 
 
 def _pages(
     runs: Sequence[Run],
-    saw: Saw,
+    floor: Floor,
     materials: Mapping[str, Material],
     lines: Mapping[str, Line],
-    last_run: Mapping[str, int],
-    standing: dict[int, str],
     language: Language,
 ) -> Iterator[_Page]:
-    for index, run in enumerate(runs):
-        pattern = run.pattern
+    saw = floor.saw
+    for run in runs:
+        pattern, take_off, floor = run.pattern, floor.in_the_way_of(run), floor.after(run)
         stacks = [
-            _Stack(lines[name], run.stations.get(name), pattern.yields[name], last_run[name] > index)
+            _Stack(lines[name], run.stations.get(name), pattern.yields[name], floor.needed[name] > 0)
             for name in sorted(pattern.yields, key=lambda name: (run.stations.get(name, 0), _by_number(name)))
         ]
-        take_off = {}
-        for stack in stacks:
-            if stack.station and stack.station <= saw.stations:
-                if (other := standing.pop(stack.station, stack.line.name)) != stack.line.name:
-                    take_off[stack.station] = other
-                if stack.continues:
-                    standing[stack.station] = stack.line.name
         height = book_sheets(saw, materials[pattern.material])
         full, rest = divmod(run.sheets, height)
         books = [(count, sheets) for count, sheets in ((full, height), (1, rest)) if count and sheets]

@@ -10,12 +10,12 @@ from operator import attrgetter
 from typing import Literal
 
 from sawplan.cutting import Line, Offcut, Run, Saw, millimetres
-from sawplan.cutting.model.stacks import displaced
 from sawplan.errors import SawplanError
 from sawplan.formats import printing
 from sawplan.formats.barcodes import barcode
 from sawplan.formats.language import Language
 from sawplan.formats.run_facts import lines_in
+from sawplan.planning.model.floor import Floor
 
 LabelPaper = Literal["a4-8", "a4-14", "a4-21", "a4-24", "roll"]
 LabelUnit = Literal["pallet", "part"]
@@ -99,7 +99,7 @@ def labels(
             f"A label for each part would make {count:,} labels, and the most is {MAX_LABELS:,}. Print them "
             "job by job, or one for each pallet (--labels-per pallet; per=pallet in the API)."
         )
-    for_lines = _for_parts(runs, known) if per == "part" else _for_pallets(runs, known)
+    for_lines = _for_parts(runs, known) if per == "part" else _for_pallets(runs, saw, known)
     found: list[_PartLabel | _OffcutLabel] = [*for_lines, *_for_offcuts(runs, per)]
     found.sort(key=attrgetter("run"))
     names = Counter(label.code for label in found)
@@ -132,21 +132,20 @@ def _for_offcuts(runs: Sequence[Run], per: LabelUnit) -> Iterator[_OffcutLabel]:
             yield from [_OffcutLabel(run.pattern.material, offcut, index, each)] * piles
 
 
-def _for_pallets(runs: Sequence[Run], lines: Mapping[str, Line]) -> list[_PartLabel]:
+def _for_pallets(runs: Sequence[Run], saw: Saw, lines: Mapping[str, Line]) -> list[_PartLabel]:
     """A line goes on a new pallet when it changes station, or comes back after another took its place."""
     pallets: list[_PartLabel] = []
     latest: dict[str, int] = {}
-    standing: dict[str, int] = {}
+    floor = Floor.before(runs, saw)
     for index, run in enumerate(runs):
         for name, count in run.pattern.yields.items():
             station = run.stations.get(name)
-            if name not in latest or standing.get(name) != station:
+            if name not in latest or floor.stacks.get(name) != station:
                 latest[name] = len(pallets)
                 pallets.append(_PartLabel(lines[name], index, 0, station))
             pallet = pallets[latest[name]]
             pallets[latest[name]] = replace(pallet, parts=(pallet.parts or 0) + count * run.sheets)
-        gone = displaced(standing, run.stations)
-        standing = {name: at for name, at in standing.items() if name not in gone} | dict(run.stations)
+        floor = floor.after(run)
     return pallets
 
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from sawplan.cutting import Run
-from sawplan.cutting.model.stacks import unloaded
 from sawplan.planning.model.snapshot import Snapshot
 
 
@@ -31,36 +30,24 @@ def release(
     A job ends with its run, with the book that passes `enough_seconds`, or before it passes `job_seconds`.
     No job holds a line that the jobs before it have completed, so a closed stack stays closed.
     """
-    saw, calendar = snapshot.saw, snapshot.calendar
-    lines = {line.name: line for line in snapshot.lines if line.needed}
-    stacks, stock, clock = dict(snapshot.stacks), dict(snapshot.stock), snapshot.start
+    saw, floor = snapshot.saw, snapshot.floor
     jobs: list[Run] = []
     rest = list(runs)
     while rest and seconds > 0:
         run = rest.pop(0)
-        pattern = run.pattern.without(run.pattern.yields.keys() - lines.keys())
-        if not pattern.yields:
+        job = run.without({name for name in run.pattern.yields if floor.needed.get(name, 0) <= 0})
+        if not (pattern := job.pattern).yields:
             continue
-        material, cycle = snapshot.materials[pattern.material], saw.cycle_seconds(pattern)
+        cycle = saw.cycle_seconds(pattern)
         books = max(1, int(min(run.sheets, job_seconds / cycle, enough_seconds / cycle + 1)))
-        sheets = min(run.sheets, books * saw.book_sheets(material))
-        takes = saw.books(material, sheets) * cycle
-        start = calendar.next_open(clock)
-        clock, seconds = calendar.after(start, takes), seconds - takes
-        stations = {name: run.stations[name] for name in pattern.yields}
-        jobs.append(Run(pattern, sheets, start, clock, stations))
+        sheets = min(run.sheets, books * saw.book_sheets(snapshot.materials[pattern.material]))
+        takes = snapshot.seconds(pattern, sheets)
+        jobs.append(floor.timed(replace(job, sheets=sheets), takes))
+        floor, seconds = floor.after(jobs[-1]), seconds - takes
         if sheets < run.sheets:
-            resumes = min(run.end, calendar.after(run.start, takes))
+            resumes = min(run.end, snapshot.calendar.after(run.start, takes))
             rest.insert(0, replace(run, sheets=run.sheets - sheets, start=resumes))
-        if pattern.board_key in stock:
-            stock[pattern.board_key] -= sheets
-        for name, count in pattern.yields.items():
-            lines[name] = replace(lines[name], made=lines[name].made + count * sheets)
-            if not lines[name].needed:
-                del lines[name]
-        stacks = unloaded(saw, stacks, stations, closing=stations.keys() - lines.keys())
-    after = replace(snapshot, lines=tuple(lines.values()), start=clock, stacks=stacks, stock=stock)
-    return Release(tuple(jobs), tuple(rest), after)
+    return Release(tuple(jobs), tuple(rest), snapshot.on(floor))
 
 
 def unmade(runs: Sequence[Run], before: Snapshot, now: Snapshot) -> list[Run]:

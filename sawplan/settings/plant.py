@@ -134,7 +134,6 @@ class Settings(Table):
         lines: Iterable[Line],
         start: datetime,
         stacks: Mapping[str, int] | None = None,
-        prices: Mapping[str, float] | None = None,
     ) -> Snapshot:
         materials = self.materials_of(saw_name)
         return Snapshot(
@@ -146,7 +145,6 @@ class Settings(Table):
             calendar=self.calendar(saw_name),
             overrun_percent=self.planning.overrun_percent,
             weighting=self.planning.weighting(),
-            prices=dict(prices or {}),
             costs=self.costs.costs(materials.values()),
             limits_waiting=not self.costs.prices_lateness,
             offcuts=self.offcuts.rules() if self.offcuts else None,

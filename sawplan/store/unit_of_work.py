@@ -1,4 +1,4 @@
-"""The database as the rest of the program uses it: whoever writes has first taken in the waiting events."""
+"""The database as the rest of the program uses it: a write first takes in events, and last reconciles."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,6 +7,7 @@ from sawplan.store.database import feeds
 from sawplan.store.database.connections import Connections, Transaction
 from sawplan.store.database.triggers import COUNTS, ORDERS
 from sawplan.store.orders import intake
+from sawplan.store.reconciliation import reconcile
 from sawplan.store.stock import intake as stock_intake
 
 
@@ -27,4 +28,6 @@ class Database(Connections):
             restored = feeds.keep(tx)
             tx.taken_in = intake.catch_up(tx, afresh=ORDERS in restored)
             tx.taken_in += stock_intake.catch_up(tx, afresh=COUNTS in restored)
+            reconcile(tx)
             yield tx
+            reconcile(tx)

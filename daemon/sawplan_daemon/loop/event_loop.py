@@ -19,7 +19,7 @@ from sawplan.errors import SawplanError
 from sawplan.store import Database, DatabaseUnavailable
 from sawplan.store.access import leadership
 from sawplan.store.database.changes import Changes
-from sawplan.store.floor import clock, jobs, pallets
+from sawplan.store.floor import clock, jobs, queues
 from sawplan.store.unit_of_work import events_wait
 from sawplan_daemon.loop.dispatch import Dispatcher
 from sawplan_daemon.loop.settings_watch import SettingsWatch
@@ -118,7 +118,7 @@ class Loop:
 
     def _details(self, saw: str, queue: list[jobs.Job]) -> Details:
         with self._database.read() as tx:
-            described, in_the_way = jobs.described_lines(tx, queue), pallets.to_take_off(tx, saw)
+            described, in_the_way = jobs.described_lines(tx, queue), queues.to_take_off(tx, saw)
         return {
             job: {"lines": lines, "take_off": [asdict(pallet) for pallet in in_the_way.get(job, ())]}
             for job, lines in described.items()

@@ -1,7 +1,7 @@
 """A plan: runs in order on one saw's clock, and the figures that follow from them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property
 
@@ -20,6 +20,18 @@ class Run:
     start: datetime
     end: datetime
     stations: Mapping[str, int]
+
+    @property
+    def parts(self) -> dict[str, int]:
+        """Of each line, on all its sheets."""
+        return {line: count * self.sheets for line, count in self.pattern.yields.items()}
+
+    def without(self, lines: Collection[str]) -> "Run":
+        """With waste in place of these lines' parts."""
+        if not lines:
+            return self
+        stations = {line: at for line, at in self.stations.items() if line not in lines}
+        return replace(self, pattern=self.pattern.without(lines), stations=stations)
 
 
 @dataclass(frozen=True)

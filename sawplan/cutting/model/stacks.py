@@ -1,9 +1,6 @@
-"""When a line's stack opens, where it stands and when it closes.
+"""Where a sequence of patterns opens and closes each line's stack, and the station that it gets."""
 
-The planners, release and the store all follow these rules. The checker has its own, on purpose.
-"""
-
-from collections.abc import Collection, Container, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
 from sawplan.cutting.model.saw import Saw
@@ -19,32 +16,6 @@ class OpenCount(NamedTuple):
     """Stacks that stand as the run starts."""
     during: int
     """Those, and the ones that the run opens."""
-
-
-def unloaded(saw: Saw, stacks: Stacks, stations: Stacks, closing: Container[str] = ()) -> dict[str, int]:
-    """The stacks that stand after a run has unloaded to `stations` and the `closing` ones have left.
-
-    Nothing stays at a station that the saw lacks, or at the manual one while it is not staffed.
-    """
-    gone = displaced(stacks, stations)
-    return {
-        line: at
-        for line, at in {**stacks, **stations}.items()
-        if line not in gone and line not in closing and (saw.unloading == "manual" or at <= saw.stations)
-    }
-
-
-def displaced(stacks: Stacks, stations: Stacks) -> dict[str, int]:
-    """The stacks that must be taken off before a run can unload to `stations`."""
-    return {line: at for line, at in stacks.items() if line not in stations and at in stations.values()}
-
-
-def clashes(saw: Saw, stacks: Stacks, stations: Stacks) -> bool:
-    """Whether a run would move or displace an open stack. Only the pallet feeders forbid that."""
-    if saw.unloading != "pallets":
-        return False
-    holders = {at: line for line, at in stacks.items()}
-    return any(stacks.get(line, at) != at or holders.get(at, line) != line for line, at in stations.items())
 
 
 def assign_stations(saw: Saw, stacks: Stacks, runs: Sequence[Collection[str]]) -> Iterator[dict[str, int]]:

@@ -8,13 +8,13 @@ from itertools import count, groupby
 from statistics import fmean
 
 from sawplan.cutting import Line, Plan, Rejection, Run, Saw
-from sawplan.cutting.model.stacks import last_runs, unloaded
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.live import policy
 from sawplan.planning.live.current_plan import CurrentPlan
 from sawplan.planning.live.disturbance import closing_runs, jobs_kept, sheets_recut
 from sawplan.planning.live.offcut_rack import OffcutRack
 from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS, LiveParams, Pace
+from sawplan.planning.model.floor import Floor
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.release import release
 from sawplan.planning.solver import Method, solve, verify
@@ -159,13 +159,9 @@ class _SimulatedSaw:
 def _max_open_stacks(cut: Plan, saw: Saw) -> int:
     if saw.unloading != "pallets":
         return cut.summary.max_open_stacks
-    last, most = last_runs([job.stations for job in cut.runs]), 0
-    standing: dict[str, int] = {}
-    for index, job in enumerate(cut.runs):
-        standing = unloaded(
-            saw, {line: at for line, at in standing.items() if last[line] >= index}, job.stations
-        )
-        most = max(most, len(standing))
+    floor, most = Floor.before(cut.runs, saw), 0
+    for job in cut.runs:
+        floor, most = floor.after(job), max(most, len(floor.stacks_during(job)))
     return most
 
 

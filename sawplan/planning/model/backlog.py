@@ -228,9 +228,8 @@ class Backlog:
         return other
 
     def draft_run(self, pattern: Pattern, sheets: int) -> DraftRun:
-        books = self.saw.books(self.snapshot.materials[pattern.material], sheets)
         counts = {self.number[name]: count for name, count in pattern.yields.items()}
-        return DraftRun(pattern, sheets, books * self.saw.cycle_seconds(pattern), counts)
+        return DraftRun(pattern, sheets, self.snapshot.seconds(pattern, sheets), counts)
 
     def made(self, draft: Iterable[DraftRun]) -> Ints:
         made = [0] * len(self.lines)

@@ -3,11 +3,24 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from operator import attrgetter
 
-from sawplan.cutting import Board, BoardKey, CostBasis, Costs, KeptOffcuts, Line, Material, OffcutRules, Saw
+from sawplan.cutting import (
+    Board,
+    BoardKey,
+    CostBasis,
+    Costs,
+    KeptOffcuts,
+    Line,
+    Material,
+    OffcutRules,
+    Pattern,
+    Saw,
+)
 from sawplan.cutting.model.objective import default_costs
 from sawplan.cutting.offcut_stock import offcut_boards
 from sawplan.planning.model.calendar import Calendar
+from sawplan.planning.model.floor import Floor
 
 
 @dataclass(frozen=True)
@@ -53,6 +66,20 @@ class Snapshot:
     @property
     def cost_basis(self) -> CostBasis:
         return CostBasis(self.costs_in_force, self.saw, self.materials)
+
+    @property
+    def floor(self) -> Floor:
+        needed = {line.name: line.quantity - line.made for line in self.lines}
+        return Floor(self.saw, self.start, self.calendar, needed, self.stock, self.stacks)
+
+    def on(self, floor: Floor) -> "Snapshot":
+        """The snapshot as it is on a later floor, without the lines that are complete there."""
+        lines = tuple(filter(attrgetter("needed"), map(floor.progress_of, self.lines)))
+        stock = {board: max(0, floor.stock.get(board, sheets)) for board, sheets in self.stock.items()}
+        return replace(self, saw=floor.saw, lines=lines, start=floor.clock, stacks=floor.stacks, stock=stock)
+
+    def seconds(self, pattern: Pattern, sheets: int) -> float:
+        return self.saw.books(self.materials[pattern.material], sheets) * self.saw.cycle_seconds(pattern)
 
     def with_offcuts_in_stock(self, kept: Iterable[KeptOffcuts]) -> "Snapshot":
         """The snapshot with these offcuts, and no others, among its boards and its stock.

@@ -16,6 +16,7 @@ from sqlalchemy import Connection, Text, cast, exc, select
 from sawplan.settings import Settings
 from sawplan.store.database import engines
 from sawplan.store.database.tables import settings_versions
+from sawplan.store.database.touched import Touched
 from sawplan.store.errors import DatabaseUnavailable, Invalid
 
 CHANNEL = "sawplan"
@@ -34,6 +35,7 @@ class Transaction:
         self.on_sqlite = connection.dialect.name == "sqlite"
         self.taken_in: list[int] = []
         """The ids of the waiting events that it began by handling."""
+        self.touched = Touched()
         self._settings: tuple[int | None, Settings] | None = None
 
     @property

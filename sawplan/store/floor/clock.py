@@ -3,11 +3,11 @@
 from datetime import datetime, timedelta
 
 from sawplan.store.database.connections import Transaction
-from sawplan.store.floor import jobs, saws
+from sawplan.store.floor import jobs, queues, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.history import events
 from sawplan.store.orders import lines
-from sawplan.store.plans import tasks, workload
+from sawplan.store.plans import tasks
 
 
 def newly_overdue(tx: Transaction) -> list[Job]:
@@ -25,19 +25,16 @@ def newly_overdue(tx: Transaction) -> list[Job]:
 def drifted(tx: Transaction) -> dict[str, timedelta]:
     """How far each saw is behind its plan, or ahead of it, where that is enough to plan again."""
     found = {}
-    busy, everywhere = lines.count(tx, "open"), jobs.outstanding(tx)
+    busy = lines.count(tx, "open")
     replanning = {task.saw for task in tasks.every(tx) if task.kind == "replan" and task.pending}
     for state in saws.every(tx):
         if state.free_at is None or state.name not in busy or state.name in replanning:
             continue
-        calendar = tx.settings.calendar(state.name)
-        _, free_at = workload.timetable(
-            state, [j for j in everywhere if j.saw == state.name], calendar, tx.now
-        )
+        behind = queues.read(tx, state.name).floors[-1]
         # In working time, so that a night off is no drift.
-        drift = calendar.working_seconds(*sorted((state.free_at, free_at)))
+        drift = behind.calendar.working_seconds(*sorted((state.free_at, behind.clock)))
         if drift > 60 * tx.settings.daemon.drift_minutes:
-            found[state.name] = timedelta(seconds=drift if free_at > state.free_at else -drift)
+            found[state.name] = timedelta(seconds=drift if behind.clock > state.free_at else -drift)
     return found
 
 

@@ -13,7 +13,7 @@ from sawplan.formats.plan_json import DescribedLineJson, description_to_json, ru
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import job_lines, jobs
 from sawplan.store.errors import NotFound
-from sawplan.store.floor import recovery, saws
+from sawplan.store.floor import recovery
 from sawplan.store.history import events
 from sawplan.store.orders import lines
 from sawplan.wording import phrase
@@ -109,21 +109,10 @@ def amend(tx: Transaction, job_id: int, **values: Any) -> None:
     tx.execute(update(jobs).filter_by(id=job_id).values(values))
 
 
-def recall(tx: Transaction, candidates: Sequence[Job], reason: str) -> None:
-    """Take back those that have not started. The event that led here asks for the new plan."""
-    waiting = [job for job in candidates if job.state == "released"]
-    take_back(tx, waiting, reason)
-    for saw in {job.saw for job in waiting}:
-        saws.outdate(tx, saw)
-
-
-def take_back(tx: Transaction, waiting: Sequence[Job], reason: str) -> None:
-    """Recall jobs whose place a new plan has already taken."""
-    for job in waiting:
-        amend(tx, job.id, state="recalled", finished_at=tx.now, note=reason)
-        events.record(
-            tx, "job_recalled", events.SYSTEM, saw=job.saw, job_id=job.id, detail={"reason": reason}
-        )
+def recall(tx: Transaction, job: Job, reason: str) -> None:
+    """Take back a job that has not started. Commands leave this to `reconcile`, which has the plan follow."""
+    amend(tx, job.id, state="recalled", finished_at=tx.now, note=reason)
+    events.record(tx, "job_recalled", events.SYSTEM, saw=job.saw, job_id=job.id, detail={"reason": reason})
 
 
 def report_columns(run: Run) -> dict[str, Any]:
@@ -147,7 +136,7 @@ def _parts(run: Run) -> list[dict[str, Any]]:
             "line": name,
             "station": run.stations[name],
             "part_square_metres": areas[name],
-            "planned": count * run.sheets,
+            "planned": parts,
         }
-        for name, count in run.pattern.yields.items()
+        for name, parts in run.parts.items()
     ]

@@ -1,9 +1,8 @@
-"""What an operator does at the saw, and what stands at its stations."""
+"""What an operator does at the saw."""
 
 from datetime import datetime
 
 from sawplan.cutting import Unloading
-from sawplan.cutting.model.stacks import unloaded
 from sawplan.store.database.connections import Transaction
 from sawplan.store.errors import Conflict, Invalid
 from sawplan.store.floor import jobs, pallets, saws
@@ -11,16 +10,6 @@ from sawplan.store.floor.saws import SawState
 from sawplan.store.history import events
 from sawplan.store.orders import lines
 from sawplan.wording import phrase
-
-
-def stacks(tx: Transaction, saw: str) -> dict[str, int]:
-    """The station of each stack that is open now, with those of the job on the saw."""
-    standing = {state.name: state.station for state in lines.at_stations(tx, saw) if state.station}
-    rules = saws.rules(tx, saws.get(tx, saw))
-    for job in jobs.outstanding(tx, saw):
-        if job.state == "started":
-            return unloaded(rules, standing, job.run.stations)
-    return standing
 
 
 def stop_saw(
@@ -32,7 +21,7 @@ def stop_saw(
         saws.amend(tx, saw, down_since=state.down_since or tx.now, down_until=until, down_reason=reason)
         detail = {"reason": reason, "until": until and until.isoformat()}
         events.record(tx, "saw_stopped", actor, saw=saw, detail=detail, replans=[saw])
-        start_over(tx, saw, phrase("the saw went down"))
+        tx.touched.queue(saw, phrase("the saw went down"))
     return saws.get(tx, saw)
 
 
@@ -40,7 +29,7 @@ def resume_saw(tx: Transaction, saw: str, actor: str) -> SawState:
     if saws.get(tx, saw).down:
         saws.amend(tx, saw, down_since=None, down_until=None, down_reason=None)
         events.record(tx, "saw_resumed", actor, saw=saw, replans=[saw])
-        saws.outdate(tx, saw)
+        tx.touched.plan(saw)
     return saws.get(tx, saw)
 
 
@@ -52,7 +41,7 @@ def switch_unloading(tx: Transaction, saw: str, unloading: Unloading, actor: str
         saws.amend(tx, saw, unloading=None if unloading == tx.settings.saw(saw).unloading else unloading)
         detail = {"old": before, "new": unloading}
         events.record(tx, "unloading_switched", actor, saw=saw, detail=detail, replans=[saw])
-        start_over(tx, saw, phrase("the unloading mode changed"))
+        tx.touched.queue(saw, phrase("the unloading mode changed"))
     return saws.get(tx, saw)
 
 
@@ -73,13 +62,6 @@ def free_station(tx: Transaction, saw: str, station: int, actor: str) -> list[st
     for state in taken.values():
         detail, replans = {"station": station, "cut": state.cut}, [saw] if state.station else []
         events.record(tx, "station_freed", actor, saw=saw, line=state.name, detail=detail, replans=replans)
-    if pallets.settle(tx, saw):
-        start_over(tx, saw, phrase("station %(number)s was freed", number=station))
+    if any(state.station == station for state in taken.values()):
+        tx.touched.queue(saw, phrase("station %(number)s was freed", number=station))
     return list(taken)
-
-
-def start_over(tx: Transaction, saw: str, reason: str) -> None:
-    """Recall all that has not started, so that the next plan begins from the floor as it is."""
-    jobs.recall(tx, jobs.outstanding(tx, saw), reason)
-    saws.outdate(tx, saw)
-    pallets.settle(tx, saw)

@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 from sawplan.cutting import Unloading
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import forecasts
-from sawplan.store.floor import jobs, operations, pallets, saws
+from sawplan.store.floor import jobs, pallets, queues, saws
 from sawplan.store.orders import lines
 from sawplan.store.orders.lines import Status
 from sawplan.store.plans import tasks
@@ -55,7 +55,7 @@ class SawOverview:
 
 def of_saw(tx: Transaction, saw: str) -> SawOverview:
     state = saws.get(tx, saw)
-    queue, replan = jobs.outstanding(tx, saw), tasks.get(tx, saw, "replan")
+    outstanding, replan = jobs.outstanding(tx, saw), tasks.get(tx, saw, "replan")
     late = select(func.count()).where(forecasts.c.saw == saw, forecasts.c.late_hours > 0)
     return SawOverview(
         name=saw,
@@ -69,8 +69,8 @@ def of_saw(tx: Transaction, saw: str) -> SawOverview:
         open_lines=lines.count(tx, "open").get(saw, 0),
         late_lines=tx.execute(late).scalar_one(),
         short_lines=levels.count_short(tx, saw),
-        cutting=next((job.id for job in queue if job.state == "started"), None),
-        released=[job.id for job in queue if job.state == "released"],
+        cutting=next((job.id for job in outstanding if job.state == "started"), None),
+        released=[job.id for job in outstanding if job.state == "released"],
         stations=_stations(tx, state),
     )
 
@@ -80,7 +80,7 @@ def of_plant(tx: Transaction) -> list[SawOverview]:
 
 
 def _stations(tx: Transaction, state: saws.SawState) -> list[Station]:
-    rules, places = saws.rules(tx, state), operations.stacks(tx, state.name)
+    rules, places = saws.rules(tx, state), queues.stacks(tx, state.name)
     last = rules.manual_station if rules.unloading == "manual" else rules.stations
     stacks = [Stack(s.name, s.status, s.cut, s.quantity or 0) for s in lines.named(tx, places).values()]
     left = [

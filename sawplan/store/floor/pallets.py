@@ -6,13 +6,11 @@ While its line is wanted, a pallet keeps its station, and `lines.station` says s
 take the station over, and the operator is told to take the pallet off.
 """
 
-from collections import Counter
-from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 from sqlalchemy import bindparam, or_, select, update
 
-from sawplan.cutting.model.stacks import displaced
+from sawplan.planning.model.floor import Floor
 from sawplan.store.database import tables
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import job_lines
@@ -47,27 +45,6 @@ def standing(tx: Transaction, saw: str) -> list[Pallet]:
     return [pallet for _, pallet in _standing(tx, saw)]
 
 
-def to_take_off(tx: Transaction, saw: str) -> dict[int, list[Pallet]]:
-    """For each outstanding job, the part pallets that will stand in its way."""
-    queue = jobs.outstanding(tx, saw)
-    if not queue or saw not in tx.settings.saws:
-        return {}
-    automatic = tx.settings.saw(saw).stations
-    there = {pallet.station: pallet.line for pallet in standing(tx, saw) if pallet.station <= automatic}
-    states = lines.named(tx, {line for job in queue for line in job.run.stations})
-    found: dict[int, list[Pallet]] = {}
-    coming = Counter[str]()
-    for job in queue:
-        found[job.id] = []
-        for line, at in sorted(job.run.stations.items(), key=lambda pair: pair[1]):
-            if (other := there.pop(at, line)) != line:
-                found[job.id].append(Pallet(at, other))
-            coming[line] += job.run.pattern.yields[line] * job.run.sheets
-            if at <= automatic and coming[line] < states[line].line.needed:
-                there[at] = line
-    return found
-
-
 def after_report(tx: Transaction, job: Job, first: bool, sheets: int) -> None:
     """The pallets of the lines that the job completed have left. A correction can only bring one back."""
     complete = [name for name, state in lines.named(tx, job.run.stations).items() if state.complete]
@@ -88,27 +65,23 @@ def take_off(tx: Transaction, saw: str, station: int) -> list[str]:
     return [line for _, line in taken]
 
 
-def settle(tx: Transaction, saw: str) -> Collection[str]:
-    """Give each line the station that its pallet keeps. Returns the lines whose station changed."""
-    if saw not in tx.settings.saws:
-        return ()
+def settle(tx: Transaction, saw: str) -> bool:
+    """Give each line the station that its pallet keeps. Says whether any line's station changed."""
     rules = saws.rules(tx, saws.get(tx, saw))
     usable = rules.manual_station if rules.unloading == "manual" else rules.stations
     places = {pallet.line: pallet.station for pallet in standing(tx, saw) if pallet.station <= usable}
-    states = lines.named(tx, places) | {state.name: state for state in lines.at_stations(tx, saw)}
-    cutting = next((job.run.stations for job in jobs.outstanding(tx, saw) if job.state == "started"), {})
-    # The job on the saw was started when these pallets had no claim to their stations.
-    too_late = displaced(places, cutting).keys() | {
-        ln for ln, at in places.items() if cutting.get(ln, at) != at
-    }
+    started = (job.run for job in jobs.outstanding(tx, saw) if job.state == "started")
+    # The job on the saw may have been started while a pallet had no claim to its station.
+    during = next(map(Floor(rules, stacks=places).stacks_during, started), places)
     moved = []
-    for name, state in states.items():
-        station = None if state.closes(saw) else places.get(name)
+    for state in (lines.named(tx, places) | {s.name: s for s in lines.at_stations(tx, saw)}).values():
+        station = None if state.closes(saw) else places.get(state.name)
+        if station != state.station and station != during.get(state.name):
+            station = None
         if state.saw == saw and station != state.station:
-            moved.append(replace(state, station=None if name in too_late else station))
-    moved = [state for state in moved if state != states[state.name]]
+            moved.append(replace(state, station=station))
     lines.save(tx, moved)
-    return [state.name for state in moved]
+    return bool(moved)
 
 
 def _standing(tx: Transaction, saw: str) -> list[tuple[int, Pallet]]:

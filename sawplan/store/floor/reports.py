@@ -10,13 +10,11 @@ from sawplan.store.database import tables
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import job_lines
 from sawplan.store.errors import Conflict, Invalid
-from sawplan.store.floor import jobs, pallets, saws
+from sawplan.store.floor import jobs, pallets, queues
 from sawplan.store.floor.jobs import Job
 from sawplan.store.history import events
 from sawplan.store.orders import intake, lines
-from sawplan.store.plans import workload
 from sawplan.store.stock import movements
-from sawplan.store.stock.consequences import recall_uncovered
 from sawplan.wording import phrase
 
 _Outcome = Literal["done", "failed"]
@@ -60,13 +58,13 @@ def start(tx: Transaction, job_id: int, actor: str, claim: str | None = None) ->
         # Saws wait and try again on this code, and on no other.
         raise Conflict("saw_busy", f"The order for {doubtful[0]} is being rewritten; try again in a moment.")
     jobs.amend(tx, job_id, state="started", started_at=tx.now, claim=claim, claimed_by=actor)
-    in_the_way = pallets.to_take_off(tx, job.saw)[job_id]
+    in_the_way = queues.to_take_off(tx, job.saw)[job_id]
     detail = {"take_off": [asdict(pallet) for pallet in in_the_way]} if in_the_way else {}
     events.record(tx, "job_started", actor, saw=job.saw, job_id=job_id, detail=detail)
     return jobs.get(tx, job_id)
 
 
-def put_back(tx: Transaction, job_id: int, actor: str) -> Job:
+def put_back(tx: Transaction, job_id: int, actor: str) -> None:
     """The job was started by mistake, and nothing of it was cut.
 
     It waits at the front again, unless something has happened meanwhile that might have recalled it.
@@ -77,15 +75,9 @@ def put_back(tx: Transaction, job_id: int, actor: str) -> Job:
     overtaken = _overtaken(tx, job)
     jobs.amend(tx, job_id, state="released", started_at=None, overdue_at=None, claim=None, claimed_by=None)
     events.record(tx, "job_put_back", actor, saw=job.saw, job_id=job_id, replans=_saws_of(tx, job))
+    tx.touched.stations(job.saw)
     if overtaken:
-        jobs.recall(
-            tx, jobs.outstanding(tx, job.saw), phrase("job %(job)s was put back after a change", job=job_id)
-        )
-    recall_uncovered(tx)
-    if pallets.settle(tx, job.saw):
-        saws.outdate(tx, job.saw)
-        workload.recall_misfits(tx, job.saw)
-    return jobs.get(tx, job_id)
+        tx.touched.queue(job.saw, phrase("job %(job)s was put back after a change", job=job_id))
 
 
 def done(
@@ -248,17 +240,15 @@ def _book(
     events.record(tx, kind, actor, saw=job.saw, job_id=job.id, detail=detail, replans=affected)
     if kind != "parts_damaged":
         pallets.after_report(tx, job, first, counts.sheets)
-    # First, or the review would take a pallet that opened as planned for one that has come back.
-    pallets.settle(tx, job.saw)
     intake.review(tx, counted)
-    pallets.settle(tx, job.saw)
-    if kind == "job_corrected":  # Jobs may have been released to make up for what was not missing.
-        workload.recall_holding(tx, {state.name: phrase("its count was corrected") for state in counted})
-    if not first or counts != _Counts(job.run.sheets, {}):
+    if first and counts == _Counts(job.run.sheets, {}):
+        tx.touched.stations(job.saw, as_planned=True)
+    else:
         for saw in affected:
-            saws.outdate(tx, saw)
-            workload.recall_misfits(tx, saw)
-        recall_uncovered(tx)
+            tx.touched.plan(saw)
+    for state in counted if kind == "job_corrected" else ():
+        # Jobs may have been released to make up for what was not missing.
+        tx.touched.line(state.name, phrase("its count was corrected"))
 
 
 def _saws_of(tx: Transaction, job: Job) -> set[str]:

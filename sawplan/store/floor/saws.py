@@ -70,10 +70,3 @@ def register(tx: Transaction) -> None:
 
 def amend(tx: Transaction, name: str, **values: Any) -> None:
     tx.execute(update(saws).filter_by(name=name).values(values))
-
-
-def outdate(tx: Transaction, name: str) -> None:
-    """Stop release from the current plan, and refuse any plan that is being made from the past."""
-    advanced = update(saws).filter_by(name=name).values(revision=saws.c.revision + 1)
-    if tx.execute(advanced.returning(saws.c.plan_id)).scalar() is not None:
-        tasks.ask(tx, name, "replan")

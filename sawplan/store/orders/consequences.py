@@ -1,15 +1,13 @@
-"""What the floor must do when lines have changed: recall jobs, give stations back, and plan again."""
+"""Storing changed lines, and saying what of the floor each change touches."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from operator import attrgetter
 
 from sawplan.store.database.connections import Transaction
-from sawplan.store.floor import pallets, saws
 from sawplan.store.history import events
 from sawplan.store.orders import lines
 from sawplan.store.orders.lines import LineState
-from sawplan.store.plans import workload
 from sawplan.wording import phrase
 
 _demand = attrgetter("saw", "material", "length", "width", "grain", "quantity")
@@ -28,29 +26,28 @@ class LineUpdate:
 def apply(tx: Transaction, changes: Sequence[LineUpdate]) -> None:
     lines.add(tx, [change.after for change in changes if change.new])
     lines.save(tx, [change.after for change in changes if not change.new and change.after != change.before])
-    disturbed, outdated, reopened, reasons = {}, set(), set(), []
+    reasons = []
     for change in changes:
         before, after = change.before, change.after
         _announce(tx, before, after)
+        _touch(tx, before, after)
         concerned = {s.saw for s in (before, after) if s.saw and (s.status == "open" or s.station)}
         reasons += [(event, saw) for event in change.causes for saw in concerned]
-        if after.saw and after.cut and not after.station and not after.closes(after.saw):
-            reopened.add(after.saw)
-        if before.status != "open":
-            continue
-        wanted_as_before = after.status == "open" or (after.status == "completed" and after.complete)
-        if not wanted_as_before or _demand(after) != _demand(before):
-            outdated.add(before.saw or "")
-            disturbed[after.name] = _what_changed(before, after)
-        elif _urgency(after) != _urgency(before):
-            disturbed[after.name] = _what_changed(before, after)
     events.ask_for_plans(tx, reasons)
-    restacked = {saw for saw in reopened if pallets.settle(tx, saw)}
-    for saw in outdated | restacked:
-        saws.outdate(tx, saw)
-    workload.recall_holding(tx, disturbed)
-    for saw in restacked:
-        workload.recall_misfits(tx, saw)
+
+
+def _touch(tx: Transaction, before: LineState, after: LineState) -> None:
+    """A new line touches nothing, and a new due time only the jobs that hold the line."""
+    if after.saw and after.cut and not after.station and not after.closes(after.saw):
+        tx.touched.stations(after.saw)  # Its pallet may still stand where it did.
+    if before.status != "open" or not before.saw:
+        return
+    wanted_as_before = after.status == "open" or (after.status == "completed" and after.complete)
+    if not wanted_as_before or _demand(after) != _demand(before):
+        tx.touched.plan(before.saw)
+    elif _urgency(after) == _urgency(before):
+        return
+    tx.touched.line(after.name, _what_changed(before, after))
 
 
 def _what_changed(before: LineState, after: LineState) -> str:

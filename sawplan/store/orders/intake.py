@@ -18,7 +18,6 @@ from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import UtcDateTime, order_lines
 from sawplan.store.database.triggers import ORDERS, Triggers
 from sawplan.store.errors import Conflict
-from sawplan.store.floor import saws
 from sawplan.store.history import events
 from sawplan.store.history.events import UNHANDLED_OF_ORDERS
 from sawplan.store.orders import consequences, judging, lines, order_rows, renaming
@@ -185,7 +184,7 @@ def _give_up_waiting(tx: Transaction) -> None:
     gone = [state for state in gone if _over(tx, state.missing_since, RETURN_TIME)]
     lines.save(tx, [replace(state, missing_since=None, removed_by=None, station=None) for state in gone])
     for saw in {state.saw for state in gone if state.saw and state.station}:
-        saws.outdate(tx, saw)
+        tx.touched.plan(saw)
 
 
 def _take_in(tx: Transaction) -> list[int]:

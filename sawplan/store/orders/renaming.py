@@ -11,20 +11,19 @@ from sawplan.formats.plan_json import run_to_json
 from sawplan.store.database import tables
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import former_names, job_lines
-from sawplan.store.floor import jobs, saws
+from sawplan.store.floor import jobs
 from sawplan.store.history import events
 from sawplan.store.orders import lines
 from sawplan.store.orders.lines import LineState
-from sawplan.store.plans import workload
 from sawplan.wording import phrase
 
 
 def rename(tx: Transaction, state: LineState, name: str, event_id: int) -> None:
     """Stored plans and events keep the old name. Jobs take the new one, so reports reach the right line."""
     old = state.name
-    workload.recall_holding(tx, {old: phrase("it is now called %(line)s", line=name)})
+    tx.touched.line(name, phrase("it is now called %(line)s", line=name), known_as=old)
     if state.saw and (state.status == "open" or state.station):
-        saws.outdate(tx, state.saw)
+        tx.touched.plan(state.saw)
     held_it = tables.jobs.c.id.in_(select(job_lines.c.job_id).filter_by(line=old))
     for job in map(jobs.from_row, tx.execute(select(tables.jobs).where(held_it)).all()):
         run = _renamed(job.run, old, name)

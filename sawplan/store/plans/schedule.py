@@ -6,7 +6,8 @@ from datetime import datetime
 
 from sqlalchemy import delete, exists, select, update
 
-from sawplan.cutting import Pattern, Plan, Run
+from sawplan.cutting import Plan, Run
+from sawplan.planning.model.floor import Floor
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import planned_runs
@@ -37,16 +38,15 @@ def current(tx: Transaction, saw: str) -> Schedule | None:
         return None
     record = stored_plans.record(tx, work.saw.plan_id)
     sizes = {line.name: {line.length, line.width} for line in work.lines}
-    rest, clock, calendar = [], work.snapshot.start, work.snapshot.calendar
-    for run in unreleased(tx, work.saw):
+    snapshot, rest = work.snapshot, []
+    floor = Floor(snapshot.saw, snapshot.start, snapshot.calendar)
+    for planned in unreleased(tx, work.saw):
         # Until the replan is in, runs may hold lines that have since been withdrawn or given another size.
-        parts = (part for strip in run.pattern.heads + run.pattern.strips for part in strip.parts)
-        pattern = run.pattern.without({p.line for p in parts if {p.length, p.width} != sizes.get(p.line)})
-        if pattern.yields and pattern.material in work.snapshot.materials:
-            start = calendar.next_open(clock)
-            clock = calendar.after(start, _seconds(work.snapshot, pattern, run.sheets))
-            stations = {name: run.stations[name] for name in pattern.yields}
-            rest.append(Run(pattern, run.sheets, start, clock, stations))
+        parts = (part for strip in planned.pattern.heads + planned.pattern.strips for part in strip.parts)
+        run = planned.without({p.line for p in parts if {p.length, p.width} != sizes.get(p.line)})
+        if run.stations and run.pattern.material in snapshot.materials:
+            rest.append(floor.timed(run, snapshot.seconds(run.pattern, run.sheets)))
+            floor = floor.after(rest[-1])
     plan = replace(ahead(work, rest), method=record.method, rejected=tuple(lines.rejections(tx, saw)))
     if short := levels.shortages(tx, saw):
         plan = replace(plan, short=short, lacking=levels.lacking(tx, saw))
@@ -83,7 +83,7 @@ def record_release(
 ) -> list[int]:
     """Make jobs of the plan's `front`, and return their ids. `after` is the saw as they will leave it."""
     assert state.plan_id is not None
-    timed = [(run, _seconds(after, run.pattern, run.sheets)) for run in front]
+    timed = [(run, after.seconds(run.pattern, run.sheets)) for run in front]
     added = jobs.add(tx, state.name, state.plan_id, timed)
     advance(tx, state, rest, after.start)
     return added
@@ -106,8 +106,3 @@ def advance(tx: Transaction, state: SawState, rest: Sequence[Run], free_at: date
 def replanning(tx: Transaction, saw: str) -> bool:
     task = tasks.get(tx, saw, "replan")
     return task is not None and task.pending
-
-
-def _seconds(snapshot: Snapshot, pattern: Pattern, sheets: int) -> float:
-    saw = snapshot.saw
-    return saw.books(snapshot.materials[pattern.material], sheets) * saw.cycle_seconds(pattern)

@@ -9,7 +9,7 @@ from sqlalchemy import update
 from sawplan.store.database import tables
 from sawplan.store.database.connections import Transaction
 from sawplan.store.errors import Conflict, Invalid, NotFound
-from sawplan.store.floor import jobs, operations, pallets, recovery, saws
+from sawplan.store.floor import jobs, operations, pallets, recovery
 from sawplan.store.floor.recovery import Restore
 from sawplan.store.history import events
 from sawplan.store.orders import intake, lines
@@ -90,7 +90,7 @@ def confirm(tx: Transaction, cut: Mapping[str, int], actor: str) -> Recovery:
     for saw in tx.settings.saws:  # Nobody knows which pallets the lost jobs left where.
         for station in {pallet.station for pallet in pallets.standing(tx, saw)}:
             operations.free_station(tx, saw, station, actor)
-        saws.outdate(tx, saw)
+        tx.touched.plan(saw)
     tx.execute(update(tables.recovery).values(confirmed_at=tx.now, last_known={}))
     events.record(tx, "restore_confirmed", actor, detail={"lines": len(changed)}, replans=tx.settings.saws)
     return outlook(tx)

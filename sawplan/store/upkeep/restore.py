@@ -19,10 +19,11 @@ from sawplan.store.access import leadership
 from sawplan.store.database import feeds, schema, tables
 from sawplan.store.database.connections import Connections, Transaction
 from sawplan.store.errors import Conflict, DatabaseUnavailable, Invalid
-from sawplan.store.floor import jobs, recovery, saws
+from sawplan.store.floor import recovery
 from sawplan.store.floor.recovery import Restore
 from sawplan.store.history import events
 from sawplan.store.orders.lines import batches
+from sawplan.store.reconciliation import reconcile
 from sawplan.store.upkeep import backup, copying, files
 from sawplan.wording import phrase
 
@@ -166,9 +167,9 @@ def _hold(tx: Transaction, backup_at: datetime | None, traces: _Traces) -> Resto
     tx.execute(insert(tables.recovery).values(id=1, **vars(done)))
     detail = {"backup_at": backup_at.isoformat(), "first_job": first_job}
     events.record(tx, "database_restored", events.SYSTEM, detail=detail, replans=tx.settings.saws)
-    jobs.recall(tx, jobs.outstanding(tx), phrase("the database was restored from a backup"))
     for saw in tx.settings.saws:
-        saws.outdate(tx, saw)
+        tx.touched.queue(saw, phrase("the database was restored from a backup"))
+    reconcile(tx)
     return done
 
 

@@ -90,6 +90,7 @@ def test_a_next_job_waits_behind_a_long_one(shop):
 
 
 def test_no_job_is_released_from_a_plan_that_a_change_made_wrong(shop):
+    shop.configure("planning.improve_seconds = 0")
     shop.order(line("A/1", quantity=9000))
     shop.do(editing.change, "A/1", {"length": 1300}, "planner")
 

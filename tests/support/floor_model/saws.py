@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from sawplan.application import release
 from sawplan.store import Conflict
-from sawplan.store.floor import pallets, reports
+from sawplan.store.floor import queues, reports
 from tests.support.floor_model.floor import BOARDS, SAWS, step
 
 
@@ -53,7 +53,7 @@ def claim(floor, job_id, real=True):
     if (cut := floor.ledger.on_saw.get(job.saw)) and cut.job == job.id:
         return None
     assert job.saw not in floor.down, "a saw that is down is given a job"
-    take_off = floor.shop.ask(pallets.to_take_off, job.saw)[job.id]
+    take_off = floor.shop.ask(queues.to_take_off, job.saw)[job.id]
     floor.tally["pallets to take off"] += len(take_off)
     floor.log.append(
         f"  {job.saw}: {job.run.sheets} x {job.run.pattern.yields} to {job.run.stations} {take_off}"

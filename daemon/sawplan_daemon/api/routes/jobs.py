@@ -8,10 +8,10 @@ from pydantic import Field, TypeAdapter
 
 from sawplan.application import exports
 from sawplan.formats.plan_json import DescribedLineJson, RunJson
-from sawplan.store import Transaction
+from sawplan.store import Transaction, reconciled
 from sawplan.store.access.tokens import Identity
 from sawplan.store.database.paging import Page
-from sawplan.store.floor import jobs, pallets, reports
+from sawplan.store.floor import jobs, pallets, queues, reports
 from sawplan.store.history import listings
 from sawplan_daemon.api import downloads
 from sawplan_daemon.api.access import GuardedRoute, OperatorOrSaw, ViewerOrSaw, require_own_saw
@@ -74,7 +74,7 @@ def list_jobs(
     with database.read() as tx:
         page = listings.job_page(tx, saw, set(state), line, cursor, limit)
         waiting = {job.saw for job in page.items if not job.finished_at}
-        in_the_way = {job: found for each in waiting for job, found in pallets.to_take_off(tx, each).items()}
+        in_the_way = {job: found for each in waiting for job, found in queues.to_take_off(tx, each).items()}
         described = jobs.described_lines(tx, page.items)
     return Page(
         [_shaped(job, described[job.id], in_the_way.get(job.id, [])) for job in page.items], page.next
@@ -141,7 +141,8 @@ def correct_job(who: OperatorOrSaw, database: Db, id: Id, report: JobReport | No
 def put_back_job(who: OperatorOrSaw, database: Db, id: Id) -> JobJson:
     """It was started by mistake, and not cut. It waits again, or is recalled if something has changed."""
     with database.write() as tx:
-        return _as_json(tx, reports.put_back(tx, _own(tx, who, id).id, who.name))
+        reports.put_back(tx, _own(tx, who, id).id, who.name)
+        return _as_json(tx, jobs.get(reconciled(tx), id))
 
 
 def _own(tx: Transaction, who: Identity, job_id: int) -> jobs.Job:
@@ -151,7 +152,7 @@ def _own(tx: Transaction, who: Identity, job_id: int) -> jobs.Job:
 
 
 def _as_json(tx: Transaction, job: jobs.Job) -> JobJson:
-    take_off = [] if job.finished_at else pallets.to_take_off(tx, job.saw).get(job.id, [])
+    take_off = [] if job.finished_at else queues.to_take_off(tx, job.saw).get(job.id, [])
     return _shaped(job, jobs.described_lines(tx, [job])[job.id], take_off)
 
 

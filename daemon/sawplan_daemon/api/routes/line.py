@@ -20,7 +20,7 @@ from sawplan.formats.order_line import (
     Size,
     instant,
 )
-from sawplan.store import Database, Transaction
+from sawplan.store import Database, Transaction, reconciled
 from sawplan.store.history import story
 from sawplan.store.orders import editing, progress
 from sawplan.store.orders.progress import LineProgress
@@ -86,7 +86,7 @@ def change_line(who: Planner, database: Db, name: LineName, changes: LineChanges
         if changes.due:
             values["due"] = instant(changes.due, tx.settings.zone)
         editing.change(tx, name, values, who.name)
-        return progress.get(tx, name)
+        return progress.get(reconciled(tx), name)
 
 
 @router.post("/hold")
@@ -149,4 +149,4 @@ def _apply(
 ) -> LineProgress:
     with database.write() as tx:
         action(tx, name, actor)
-        return progress.get(tx, name)
+        return progress.get(reconciled(tx), name)

@@ -11,7 +11,7 @@ from sawplan.application.fetch_list import FetchList, fetch_list
 from sawplan.cutting import Unloading
 from sawplan.formats.order_line import instant
 from sawplan.formats.plan_json import plan_to_json
-from sawplan.store import Invalid, NotFound, Transaction
+from sawplan.store import Invalid, NotFound, Transaction, reconciled
 from sawplan.store.database.paging import Page
 from sawplan.store.floor import operations, overview, pace, saws
 from sawplan.store.floor.overview import SawOverview
@@ -108,21 +108,21 @@ def stop_saw(who: OperatorOrSaw, database: Db, saw: Text, stoppage: Stoppage | N
     with database.write() as tx:
         until = instant(stoppage.until, tx.settings.zone) if stoppage.until else None
         operations.stop_saw(tx, saw, who.name, stoppage.reason, until)
-        return overview.of_saw(tx, saw)
+        return overview.of_saw(reconciled(tx), saw)
 
 
 @router.post("/{saw}/resume")
 def resume_saw(who: OperatorOrSaw, database: Db, saw: Text) -> SawOverview:
     with database.write() as tx:
         operations.resume_saw(tx, saw, who.name)
-        return overview.of_saw(tx, saw)
+        return overview.of_saw(reconciled(tx), saw)
 
 
 @router.put("/{saw}/unloading")
 def switch_unloading(who: Operator, database: Db, saw: Text, choice: UnloadingChoice) -> SawOverview:
     with database.write() as tx:
         operations.switch_unloading(tx, saw, choice.unloading, who.name)
-        return overview.of_saw(tx, saw)
+        return overview.of_saw(reconciled(tx), saw)
 
 
 @router.post("/{saw}/stations/{station}/free")
@@ -130,7 +130,7 @@ def free_station(who: Operator, database: Db, saw: Text, station: Id) -> SawOver
     """The part pallet has been taken off. What is left of its line goes on a new one."""
     with database.write() as tx:
         operations.free_station(tx, saw, station, who.name)
-        return overview.of_saw(tx, saw)
+        return overview.of_saw(reconciled(tx), saw)
 
 
 def _current(tx: Transaction, saw: str) -> schedule.Schedule:

@@ -12,7 +12,7 @@ from sawplan.formats.orders.order_file import place
 from sawplan.formats.stock.count_file import read_counts
 from sawplan.formats.stock.counts import MAX_COUNTS, BoardSize, Sheets, StockCount
 from sawplan.settings import DecimalMark, Unit
-from sawplan.store import Transaction
+from sawplan.store import Transaction, reconciled
 from sawplan.store.stock import editing, levels
 from sawplan.store.stock.levels import RejectedCount, ShortLine, StockLevel
 from sawplan_daemon.api.access import GuardedRoute, Operator, Planner, Viewer
@@ -152,4 +152,4 @@ def import_counts(
 
 def _changed(tx: Transaction, keys: Collection[BoardKey]) -> ChangedStock:
     wanted = set(keys)
-    return ChangedStock([level for level in levels.every(tx) if level.key in wanted])
+    return ChangedStock([level for level in levels.every(reconciled(tx)) if level.key in wanted])

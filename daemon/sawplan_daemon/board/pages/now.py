@@ -11,7 +11,7 @@ from sawplan.application.fetch_list import fetch_list
 from sawplan.cutting import Pattern, Saw
 from sawplan.formats.run_facts import book_sheets
 from sawplan.store import Transaction
-from sawplan.store.floor import overview, pallets, saws
+from sawplan.store.floor import overview, queues, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.history import listings
 from sawplan.store.orders import lines, progress
@@ -76,7 +76,7 @@ def now(request: Request) -> Response:
             materials=tx.settings.materials_of(name),
             job=job,
             offered=offered,
-            in_the_way=pallets.to_take_off(tx, name),
+            in_the_way=queues.to_take_off(tx, name),
             recalled=_recalled(listings.job_page(tx, name, limit=_RECENT_JOBS).items, offered),
             job_lines=[state.line for state in named.values()],
             part_names={line: state.part for line, state in named.items()},

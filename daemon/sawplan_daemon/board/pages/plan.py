@@ -9,7 +9,7 @@ from pydantic import BaseModel, Field
 
 from sawplan.cutting import Plan
 from sawplan.planning.model.snapshot import Snapshot
-from sawplan.store.floor import operations, saws
+from sawplan.store.floor import queues, saws
 from sawplan.store.history import listings
 from sawplan.store.plans import comparison, schedule, stored_plans
 from sawplan_daemon.api.fields import Id
@@ -46,7 +46,7 @@ def current_plan(request: Request, view: Annotated[PlanView, Query()]) -> Respon
         current = schedule.current(tx, name)
         if current is None:
             return page.render("plan.html", current=None)
-        snapshot = tx.settings.snapshot(name, (), tx.now, operations.stacks(tx, name))
+        snapshot = tx.settings.snapshot(name, (), tx.now, queues.stacks(tx, name))
         return page.render(
             "plan.html",
             current=current,

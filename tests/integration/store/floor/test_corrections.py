@@ -3,7 +3,7 @@
 import pytest
 
 from sawplan.store import Conflict, Invalid
-from sawplan.store.floor import operations, pallets, reports
+from sawplan.store.floor import jobs, operations, pallets, reports
 from sawplan.store.floor.pallets import Pallet
 from sawplan.store.history import story
 from sawplan.store.orders import editing
@@ -107,7 +107,8 @@ def test_a_job_started_by_mistake_waits_at_the_front_again(shop):
 def test_it_is_recalled_instead_if_it_would_have_been_meanwhile(shop, change):
     job = shop.start_next()
     shop.do(*change, "planner")
-    assert shop.do(reports.put_back, job.id, "operator").state == "recalled"
+    shop.do(reports.put_back, job.id, "operator")
+    assert shop.ask(jobs.get, job.id).state == "recalled"
 
 
 def test_a_claim_belongs_to_its_token(shop):

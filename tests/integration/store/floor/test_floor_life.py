@@ -6,7 +6,7 @@ import pytest
 
 from sawplan.settings import SettingsError
 from sawplan.store import Conflict
-from sawplan.store.floor import clock, jobs, operations, reports
+from sawplan.store.floor import clock, jobs, operations, queues, reports
 from sawplan.store.orders import editing
 from sawplan.store.plans import stored_plans, tasks
 from tests.support.shop import MONDAY, SAW, line
@@ -99,7 +99,7 @@ def test_held_pallets_at_every_station_stop_the_saw_visibly_until_one_is_freed(s
     shop.settle()
     assert shop.ask(tasks.get, SAW, "replan").error is None
     shop.start_next()
-    assert shop.ask(operations.stacks, SAW) == {"B/1": 1}
+    assert shop.ask(queues.stacks, SAW) == {"B/1": 1}
     with pytest.raises(Conflict, match="unloading to station 1"):
         shop.do(operations.free_station, SAW, 1, "operator")
 

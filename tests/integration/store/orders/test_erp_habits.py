@@ -6,7 +6,7 @@ import pytest
 
 from sawplan.application import rush
 from sawplan.store import Conflict
-from sawplan.store.floor import operations, overview, pallets, reports
+from sawplan.store.floor import operations, overview, pallets, queues, reports
 from sawplan.store.floor.pallets import Pallet
 from sawplan.store.history import output, story
 from sawplan.store.orders import editing, progress
@@ -108,18 +108,19 @@ def test_a_job_that_takes_over_a_station_says_which_pallet_to_take_off(shop, sta
     shop.order(line("C/1", 900, 500, 9000))
 
     first = shop.queue()[0]
-    told = shop.ask(pallets.to_take_off, SAW)
+    told = shop.ask(queues.to_take_off, SAW)
     assert {job: found for job, found in told.items() if found} == {first.id: [Pallet(1, "A/1")]}
     assert shop.ask(overview.of_saw, SAW).stations[0].left == ["A/1"]
     shop.cut_next()
     assert shop.ask(pallets.standing, SAW) == [Pallet(1, "C/1")]
-    assert not any(shop.ask(pallets.to_take_off, SAW).values())
+    assert not any(shop.ask(queues.to_take_off, SAW).values())
 
 
 def test_a_left_pallet_can_be_taken_off_or_get_its_line_back(shop):
     begin(shop, BIG)
     shop.do(editing.cancel, "A/1", "planner")
-    assert shop.do(editing.resume, "A/1", "planner").station == 1
+    shop.do(editing.resume, "A/1", "planner")
+    assert shop.line("A/1").station == 1
     shop.do(editing.cancel, "A/1", "planner")
     assert shop.do(operations.free_station, SAW, 1, "operator") == ["A/1"]
     assert shop.do(editing.resume, "A/1", "planner").station is None

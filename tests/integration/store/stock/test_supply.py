@@ -7,7 +7,7 @@ import pytest
 from sawplan.application import audit
 from sawplan.cutting import BoardKey
 from sawplan.store import Conflict
-from sawplan.store.floor import jobs, pallets, reports
+from sawplan.store.floor import jobs, queues, reports
 from sawplan.store.floor.pallets import Pallet
 from sawplan.store.orders import progress
 from sawplan.store.stock import editing, levels
@@ -111,7 +111,7 @@ def test_a_short_line_s_pallet_gives_way_even_if_boards_then_arrive(shop):
     count(shop, 40)
     shop.settle()
     assert [list(job.run.stations) for job in shop.queue()] == [["B/1"], ["A/1"]]
-    assert shop.ask(pallets.to_take_off, SAW)[other.id] == [Pallet(1, "A/1")]
+    assert shop.ask(queues.to_take_off, SAW)[other.id] == [Pallet(1, "A/1")]
     shop.cut_all()
     assert [shop.line(name).cut for name in ("A/1", "B/1")] == [320, 160]
 
