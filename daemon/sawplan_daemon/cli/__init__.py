@@ -8,6 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from sawplan.errors import SawplanError
+from sawplan_daemon.cli.commands import Commands
 from sawplan_daemon.cli.offline import init, simulate, solve
 from sawplan_daemon.cli.plant import (
     floor,
@@ -28,7 +29,7 @@ from sawplan_daemon.cli.terminal import note, say
 BAD_INPUT = 2
 
 
-class _Commands(TyperGroup):
+class _ExplainsErrors(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
         """The one place where an error that the user can mend becomes a message and an exit code."""
         try:
@@ -42,7 +43,9 @@ class _Commands(TyperGroup):
         raise typer.Exit(BAD_INPUT)
 
 
-app = typer.Typer(cls=_Commands, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = Commands(
+    cls=_ExplainsErrors, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
 
 
 def _show_version(asked: bool) -> None:

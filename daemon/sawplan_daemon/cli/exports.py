@@ -7,18 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from sawplan.errors import SawplanError
+from sawplan_daemon.cli.options import file_option
 
 if TYPE_CHECKING:
     from sawplan.cutting import Plan
     from sawplan.settings import Settings
 
-CutSheets = Annotated[
-    Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write cut sheets to print, as HTML.")
-]
 Language = Annotated[Literal["en", "pt-BR"], typer.Option(help="Of the cut sheets and labels.")]
-Labels = Annotated[
-    Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write labels to print, as HTML.")
-]
+Labels = Annotated[Path | None, file_option("Write labels to print, as HTML.")]
 LabelPaper = Annotated[
     Literal["a4-8", "a4-14", "a4-21", "a4-24", "roll"],
     typer.Option(help="An A4 sheet of so many labels, or a 100 x 50 mm roll."),
@@ -27,20 +23,18 @@ LabelsPer = Annotated[
     Literal["pallet", "part"] | None,
     typer.Option(help="Without it, part on a saw that is unloaded by hand, and pallet on any other."),
 ]
-Svg = Annotated[Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write each run's drawing.")]
-Csv = Annotated[Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write the plan as CSV.")]
-Xlsx = Annotated[Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write the plan as xlsx.")]
-Ptx = Annotated[Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write the plan as PTX.")]
 
 
 @dataclass(frozen=True)
 class Exports:
-    cut_sheets: Path | None = None
-    language: Literal["en", "pt-BR"] = "en"
-    svg: Path | None = None
-    csv: Path | None = None
-    xlsx: Path | None = None
-    ptx: Path | None = None
+    cut_sheets: Annotated[Path | None, file_option("Write cut sheets to print, as HTML.")] = None
+    language: Language = "en"
+    svg: Annotated[
+        Path | None, typer.Option(metavar="DIR", file_okay=False, help="Write each run's drawing.")
+    ] = None
+    csv: Annotated[Path | None, file_option("Write the plan as CSV.")] = None
+    xlsx: Annotated[Path | None, file_option("Write the plan as xlsx.")] = None
+    ptx: Annotated[Path | None, file_option("Write the plan as PTX.")] = None
     labels: Labels = None
     label_paper: LabelPaper = "a4-14"
     labels_per: LabelsPer = None

@@ -3,7 +3,7 @@
 import math
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -21,6 +21,11 @@ Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="Of t
 Saw = Annotated[
     str | None, typer.Option(metavar="NAME", help="The saw to plan, where the book's materials have several.")
 ]
+
+
+def file_option(help: str) -> Any:
+    """For a file that the command writes."""
+    return typer.Option(metavar="FILE", dir_okay=False, help=help)
 
 
 def moment(text: str) -> datetime:

@@ -2,17 +2,18 @@
 
 import os
 import sys
-from collections.abc import Mapping
 from contextlib import nullcontext
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args
 
 import typer
 
-from sawplan_daemon.cli.terminal import note, say
+from sawplan.errors import SawplanError
+from sawplan_daemon.cli.terminal import counted, note, say
 
 if TYPE_CHECKING:
-    from sawplan.formats.orders import OrderFile
+    from sawplan.formats.orders import OrderFile, Understanding
     from sawplan.settings import Settings
 
 Book = Annotated[
@@ -32,24 +33,41 @@ Columns = Annotated[
     ),
 ]
 DecimalMark = Annotated[Literal["point", "comma"] | None, typer.Option(help="How to read 1.500.")]
-DateOrder = Annotated[
-    Literal["day-first", "month-first"] | None, typer.Option(help="How to read 03/04/2027.")
-]
 Unit = Annotated[
     Literal["mm", "cm", "m", "in", "ft"] | None, typer.Option(help="Of sizes for which the file gives none.")
 ]
-HiddenRows = Annotated[
-    Literal["skip", "read"] | None, typer.Option(help="What to do with a workbook's hidden rows.")
-]
+DryRun = Annotated[bool, typer.Option("--dry-run", help="Say what would happen; store nothing.")]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to read a file, where that cannot be told from the file itself."""
+
+    sheet: Sheet = None
+    columns: Columns = None
+    decimal_mark: DecimalMark = None
+    date_order: Annotated[
+        Literal["day-first", "month-first"] | None, typer.Option(help="How to read 03/04/2027.")
+    ] = None
+    unit: Unit = None
+    hidden_rows: Annotated[
+        Literal["skip", "read"] | None, typer.Option(help="What to do with a workbook's hidden rows.")
+    ] = None
+
+    def query(self, **more: object) -> dict[str, object]:
+        """As the API takes it."""
+        column = ["=".join(_heading_and_field(option)) for option in self.columns or ()]
+        return vars(self) | more | {"columns": None, "column": column}
 
 
 def read_book(
-    book: Path, settings: "Settings", *, columns: list[str] | None = None, **options: Any
+    book: Path, settings: "Settings", material: str | None, layout: Layout, any_material: bool = False
 ) -> "OrderFile":
-    """Read the file with these options of `read_orders`, and show the reader's notes."""
+    """Read the file, and show the reader's notes."""
     from sawplan.formats.orders import MAX_BYTES, load_orders, read_orders
 
-    options["columns"] = dict(map(heading_and_field, columns or ()))
+    options: dict[str, Any] = vars(layout) | {"material": material, "any_material": any_material}
+    options["columns"] = dict(map(_heading_and_field, layout.columns or ()))
     if str(book) == "-":
         orders = read_orders(sys.stdin.buffer.read(MAX_BYTES + 1), "stdin", settings, **options)
     else:
@@ -61,7 +79,6 @@ def read_book(
 
 def name_and_content(path: Path) -> tuple[str, bytes]:
     """A file as it is sent to the daemon."""
-    from sawplan.errors import SawplanError
     from sawplan.formats.orders import MAX_BYTES
 
     with nullcontext(sys.stdin.buffer) if str(path) == "-" else path.open("rb") as file:
@@ -72,29 +89,23 @@ def name_and_content(path: Path) -> tuple[str, bytes]:
     return "stdin" if str(path) == "-" else os.fsencode(path.name).decode(errors="backslashreplace"), content
 
 
-def print_understanding(understood: Mapping[str, Any], *, stderr: bool) -> None:
-    """`understood` is an `Understanding` as JSON, which is how the daemon sends it too."""
+def print_understanding(
+    understood: "Understanding", *, with_columns: bool = True, stderr: bool = False
+) -> None:
     columns = [
-        f"{column['field']} = {column['heading'] or f'column {number}'}"
-        for column in understood["columns"]
-        if column["field"] != "ignore"
-        for number in [column["number"]]
+        f"{column.field} = {column.heading or f'column {column.number}'}"
+        for column in understood.columns
+        if with_columns and column.field != "ignore"
     ]
-    facts = {"Sheet": understood["sheets_read"], "Columns": columns, "Unit": understood["units"]}
+    facts = {"Sheet": understood.sheets_read, "Columns": columns, "Unit": understood.units}
     lines = [f"{name:<7} {', '.join(values)}" for name, values in facts.items() if values]
-    for at, total in enumerate(understood["materials"]):
-        counts = (
-            f"{counted(total['parts'], 'part')} in {counted(total['lines'], 'line')}, {total['area']:,.2f} m²"
-        )
-        lines.append(f"{'' if at else 'Parts':<7} {total['material']}: {counts}")
+    for at, total in enumerate(understood.materials):
+        counts = f"{counted(total.parts, 'part')} in {counted(total.lines, 'line')}, {total.area:,.2f} m²"
+        lines.append(f"{'' if at else 'Parts':<7} {total.material}: {counts}")
     (note if stderr else say)("\n".join([*lines, ""]))
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count:,} {thing}{'' if count == 1 else 's'}"
-
-
-def heading_and_field(option: str) -> tuple[str, str]:
+def _heading_and_field(option: str) -> tuple[str, str]:
     """The two sides of one `--column`."""
     from sawplan.settings import Column
 

@@ -3,7 +3,7 @@
 import json
 import re
 import sys
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from rich import box
 from rich.console import Console
@@ -13,6 +13,9 @@ from rich.text import Text
 # Control characters but the newline, lone surrogates, and the marks that reorder the text round them.
 _UNSAFE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
 _UNWRAPPED = 10_000
+
+Row = Mapping[str, object]
+"""Each cell of a table's row, by its heading."""
 
 
 def plain(text: object) -> str:
@@ -41,15 +44,41 @@ def print_json(document: object) -> None:
 
 
 def print_table(
-    headings: Sequence[str], rows: Iterable[Sequence[object]], right: Container[str] = ()
+    headings: Sequence[str], rows: Iterable[Sequence[object]], right: Container[str] | None = None
 ) -> None:
-    """`right` names the columns of numbers. None is an empty cell."""
+    """None is an empty cell. `right` names the columns to align so; by default, those of numbers."""
+    rows = list(rows)
+    if right is None:
+        columns = zip(headings, zip(*rows, strict=True), strict=False)
+        right = {
+            heading for heading, cells in columns if all(isinstance(c, int | float | None) for c in cells)
+        }
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading in headings:
         table.add_column(heading, justify="right" if heading in right else "left", overflow="fold")
     for row in rows:
         table.add_row(*(Text("" if cell is None else plain(cell)) for cell in row))
     console().print(table)
+
+
+def print_rows(rows: Iterable[Row], empty: str = "") -> None:
+    """A table, or `empty` if there is no row."""
+    if rows := list(rows):
+        print_table(list(rows[0]), (list(row.values()) for row in rows))
+    elif empty:
+        say(empty)
+
+
+def print_facts(facts: Mapping[str, object]) -> None:
+    """One to a row, leaving out those that are empty."""
+    width = max(map(len, facts))
+    for name, fact in facts.items():
+        if fact not in (None, ""):
+            say(f"{name:<{width}}  {fact}")
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 def compile_planner() -> None:

@@ -32,6 +32,7 @@ _FIGURES = {
 
 def simulate(
     book: order_files.Book,
+    *,
     config: shop.Config = None,
     method: Annotated[
         list[str] | None,
@@ -55,12 +56,7 @@ def simulate(
     saw: Saw = None,
     as_json: AsJson = False,
     material: order_files.Material = None,
-    sheet: order_files.Sheet = None,
-    columns: order_files.Columns = None,
-    decimal_mark: order_files.DecimalMark = None,
-    date_order: order_files.DateOrder = None,
-    unit: order_files.Unit = None,
-    hidden_rows: order_files.HiddenRows = None,
+    layout: order_files.Layout,
 ) -> None:
     """Replay a book with an `arrives` column on a virtual clock, and compare the methods.
 
@@ -80,18 +76,8 @@ def simulate(
     settings = Settings.from_json(document, "the options")
     for warning in settings.warnings():
         note(warning, "yellow")
-    orders = order_files.read_book(
-        book,
-        settings,
-        material=material,
-        sheet=sheet,
-        columns=columns,
-        decimal_mark=decimal_mark,
-        date_order=date_order,
-        unit=unit,
-        hidden_rows=hidden_rows,
-    )
-    order_files.print_understanding(asdict(orders.understood), stderr=True)
+    orders = order_files.read_book(book, settings, material, layout)
+    order_files.print_understanding(orders.understood, stderr=True)
     saw = settings.saw(saw or solving.only_saw(orders.lines, settings)).name
     rows = [row for row in orders.rows if settings.saw_for(row.line.material) == saw]
     times = [row.arrives for row in rows if row.arrives]

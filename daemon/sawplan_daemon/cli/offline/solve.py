@@ -3,7 +3,6 @@
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 from threading import Event
@@ -12,7 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Literal, get_args
 import typer
 
 from sawplan.errors import SawplanError
-from sawplan_daemon.cli import exports, order_files
+from sawplan_daemon.cli import order_files
+from sawplan_daemon.cli.exports import Exports
 from sawplan_daemon.cli.offline import shop
 from sawplan_daemon.cli.options import AsJson, Saw, Seed, check_seconds, moment
 from sawplan_daemon.cli.terminal import compile_planner, console, note, print_json, say
@@ -30,6 +30,7 @@ _USUAL: _Goal = "balanced"
 
 def solve(
     book: order_files.Book,
+    *,
     config: shop.Config = None,
     boards: shop.Boards = None,
     kerf: shop.Kerf = None,
@@ -65,22 +66,9 @@ def solve(
         _Goal | None, typer.Option(help="Print and export only this one of the alternatives.")
     ] = None,
     as_json: AsJson = False,
-    cut_sheets: exports.CutSheets = None,
-    language: exports.Language = "en",
-    svg: exports.Svg = None,
-    csv: exports.Csv = None,
-    xlsx: exports.Xlsx = None,
-    ptx: exports.Ptx = None,
-    labels: exports.Labels = None,
-    label_paper: exports.LabelPaper = "a4-14",
-    labels_per: exports.LabelsPer = None,
+    files: Exports,
     material: order_files.Material = None,
-    sheet: order_files.Sheet = None,
-    columns: order_files.Columns = None,
-    decimal_mark: order_files.DecimalMark = None,
-    date_order: order_files.DateOrder = None,
-    unit: order_files.Unit = None,
-    hidden_rows: order_files.HiddenRows = None,
+    layout: order_files.Layout,
 ) -> None:
     """Plan an order book, with no server.
 
@@ -97,18 +85,8 @@ def solve(
     is_mill = config is None and not boards
     settings = load_settings(config)
     try:
-        orders = order_files.read_book(
-            book,
-            shop.plain_shop(settings, boards, {}) if boards else settings,
-            columns=columns,
-            any_material=bool(boards),
-            material=material,
-            sheet=sheet,
-            decimal_mark=decimal_mark,
-            date_order=date_order,
-            unit=unit,
-            hidden_rows=hidden_rows,
-        )
+        stocked = shop.plain_shop(settings, boards, {}) if boards else settings
+        orders = order_files.read_book(book, stocked, material, layout, any_material=bool(boards))
     except OrderFileError as error:
         if is_mill and any(doubt.option == "material" for doubt in error.doubts):
             raise SawplanError(f"{error}\n{shop.NOT_THE_MILL}") from None
@@ -122,11 +100,10 @@ def solve(
         note(shop.described(settings))
     for warning in settings.warnings():
         note(warning, "yellow")
-    order_files.print_understanding(asdict(orders.understood), stderr=as_json)
+    order_files.print_understanding(orders.understood, stderr=as_json)
     saw = settings.saw(saw or solving.only_saw(orders.lines, settings)).name
     if others := sum(settings.saw_for(line.material) != saw for line in orders.lines):
         note(f"{orders.name}: Left out for other saws: {others:,} of {len(orders.lines):,} lines.")
-    files = exports.Exports(cut_sheets, language, svg, csv, xlsx, ptx, labels, label_paper, labels_per)
     shown, outputs = choose or _USUAL, {choose or _USUAL: files}
     if alternatives and not choose:
         outputs |= {goal: files.named(goal) for goal in get_args(_Goal) if goal != _USUAL}

@@ -1,20 +1,22 @@
 """The daemon's API as commands call it, so that they are held to the same roles as any other caller."""
 
-import json
-import weakref
-from datetime import datetime
+from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 from urllib.parse import quote
-from zoneinfo import ZoneInfo
 
 from sawplan.errors import SawplanError
+from sawplan_daemon.cli.places import Place
+from sawplan_daemon.cli.plant import records
 
 if TYPE_CHECKING:
     import httpx
 
-Json = dict[str, Any]
+    from sawplan.store.database.paging import Page
+    from sawplan_daemon.api.errors import ErrorBody
+
+Answer = TypeVar("Answer")
+"""The type that the route returns. mypy makes the caller name it."""
 
 _ANSWER_SECONDS = 600  # A large import, or a trial plan that must compile first.
 _PAGE = 500
@@ -24,61 +26,49 @@ class Unreachable(SawplanError):
     """No daemon answers, or it cannot reach its database."""
 
 
-class Client:
-    def __init__(self, data_dir: Path, archive: Path | None = None) -> None:
-        """With an `archive`, that file answers, and no daemon is needed."""
-        import httpx
+@dataclass(frozen=True)
+class Client(Place):
+    _answers: list[tuple[str, str, bytes]] = field(default_factory=list, init=False)
 
-        from sawplan_daemon import http_client
-        from sawplan_daemon.supervise.data_folder import DataFolder
+    def __enter__(self) -> Self:
+        return self
 
-        if archive:
-            from sawplan_daemon.api.archives import ArchiveTransport
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if "_http" in vars(self):
+            self._http.close()
+        if misfit := self._misfit_behind(error):
+            raise SawplanError(
+                f"This command cannot read the answer from {self._url} ({misfit}). "
+                "Use the same version of Sawplan as the daemon."
+            ) from None
 
-            self._url = str(archive)
-            self._http = httpx.Client(base_url="http://archive", transport=ArchiveTransport(archive))
-            weakref.finalize(self, self._http.close)
-            return
-        folder = DataFolder(data_dir)
-        self._url = folder.daemon_url().rstrip("/")
-        self._http = http_client.connect(self._url, folder.token(), _ANSWER_SECONDS)
-
-    def get(self, path: str, **query: object) -> Json:
+    def get(self, path: str, **query: object) -> Answer:  # type: ignore[type-var]
         return self.call("GET", path, **query)
 
-    def call(self, method: str, path: str, body: object = None, **query: object) -> Json:
-        """`body` is sent as JSON, unless it is bytes. A query value of None is left out."""
-        answer = self.fetch(method, path, body, **query)
-        try:
-            document: Json = json.loads(answer)
-        except ValueError:
-            raise Unreachable(f"What answers at {self._url} is not Sawplan; check SAWPLAN_URL.") from None
-        return document
+    def call(self, method: str, path: str, body: object = None, **query: object) -> Answer:  # type: ignore[type-var]
+        return self.read(self.send(method, path, body, **query), path)
 
-    def pages(self, path: str, limit: int, **query: object) -> Json:
+    def pages(self, path: str, limit: int, **query: object) -> "Page[Answer]":
         """Up to `limit` items as one page; 0 takes them all."""
-        items: list[Json] = []
+        items: list[Answer] = []
         cursor = None
         while True:
-            page = self.get(
-                path, cursor=cursor, limit=min(_PAGE, limit - len(items)) if limit else _PAGE, **query
-            )
-            items, cursor = items + page["items"], page["next"]
+            most = min(_PAGE, limit - len(items)) if limit else _PAGE
+            page: Page[Answer] = self.get(path, cursor=cursor, limit=most, **query)
+            items, cursor = items + page.items, page.next
             if cursor is None or len(items) == limit:
-                return {"items": items, "next": cursor}
-
-    def fetch(self, method: str, path: str, body: object = None, **query: object) -> bytes:
-        return self.send(method, path, body, **query).content
+                return cast("Page[Answer]", records.Record({"items": items, "next": cursor}))
 
     def send(self, method: str, path: str, body: object = None, **query: object) -> "httpx.Response":
+        """`body` is sent as JSON, unless it is bytes. A query value of None is left out."""
         import httpx
 
         from sawplan_daemon import http_client
 
-        options: Json = {"content": body} if isinstance(body, bytes) else {"json": body}
-        options["params"] = {key: value for key, value in query.items() if value is not None}
+        content: dict[str, Any] = {"content": body} if isinstance(body, bytes) else {"json": body}
+        http = self._http
         try:
-            answer = self._http.request(method, path, **options)
+            answer = http.request(method, path, params=given(query), **content)
         except (httpx.TransportError, httpx.InvalidURL) as error:
             raise Unreachable(
                 f"The daemon at {self._url} does not answer ({error}). Start it with `sawplan up`, "
@@ -88,29 +78,40 @@ class Client:
             raise SawplanError(f"That cannot be sent: {error}.") from None
         if answer.is_success:
             return answer
-        if refusal := http_client.refusal_in(answer):
-            raise (Unreachable if refusal["code"] == "unavailable" else SawplanError)(_explained(refusal))
+        if http_client.refusal_in(answer):
+            raise _as_error(records.read(answer.content))
         raise Unreachable(f"{self._url} answered {answer.status_code}, and not as Sawplan does.")
 
-    def saw_path(self, saw: str | None) -> str:
-        """The route of the named saw; if none is named, of the token's or the plant's only one."""
-        names = [saw or self._session["saw"]]
-        if not names[0]:
-            names = [entry["name"] for entry in self.get("/api/saws")["items"]]
-        if len(names) > 1:
-            raise SawplanError(f"The plant has the saws {', '.join(names)}; choose one with --saw.")
-        return f"/api/saws/{segment(names[0])}"
+    def read(self, answer: "httpx.Response", path: str) -> Answer:  # type: ignore[type-var]
+        self._answers.append((answer.request.method, path, answer.content))
+        try:
+            return cast(Answer, records.read(answer.content))
+        except ValueError:
+            raise Unreachable(f"What answers at {self._url} is not Sawplan; check SAWPLAN_URL.") from None
 
-    def clock(self, moment: str | None, seconds: bool = False) -> str:
-        """A time from the API, as the plant's clocks show it."""
-        if moment is None:
-            return ""
-        local = datetime.fromisoformat(moment).astimezone(ZoneInfo(self._session["timezone"]))
-        return f"{local:%F %T}" if seconds else f"{local:%F %R}"
+    @property
+    def _url(self) -> str:
+        return self.folder.daemon_url().rstrip("/")
 
     @cached_property
-    def _session(self) -> Json:
-        return self.get("/api/session")
+    def _http(self) -> "httpx.Client":
+        from sawplan_daemon import http_client
+
+        return http_client.connect(self._url, self.folder.token(), _ANSWER_SECONDS)
+
+    def _misfit_behind(self, error: BaseException | None) -> str | None:
+        """Answers are validated only once a command has tripped, so one that it can read always serves."""
+        if isinstance(error, AttributeError) and isinstance(error.obj, records.Record):
+            return f"{error.name} is missing"
+        if isinstance(error, AttributeError | LookupError | TypeError | ValueError):
+            from sawplan_daemon.api.shapes import misfit
+
+            return next(filter(None, (misfit(*answer) for answer in self._answers)), None)
+        return None
+
+
+def given(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def segment(name: str) -> str:
@@ -118,9 +119,10 @@ def segment(name: str) -> str:
     return quote(name, safe="", errors="replace").replace(".", "%2E")
 
 
-def _explained(refusal: Json) -> str:
-    if refusal["code"] == "bad_rows":
-        return f"{refusal['message']}\nMend the file, or add its other rows with --partial."
+def _as_error(body: "ErrorBody") -> SawplanError:
+    refusal = body.error
+    if refusal.code == "bad_rows":
+        return SawplanError(f"{refusal.message}\nMend the file, or add its other rows with --partial.")
     # A field's own name is the option's; where it stood in the request is no help here.
-    fields = (f"{fault['where'].rpartition('.')[2]}: {fault['message']}" for fault in refusal["faults"])
-    return "\n".join(fields) or str(refusal["message"])
+    fields = "\n".join(f"{fault.where.rpartition('.')[2]}: {fault.message}" for fault in refusal.faults)
+    return (Unreachable if refusal.code == "unavailable" else SawplanError)(fields or refusal.message)

@@ -1,52 +1,45 @@
 """`sawplan floor`: what an operator does at the saw."""
 
-from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from sawplan_daemon.cli.options import AsJson
-from sawplan_daemon.cli.places import DATA_DIR, DataDir
-from sawplan_daemon.cli.plant.answers import Columns, Saw, group, print_facts, print_items
-from sawplan_daemon.cli.plant.client import Client, Json
-from sawplan_daemon.cli.terminal import print_json, say
+from sawplan_daemon.cli.commands import subject
+from sawplan_daemon.cli.plant.context import Plant, Saw
+from sawplan_daemon.cli.terminal import print_facts, print_rows, print_table, say
 
-app = group(
+if TYPE_CHECKING:
+    from sawplan.application.fetch_list import FetchList
+    from sawplan.store.floor.overview import SawOverview, Station
+
+app = subject(
     "floor", "Show the stations and what to fetch; stop or resume a saw, free a station, switch unloading."
 )
 
-_STATIONS: Columns = {
-    "Station": lambda station: f"{station['number']}{' (manual)' if station['manual'] else ''}",
-    "Stack": lambda station: (
-        "\n".join([*map(_stack, station["stacks"]), *map(_left, station["left"])]) or "free"
-    ),
-}
-
 
 @app.command()
-def show(saw: Saw = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def show(saw: Saw = None, *, plant: Plant) -> None:
     """Show a saw and what stands at its stations."""
-    _ask("GET", saw, "", None, data_dir, as_json)
+    _show(plant, plant.get(plant.saw_path(saw)))
 
 
 @app.command()
-def fetch(saw: Saw = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def fetch(saw: Saw = None, *, plant: Plant) -> None:
     """Show the sheets to bring to a saw, for the next hour and for the shift."""
-    daemon = Client(data_dir)
-    needed = daemon.get(f"{daemon.saw_path(saw)}/fetch-list")
-    if as_json:
-        print_json(needed)
-    elif not needed["boards"]:
-        say("Nothing to fetch.")
-    else:
-        columns: Columns = {
-            "Material": "material",
-            "Board": lambda board: f"{board['length']} x {board['width']}" + ", offcut" * board["offcut"],
-            "Needed at": lambda board: daemon.clock(board["needed_at"]),
-            "Next hour": "hour",
-            f"Until {daemon.clock(needed['shift_end'])}": "shift",
+    needed: FetchList = plant.get(f"{plant.saw_path(saw)}/fetch-list")
+    if plant.shown_as_json(needed):
+        return
+    rows = (
+        {
+            "Material": board.material,
+            "Board": f"{board.length} x {board.width}" + ", offcut" * board.offcut,
+            "Needed at": plant.clock(board.needed_at),
+            "Next hour": board.hour,
+            f"Until {plant.clock(needed.shift_end)}": board.shift,
         }
-        print_items(needed["boards"], columns)
+        for board in needed.boards
+    )
+    print_rows(rows, "Nothing to fetch.")
 
 
 @app.command()
@@ -54,62 +47,50 @@ def stop(
     reason: str | None = None,
     until: Annotated[str | None, typer.Option(metavar="TIME", help="When it should be back.")] = None,
     saw: Saw = None,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
+    *,
+    plant: Plant,
 ) -> None:
     """Say that a saw is down. Nothing is released to it until it is resumed."""
-    _ask("POST", saw, "/stop", {"reason": reason, "until": until}, data_dir, as_json)
+    _show(plant, plant.call("POST", f"{plant.saw_path(saw)}/stop", {"reason": reason, "until": until}))
 
 
 @app.command()
-def resume(saw: Saw = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def resume(saw: Saw = None, *, plant: Plant) -> None:
     """Say that a saw is back."""
-    _ask("POST", saw, "/resume", None, data_dir, as_json)
+    _show(plant, plant.call("POST", f"{plant.saw_path(saw)}/resume"))
 
 
 @app.command()
-def free(station: int, saw: Saw = None, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def free(station: int, saw: Saw = None, *, plant: Plant) -> None:
     """Say that a station's part pallet has been taken off."""
-    _ask("POST", saw, f"/stations/{station}/free", None, data_dir, as_json)
+    _show(plant, plant.call("POST", f"{plant.saw_path(saw)}/stations/{station}/free"))
 
 
 @app.command()
-def unloading(
-    mode: Literal["pallets", "automatic", "manual"],
-    saw: Saw = None,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
-) -> None:
+def unloading(mode: Literal["pallets", "automatic", "manual"], saw: Saw = None, *, plant: Plant) -> None:
     """Switch how a saw is unloaded."""
-    _ask("PUT", saw, "/unloading", {"unloading": mode}, data_dir, as_json)
+    _show(plant, plant.call("PUT", f"{plant.saw_path(saw)}/unloading", {"unloading": mode}))
 
 
-def _ask(
-    method: str, name: str | None, action: str, body: Json | None, data_dir: Path, as_json: bool
-) -> None:
-    daemon = Client(data_dir)
-    saw = daemon.call(method, daemon.saw_path(name) + action, body)
-    if as_json:
-        print_json(saw)
+def _show(plant: Plant, saw: "SawOverview") -> None:
+    if plant.shown_as_json(saw):
         return
     print_facts(
         {
-            "Saw": saw["name"],
-            "State": f"DOWN since {daemon.clock(saw['down_since'])}" if saw["down"] else "running",
-            "Until": daemon.clock(saw["down_until"]),
-            "Reason": saw["down_reason"],
-            "Unloading": saw["unloading"],
-            "Cutting": saw["cutting"] and f"job {saw['cutting']}",
-            "Next jobs": ", ".join(map(str, saw["released"])),
+            "Saw": saw.name,
+            "State": f"DOWN since {plant.clock(saw.down_since)}" if saw.down else "running",
+            "Until": plant.clock(saw.down_until),
+            "Reason": saw.down_reason,
+            "Unloading": saw.unloading,
+            "Cutting": saw.cutting and f"job {saw.cutting}",
+            "Next jobs": ", ".join(map(str, saw.released)),
         }
     )
     say()
-    print_items(saw["stations"], _STATIONS)
+    print_table(["Station", "Stack"], map(_station_row, saw.stations))
 
 
-def _stack(stack: Json) -> str:
-    return f"{stack['line']}: {stack['cut']} of {stack['quantity']}, {stack['status']}"
-
-
-def _left(line: str) -> str:
-    return f"{line}: take its part pallet off"
+def _station_row(station: "Station") -> tuple[str, str]:
+    stacks = [f"{stack.line}: {stack.cut} of {stack.quantity}, {stack.status}" for stack in station.stacks]
+    left = [f"{line}: take its part pallet off" for line in station.left]
+    return f"{station.number}{' (manual)' if station.manual else ''}", "\n".join(stacks + left) or "free"

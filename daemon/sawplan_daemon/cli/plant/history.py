@@ -1,29 +1,28 @@
 """`sawplan history`: what happened, event by event and day by day."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sawplan_daemon.cli.options import AsJson
-from sawplan_daemon.cli.places import DATA_DIR, DataDir
-from sawplan_daemon.cli.plant.answers import (
-    Archive,
-    Columns,
-    Limit,
-    Saw,
-    group,
-    in_words,
-    print_items,
-    show_page,
-)
-from sawplan_daemon.cli.plant.client import Client, Json
-from sawplan_daemon.cli.plant.plan import download
-from sawplan_daemon.cli.terminal import print_json, say
+from sawplan_daemon.cli.commands import subject
+from sawplan_daemon.cli.options import file_option
+from sawplan_daemon.cli.plant.context import Limit, Plant, PlantOrArchive, Saw
+from sawplan_daemon.cli.plant.downloads import Labelling, download
+from sawplan_daemon.cli.plant.records import as_sent
+from sawplan_daemon.cli.terminal import print_table, say
 
-app = group("history", "List events and what people did, and report on a day or a shift.")
+if TYPE_CHECKING:
+    from sawplan.store.database.paging import Page
+    from sawplan.store.history.activity import Act
+    from sawplan.store.history.listings import Event
+    from sawplan.store.history.output import Day
+    from sawplan.store.history.shift_report import ShiftReport
 
-Day = Annotated[str | None, typer.Option(metavar="DATE")]
+app = subject("history", "List events and what people did, and report on a day or a shift.")
+
+Date = Annotated[str | None, typer.Option(metavar="DATE")]
 
 
 @app.command()
@@ -34,44 +33,44 @@ def events(
     saw: Saw = None,
     kind: Annotated[str | None, typer.Option(help="Such as line_added or job_done.")] = None,
     limit: Limit = 50,
-    archive: Archive = None,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
+    *,
+    plant: PlantOrArchive,
 ) -> None:
     """List changes and who made them, newest first."""
-    daemon = Client(data_dir, archive)
-    page = daemon.pages("/api/events", limit, plan=plan, line=line, job=job, saw=saw, kind=kind)
-    columns: Columns = {
-        "Time": lambda event: daemon.clock(event["at"], seconds=True),
-        "What": "kind",
-        "Who": "actor",
-        "Saw": "saw",
-        "Line": "line",
-        "Job": "job",
-        "Detail": lambda event: in_words(event["detail"]),
-    }
-    show_page(page, as_json, columns, "No event matches.")
+    page: Page[Event] = plant.pages("/api/events", limit, plan=plan, line=line, job=job, saw=saw, kind=kind)
+    rows = (
+        {
+            "Time": plant.clock(event.at, seconds=True),
+            "What": event.kind,
+            "Who": event.actor,
+            "Saw": event.saw,
+            "Line": event.line,
+            "Job": event.job,
+            "Detail": in_words(event.detail),
+        }
+        for event in page.items
+    )
+    plant.show_page(page, rows, "No event matches.")
 
 
 @app.command()
-def activity(
-    saw: Saw = None, limit: Limit = 20, data_dir: DataDir = DATA_DIR, as_json: AsJson = False
-) -> None:
+def activity(saw: Saw = None, limit: Limit = 20, *, plant: Plant) -> None:
     """List what people and other systems did, and what it changed. Routine sawing is left out."""
-    daemon = Client(data_dir)
-    columns: Columns = {
-        "Time": lambda act: daemon.clock(act["event"]["at"], seconds=True),
-        "Who": lambda act: act["event"]["actor"],
-        "What": lambda act: ", ".join(f"{count} {kind}" for kind, count in act["kinds"].items()),
-        "Line": lambda act: act["event"]["line"],
-        "Plan": lambda act: act["effect"] and act["effect"]["plan"],
-        "Sheets": lambda act: act["effect"] and f"{act['effect']['sheets']:+}",
-        "Late lines": lambda act: act["effect"] and f"{act['effect']['late_lines']:+}",
-        "Jobs recalled": lambda act: len(act["recalled"]),
-    }
-    show_page(
-        daemon.pages(f"{daemon.saw_path(saw)}/activity", limit), as_json, columns, "Nothing was done yet."
+    page: Page[Act] = plant.pages(f"{plant.saw_path(saw)}/activity", limit)
+    rows = (
+        {
+            "Time": plant.clock(act.event.at, seconds=True),
+            "Who": act.event.actor,
+            "What": ", ".join(f"{count} {kind}" for kind, count in act.kinds.items()),
+            "Line": act.event.line,
+            "Plan": act.effect and act.effect.plan,
+            "Sheets": act.effect and f"{act.effect.sheets:+}",
+            "Late lines": act.effect and f"{act.effect.late_lines:+}",
+            "Jobs recalled": len(act.recalled),
+        }
+        for act in page.items
     )
+    plant.show_page(page, rows, "Nothing was done yet.")
 
 
 @app.command()
@@ -80,63 +79,59 @@ def shift(
         str | None, typer.Option(metavar="TIME", help="A time in the shift; by default, now.")
     ] = None,
     saw: Saw = None,
-    export: Annotated[
-        Path | None, typer.Option(metavar="FILE", dir_okay=False, help="Write it to .csv or .xlsx.")
-    ] = None,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
+    export: Annotated[Path | None, file_option("Write it to .csv or .xlsx.")] = None,
+    *,
+    plant: Plant,
 ) -> None:
     """Report on one shift: what was cut, beside what was planned, and the stoppages."""
-    daemon = Client(data_dir)
-    path = f"{daemon.saw_path(saw)}/shift-report"
-    if export:
-        download(daemon, path, export, None, time=at)
-    elif as_json:
-        print_json(daemon.get(path, time=at))
-    else:
-        _print_shift(daemon, daemon.get(path, time=at))
-
-
-def _print_shift(daemon: Client, report: Json) -> None:
-    figures = {
-        "Sheets": "sheets",
-        "Good parts": "parts",
-        "Damaged parts": "damaged",
-        "Waste %": "waste_percent",
-        "Lines completed": "lines_completed",
-        "On time %": "on_time_percent",
-    }
-    planned = report["planned"] or {}
-    rows = [
-        {"name": name, "cut": report["actual"][key], "plan": planned.get(key)}
-        for name, key in figures.items()
+    path = f"{plant.saw_path(saw)}/shift-report"
+    if download(plant, path, export, Labelling(), time=at):
+        return
+    report: ShiftReport = plant.get(path, time=at)
+    if plant.shown_as_json(report):
+        return
+    actual, planned = report.actual, report.planned
+    figures = [
+        ("Sheets", actual.sheets, planned and planned.sheets),
+        ("Good parts", actual.parts, planned and planned.parts),
+        ("Damaged parts", actual.damaged, None),
+        ("Waste %", actual.waste_percent, planned and planned.waste_percent),
+        ("Lines completed", actual.lines_completed, planned and planned.lines_completed),
+        ("On time %", actual.on_time_percent, planned and planned.on_time_percent),
     ]
-    say(f"Saw {report['saw']}, from {daemon.clock(report['start'])} to {daemon.clock(report['until'])}")
-    print_items(rows, {"Figure": "name", "Actual": "cut", "Planned": "plan"})
-    say(f"Stopped for {report['stopped_minutes']} min.")
-    for stop in report["stoppages"]:
-        say(f"  {daemon.clock(stop['start'])}  {stop['minutes']} min  {stop['reason'] or ''}")
+    say(f"Saw {report.saw}, from {plant.clock(report.start)} to {plant.clock(report.until)}")
+    print_table(["Figure", "Actual", "Planned"], figures)
+    say(f"Stopped for {report.stopped_minutes} min.")
+    for stop in report.stoppages:
+        say(f"  {plant.clock(stop.start)}  {stop.minutes} min  {stop.reason or ''}")
 
 
 @app.command()
-def days(
-    first: Day = None,
-    last: Day = None,
-    saw: Saw = None,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
-) -> None:
+def days(first: Date = None, last: Date = None, saw: Saw = None, *, plant: Plant) -> None:
     """Show waste and on-time share from what was really cut; unless told otherwise, for 14 days."""
-    columns: Columns = {
-        "Day": "day",
-        "Jobs": "jobs",
-        "Sheets": "sheets",
-        "Waste %": "waste_percent",
-        "Damaged": "damaged",
-        "Lines completed": "lines_completed",
-        "With a due": "lines_due",
-        "On time %": "on_time_percent",
-    }
-    show_page(
-        Client(data_dir).get("/api/days", first=first, last=last, saw=saw), as_json, columns, "No days."
+    page: Page[Day] = plant.get("/api/days", first=first, last=last, saw=saw)
+    rows = (
+        {
+            "Day": day.day,
+            "Jobs": day.jobs,
+            "Sheets": day.sheets,
+            "Waste %": day.waste_percent,
+            "Damaged": day.damaged,
+            "Lines completed": day.lines_completed,
+            "With a due": day.lines_due,
+            "On time %": day.on_time_percent,
+        }
+        for day in page.items
     )
+    plant.show_page(page, rows, "No days.")
+
+
+def in_words(detail: Mapping[str, object]) -> str:
+    """An event's detail. Of a change, only the fields that differ."""
+    detail = as_sent(detail)
+    old, new = detail.get("old"), detail.get("new")
+    if isinstance(old, dict) and isinstance(new, dict):
+        moved = (key for key in new if new[key] != old.get(key))
+        return ", ".join(f"{key} {old.get(key) or 'none'} -> {new[key] or 'none'}" for key in moved)
+    fields = next((side for side in (new, old) if isinstance(side, dict)), detail)
+    return ", ".join(f"{key} {value}" for key, value in fields.items() if value not in (None, "", {}))

@@ -1,43 +1,42 @@
 """`sawplan recovery`: after a restore, saying what was cut since the backup."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from sawplan_daemon.cli.options import AsJson
-from sawplan_daemon.cli.places import DATA_DIR, DataDir
-from sawplan_daemon.cli.plant.answers import Columns, group, print_items
-from sawplan_daemon.cli.plant.client import Client
-from sawplan_daemon.cli.terminal import print_json, say
+from sawplan_daemon.cli.commands import subject
+from sawplan_daemon.cli.plant.context import Plant
+from sawplan_daemon.cli.terminal import print_rows, say
 
-app = group("recovery", "After a restore: confirm what was cut since the backup.")
+if TYPE_CHECKING:
+    from sawplan.store.upkeep.confirmation import Recovery
 
-_COUNTS: Columns = {
-    "Line": "line",
-    "Part": "part",
-    "Ordered": "quantity",
-    "In the database": "recorded",
-    "To confirm": "cut",
-}
+app = subject("recovery", "After a restore: confirm what was cut since the backup.")
 
 
 @app.command()
-def show(data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def show(plant: Plant) -> None:
     """Show what there is to confirm."""
-    daemon = Client(data_dir)
-    found = daemon.get("/api/recovery")
-    if as_json:
-        print_json(found)
+    found: Recovery = plant.get("/api/recovery")
+    if plant.shown_as_json(found):
         return
-    if not found["waiting"]:
+    if not found.waiting:
         say("No restore is waiting to be confirmed.")
         return
-    say(f"The database was restored from a backup of {daemon.clock(found['backup_at'])}.", "bold")
-    if found["lines"]:
-        print_items(found["lines"], _COUNTS)
-    lost = f" These are missing: {', '.join(found['lost'])}." if found["lost"] else ""
+    say(f"The database was restored from a backup of {plant.clock(found.backup_at)}.", "bold")
+    print_rows(
+        {
+            "Line": line.line,
+            "Part": line.part,
+            "Ordered": line.quantity,
+            "In the database": line.recorded,
+            "To confirm": line.cut,
+        }
+        for line in found.lines
+    )
+    lost = f" These are missing: {', '.join(found.lost)}." if found.lost else ""
     steps = [
-        *(f"Report job {job}, which was on the saw then." for job in found["started"]),
+        *(f"Report job {job}, which was on the saw then." for job in found.started),
         f"Send the orders, changes, holds and cancellations since then again.{lost}",
         "Take every part pallet off the stations. If stock is counted, count it again.",
         "Run `sawplan recovery confirm`, with --cut ORDER/LINE=PARTS for each count that is wrong.",
@@ -52,8 +51,8 @@ def confirm(
         list[str] | None,
         typer.Option(metavar="ORDER/LINE=PARTS", help="A line's good parts in all. Repeat it for each line."),
     ] = None,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
+    *,
+    plant: Plant,
 ) -> None:
     """Say that the counts are right and the stations are clear. Jobs are released again."""
     counts: dict[str, int] = {}
@@ -63,8 +62,6 @@ def confirm(
             raise typer.BadParameter(f"write {given!r} like SO-1042/3=250.", param_hint="--cut")
         if counts.setdefault(name, int(parts)) != int(parts):
             raise typer.BadParameter(f"{name} has two counts; give its total once.", param_hint="--cut")
-    answer = Client(data_dir).call("POST", "/api/recovery/confirm", {"cut": counts})
-    if as_json:
-        print_json(answer)
-    else:
+    confirmed: Recovery = plant.call("POST", "/api/recovery/confirm", {"cut": counts})
+    if not plant.shown_as_json(confirmed):
         say("Confirmed. Jobs are released again.")

@@ -3,45 +3,46 @@
 import json
 import tomllib
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from sawplan.errors import SawplanError
-from sawplan_daemon.cli.options import AsJson
-from sawplan_daemon.cli.places import DATA_DIR, DataDir
-from sawplan_daemon.cli.plant.answers import Columns, Limit, Saw, group, print_items, show_page
-from sawplan_daemon.cli.plant.client import Client, Json
-from sawplan_daemon.cli.terminal import note, print_json, say
+from sawplan_daemon.cli.commands import subject
+from sawplan_daemon.cli.plant.context import Limit, Plant, Saw
+from sawplan_daemon.cli.plant.records import as_sent, built
+from sawplan_daemon.cli.terminal import note, print_rows, say
 
-app = group("settings", "Show the settings in force, change them, and list their versions.")
+if TYPE_CHECKING:
+    from sawplan.application.calibration import Calibration
+    from sawplan.application.settings_change import SettingsReceipt
+    from sawplan.store.database.paging import Page
+    from sawplan.store.history.listings import SettingsVersion
+
+app = subject("settings", "Show the settings in force, change them, and list their versions.")
 
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Check them, and change nothing.")]
+Tables = dict[str, Any]
 
 
 @app.command()
-def show(data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def show(plant: Plant) -> None:
     """Print the settings in force, as TOML that `apply` takes."""
     import tomli_w
 
-    tables = Client(data_dir).get("/api/settings")
-    if as_json:
-        print_json(tables)
-    else:
-        say(tomli_w.dumps(tables).rstrip())
+    tables: Tables = plant.get("/api/settings")
+    if not plant.shown_as_json(tables):
+        say(tomli_w.dumps(as_sent(tables)).rstrip())
 
 
 @app.command()
 def apply(
-    file: Annotated[Path, typer.Argument(metavar="FILE")],
-    dry_run: DryRun = False,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
+    file: Annotated[Path, typer.Argument(metavar="FILE")], dry_run: DryRun = False, *, plant: Plant
 ) -> None:
     """Put a settings file in force, whole, and replan."""
     from sawplan.settings import load_settings
 
-    _send("PUT", Client(data_dir), load_settings(file).to_json(), dry_run, as_json)
+    _send(plant, "PUT", load_settings(file).to_json(), dry_run)
 
 
 @app.command("set")
@@ -50,11 +51,11 @@ def set_keys(
         list[str], typer.Argument(metavar="KEY=VALUE...", help="TOML, as in planning.overrun_percent=2.")
     ],
     dry_run: DryRun = False,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
+    *,
+    plant: Plant,
 ) -> None:
     """Change some keys, keep the rest, and replan."""
-    patch: Json = {}
+    patch: Tables = {}
     for assignment in assignments:
         try:
             patch = _merged(patch, tomllib.loads(assignment))
@@ -63,89 +64,84 @@ def set_keys(
                 f"{assignment!r} is not TOML. Write KEY=VALUE with text in quotes, as in 'timezone=\"UTC\"'."
             ) from None
     # TOML has dates and times, which JSON carries as text.
-    _send("PATCH", Client(data_dir), json.loads(json.dumps(patch, default=str)), dry_run, as_json)
+    _send(plant, "PATCH", json.loads(json.dumps(patch, default=str)), dry_run)
 
 
 @app.command()
 def calibrate(
     saw: Saw = None,
     put_in_force: Annotated[bool, typer.Option("--apply", help="Put the fitted values in force.")] = False,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
+    *,
+    plant: Plant,
 ) -> None:
     """Fit a saw's time constants to how long its reported jobs really took."""
-    daemon = Client(data_dir)
-    fit = daemon.get(f"{daemon.saw_path(saw)}/calibration")
-    if not as_json:
+    fit: Calibration = plant.get(f"{plant.saw_path(saw)}/calibration")
+    if not plant.as_json:
         _print_fit(fit)
     if put_in_force:
-        fitted = {"saws": {fit["saw"]: {entry["key"]: entry["fitted"] for entry in fit["keys"]}}}
-        fit["applied"] = daemon.call("PATCH", "/api/settings", fitted)
-    if as_json:
-        print_json(fit)
-    elif put_in_force:
-        _print_receipt(fit["applied"], dry_run=False)
-    else:
+        fitted = {"saws": {fit.saw: {entry.key: entry.fitted for entry in fit.keys}}}
+        receipt: SettingsReceipt = plant.call("PATCH", "/api/settings", fitted)
+        if not plant.shown_as_json(as_sent(fit) | {"applied": receipt}):
+            _print_receipt(receipt, dry_run=False)
+    elif not plant.shown_as_json(fit):
         say("Nothing is changed; --apply puts the fitted values in force.")
 
 
 @app.command()
-def versions(limit: Limit = 20, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def versions(limit: Limit = 20, *, plant: Plant) -> None:
     """List who changed the settings and when. With --json, each version is there whole."""
-    daemon = Client(data_dir)
-    columns: Columns = {
-        "Version": "id",
-        "Since": lambda version: daemon.clock(version["at"], seconds=True),
-        "Who": "actor",
-        "From": "source",
-    }
-    show_page(daemon.pages("/api/settings/versions", limit), as_json, columns, "None is recorded yet.")
+    page: Page[SettingsVersion] = plant.pages("/api/settings/versions", limit)
+    rows = (
+        {"Version": one.id, "Since": plant.clock(one.at, seconds=True), "Who": one.actor, "From": one.source}
+        for one in page.items
+    )
+    plant.show_page(page, rows, "None is recorded yet.")
 
 
-def _send(method: str, daemon: Client, tables: Json, dry_run: bool, as_json: bool) -> None:
-    receipt = daemon.call(method, "/api/settings", tables, dry_run=dry_run)
-    if as_json:
-        print_json(receipt)
-    else:
+def _send(plant: Plant, method: str, tables: Tables, dry_run: bool) -> None:
+    receipt: SettingsReceipt = plant.call(method, "/api/settings", tables, dry_run=dry_run)
+    if not plant.shown_as_json(receipt):
         _print_receipt(receipt, dry_run)
 
 
-def _print_receipt(receipt: Json, dry_run: bool) -> None:
+def _print_receipt(receipt: "SettingsReceipt", dry_run: bool) -> None:
     from sawplan.settings.differences import KeyChange
 
-    changed = ", ".join(receipt["changed"])
+    changed = ", ".join(receipt.changed)
     if not changed:
         say("Those settings are in force already.")
     elif dry_run:
         say(f"They are sound, and would change {changed}. That was a dry run; nothing is changed.")
     else:
-        say(f"Changed {changed}; version {receipt['version']} is in force.")
-    for entry in receipt["keys"]:
-        say(f"  {KeyChange(**entry)}")
-    if receipt["recalled"]:
-        say(f"Jobs that this recalls: {', '.join(map(str, receipt['recalled']))}.")
-    for line in receipt["rejected"]:
-        say(f"This rejects {line['line']}: {line['reason']}")
-    for warning in receipt["warnings"]:
+        say(f"Changed {changed}; version {receipt.version} is in force.")
+    for change in built(list[KeyChange], receipt.keys):
+        say(f"  {change}")
+    if receipt.recalled:
+        say(f"Jobs that this recalls: {', '.join(map(str, receipt.recalled))}.")
+    for rejection in receipt.rejected:
+        say(f"This rejects {rejection.line}: {rejection.reason}")
+    for warning in receipt.warnings:
         note(f"Warning: {warning}", "yellow")
 
 
-def _print_fit(fit: Json) -> None:
-    columns: Columns = {
-        "Key": "key",
-        "Present": "present",
-        "Fitted": "fitted",
-        "Give or take": lambda entry: "no job used it" if entry["margin"] is None else entry["margin"],
-    }
-    print_items(fit["keys"], columns)
-    say(f"From {fit['jobs']} jobs, less {fit['outliers']} that held a stoppage or a late press.")
+def _print_fit(fit: "Calibration") -> None:
+    print_rows(
+        {
+            "Key": entry.key,
+            "Present": entry.present,
+            "Fitted": entry.fitted,
+            "Give or take": "no job used it" if entry.margin is None else entry.margin,
+        }
+        for entry in fit.keys
+    )
+    say(f"From {fit.jobs} jobs, less {fit.outliers} that held a stoppage or a late press.")
     say(
-        f"A typical job's time is {fit['present_error_percent']} % off with the present values, "
-        f"and {fit['fitted_error_percent']} % with the fitted ones."
+        f"A typical job's time is {fit.present_error_percent} % off with the present values, "
+        f"and {fit.fitted_error_percent} % with the fitted ones."
     )
 
 
-def _merged(tables: Json, changes: Json) -> Json:
+def _merged(tables: Tables, changes: Tables) -> Tables:
     merged = dict(tables)
     for key, value in changes.items():
         both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)

@@ -1,76 +1,68 @@
 """`sawplan status`: which parts are up, even when the daemon is not there to say."""
 
-from pathlib import Path
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import typer
 
-from sawplan_daemon.cli.options import AsJson
-from sawplan_daemon.cli.places import DATA_DIR, DataDir
-from sawplan_daemon.cli.plant.answers import NO, Columns, print_items
-from sawplan_daemon.cli.plant.client import Client, Json, Unreachable
-from sawplan_daemon.cli.terminal import print_json, say
+from sawplan.errors import SawplanError
+from sawplan_daemon.cli.plant.client import Unreachable
+from sawplan_daemon.cli.plant.context import NO, Plant
+from sawplan_daemon.cli.terminal import Row, print_rows, say
+from sawplan_daemon.supervise.data_folder import DataFolder
 
-_PARTS: Columns = {"Part": "part", "State": lambda check: "up" if check["ok"] else "DOWN", "Detail": "detail"}
+if TYPE_CHECKING:
+    from sawplan.store.floor.overview import SawOverview
+    from sawplan_daemon.observe.status import Status
 
 
-def status(data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def status(plant: Plant) -> None:
     """Show which parts are up, what needs a person, and each saw. Exits 1 if a part is down."""
     try:
-        found = Client(data_dir).get("/api/status")
+        found: Status = plant.get("/api/status")
     except Unreachable as error:
-        found = _at_first_hand(data_dir, str(error))
-    if as_json:
-        print_json(found)
-    else:
+        found = _at_first_hand(plant.folder, str(error))
+    if not plant.shown_as_json(found):
         _print(found)
-    if not found["ready"]:
+    if not found.ready:
         raise typer.Exit(NO)
 
 
-def _at_first_hand(data_dir: Path, complaint: str) -> Json:
+def _at_first_hand(folder: DataFolder, complaint: str) -> "Status":
     """Ask the database and Redis directly, as far as this machine knows where they are."""
-    from contextlib import suppress
-
-    from pydantic import TypeAdapter
-
-    from sawplan.errors import SawplanError
-    from sawplan.store import Database
-    from sawplan_daemon.observe import status
-    from sawplan_daemon.supervise.data_folder import DataFolder
+    from sawplan_daemon.observe import health, status
     from sawplan_workers import broker
 
-    folder = DataFolder(data_dir)
-    found: Json = {"version": status.VERSION, "checks": [], "warnings": [], "lines": {}, "saws": []}
-    # Connecting to an SQLite file that is not there would create it.
-    if folder.database_url() != folder.sqlite_url or folder.database_file.exists():
-        with suppress(SawplanError), Database(folder.database_url()) as database:
-            seen = status.examine(database, broker.connect(folder.redis_url()))
-            found = TypeAdapter(status.Status).dump_python(seen, mode="json")
-    api = {"part": "api", "ok": False, "detail": complaint}
-    return found | {"ready": False, "checks": [api, *found["checks"]]}
+    found = status.Status(False, status.VERSION, checks=[], warnings=[], lines={}, saws=[])
+    with suppress(SawplanError), folder.existing_database() as database:
+        found = status.examine(database, broker.connect(folder.redis_url()))
+    return replace(found, ready=False, checks=[health.Check("api", False, complaint), *found.checks])
 
 
-def _print(found: Json) -> None:
-    print_items(found["checks"], _PARTS)
-    if found["saws"]:
+def _print(found: "Status") -> None:
+    print_rows(
+        {"Part": check.part, "State": "up" if check.ok else "DOWN", "Detail": check.detail}
+        for check in found.checks
+    )
+    if found.saws:
         say()
-        columns: Columns = {
-            "Saw": "name",
-            "State": _state,
-            "Plan": "plan",
-            "Open lines": "open_lines",
-            "Late": "late_lines",
-            "Short": "short_lines",
-            "Jobs waiting": lambda saw: len(saw["released"]),
-        }
-        print_items(found["saws"], columns)
-    if found["lines"]:
+        print_rows(map(_saw_row, found.saws))
+    if found.lines:
         say()
-        say("Lines: " + ", ".join(f"{count} {name}" for name, count in found["lines"].items()) + ".")
-    for warning in found["warnings"]:
+        say("Lines: " + ", ".join(f"{count} {name}" for name, count in found.lines.items()) + ".")
+    for warning in found.warnings:
         say(f"Warning: {warning}", "yellow")
 
 
-def _state(saw: Json) -> str:
-    state = "DOWN" if saw["down"] else f"cutting job {saw['cutting']}" if saw["cutting"] else "idle"
-    return f"{state}, replanning" if saw["replanning"] else state
+def _saw_row(saw: "SawOverview") -> Row:
+    state = "DOWN" if saw.down else f"cutting job {saw.cutting}" if saw.cutting else "idle"
+    return {
+        "Saw": saw.name,
+        "State": f"{state}, replanning" if saw.replanning else state,
+        "Plan": saw.plan,
+        "Open lines": saw.open_lines,
+        "Late": saw.late_lines,
+        "Short": saw.short_lines,
+        "Jobs waiting": len(saw.released),
+    }

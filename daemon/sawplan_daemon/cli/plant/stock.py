@@ -1,102 +1,82 @@
 """`sawplan stock`: the boards and offcuts on hand."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sawplan_daemon.cli import order_files
-from sawplan_daemon.cli.options import AsJson
-from sawplan_daemon.cli.places import DATA_DIR, DataDir
-from sawplan_daemon.cli.plant.answers import NO, Columns, group, print_items
-from sawplan_daemon.cli.plant.client import Client, Json
-from sawplan_daemon.cli.terminal import print_json, say
+from sawplan_daemon.cli.commands import subject
+from sawplan_daemon.cli.plant.context import NO, Plant
+from sawplan_daemon.cli.terminal import Row, print_rows, print_table, say
 
-app = group("stock", "Show the boards and offcuts on hand; count, add or scrap them.")
+if TYPE_CHECKING:
+    from sawplan.store.stock.levels import StockLevel
+    from sawplan_daemon.api.routes.stock import ChangedStock, StockReceipt, StockReport
 
-Code = Annotated[str, typer.Argument(metavar="MATERIAL")]
-Size = Annotated[str, typer.Argument(metavar="LENGTHxWIDTH", help="In millimetres, as in 2750x1220.")]
+app = subject("stock", "Show the boards and offcuts on hand; count, add or scrap them.")
+
+Quantity = Annotated[int, typer.Argument(min=1)]
 
 _SIZE = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*[xX*\xd7]\s*([0-9]+(?:\.[0-9]+)?)\s*")
-_BOARD: Columns = {
-    "Material": "material",
-    "Size": lambda board: (
-        f"{board['length']:g} x {board['width']:g}{' offcut' if board.get('offcut') else ''}"
-    ),
-}
-_LEVELS: Columns = {
-    **_BOARD,
-    "On hand": lambda level: "no limit" if level["on_hand"] is None else level["on_hand"],
-    "Released": "released",
-    "Planned": "planned",
-    "To get": lambda level: level["lacking"] or None,
-}
+
+
+@dataclass(frozen=True)
+class Board:
+    material: Annotated[str, typer.Argument(metavar="MATERIAL")]
+    size: Annotated[str, typer.Argument(metavar="LENGTHxWIDTH", help="In millimetres, as in 2750x1220.")]
+
+    def body(self, **more: int) -> dict[str, object]:
+        if not (sides := _SIZE.fullmatch(self.size)):
+            raise typer.BadParameter(f"write the size like 2750x1220, not {self.size!r}.")
+        return {"material": self.material, "length": float(sides[1]), "width": float(sides[2]), **more}
 
 
 @app.command("list")
-def list_stock(
-    material: Annotated[str | None, typer.Option(metavar="CODE")] = None,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
-) -> None:
+def list_stock(material: Annotated[str | None, typer.Option(metavar="CODE")] = None, *, plant: Plant) -> None:
     """Show what is on hand, what jobs and the plan take of it, and which lines are short."""
-    stock = Client(data_dir).get("/api/stock", material=material)
-    _show(stock, as_json, "No board matches.")
-    if as_json:
+    stock: StockReport = plant.get("/api/stock", material=material)
+    if plant.shown_as_json(stock):
         return
-    if stock["short"]:
+    print_rows(map(_level_row, stock.items), "No board matches.")
+    if stock.short:
         say()
-        print_items(
-            stock["short"], {"Short line": "line", "Material": "material", "Parts missing": "missing"}
+        print_rows(
+            {"Short line": line.line, "Material": line.material, "Parts missing": line.missing}
+            for line in stock.short
         )
-    for row in stock["rejected"]:
-        say(f"The row {row['row']} of board_stock is rejected: {row['reason']}", "yellow")
+    for row in stock.rejected:
+        say(f"The row {row.row} of board_stock is rejected: {row.reason}", "yellow")
 
 
 @app.command()
 def count(
-    material: Code,
-    size: Size,
+    board: Board,
     quantity: Annotated[int, typer.Argument(min=0, help="With the sheets of a job that is on the saw.")],
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
+    plant: Plant,
 ) -> None:
     """Say how many sheets of a board are on hand now."""
-    counts = [_board(material, size) | {"quantity": quantity}]
-    _show(Client(data_dir).call("POST", "/api/stock", counts), as_json)
+    _show(plant, plant.call("POST", "/api/stock", [board.body(quantity=quantity)]))
 
 
 @app.command()
-def add(
-    material: Code,
-    size: Size,
-    quantity: Annotated[int, typer.Argument(min=1)] = 1,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
-) -> None:
+def add(board: Board, quantity: Quantity = 1, *, plant: Plant) -> None:
     """Add delivered sheets, or offcuts. An offcut's length runs along its grain."""
-    delivery = _board(material, size) | {"quantity": quantity}
-    _show(Client(data_dir).call("POST", "/api/stock/add", delivery), as_json)
+    _show(plant, plant.call("POST", "/api/stock/add", board.body(quantity=quantity)))
 
 
 @app.command()
-def scrap(
-    material: Code,
-    size: Size,
-    quantity: Annotated[int, typer.Argument(min=1)] = 1,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
-) -> None:
+def scrap(board: Board, quantity: Quantity = 1, *, plant: Plant) -> None:
     """Take sheets or offcuts out of stock."""
-    scrapping = _board(material, size) | {"quantity": quantity}
-    _show(Client(data_dir).call("POST", "/api/stock/scrap", scrapping), as_json)
+    _show(plant, plant.call("POST", "/api/stock/scrap", board.body(quantity=quantity)))
 
 
 @app.command()
-def forget(material: Code, size: Size, data_dir: DataDir = DATA_DIR, as_json: AsJson = False) -> None:
+def forget(board: Board, plant: Plant) -> None:
     """Drop a board's count. The settings' `stock` serves again, or no limit."""
-    _show(Client(data_dir).call("POST", "/api/stock/forget", _board(material, size)), as_json)
+    _show(plant, plant.call("POST", "/api/stock/forget", board.body()))
 
 
 @app.command("import")
@@ -104,7 +84,7 @@ def import_counts(
     file: Annotated[
         Path, typer.Argument(help="Counts as CSV, TSV, JSON, xlsx, xls or ods; - is standard input.")
     ],
-    dry_run: Annotated[bool, typer.Option("--dry-run", help="Say what would happen; store nothing.")] = False,
+    dry_run: order_files.DryRun = False,
     partial: Annotated[
         bool, typer.Option("--partial", help="Take the sound rows even if others are bad.")
     ] = False,
@@ -115,46 +95,36 @@ def import_counts(
     columns: order_files.Columns = None,
     decimal_mark: order_files.DecimalMark = None,
     unit: order_files.Unit = None,
-    data_dir: DataDir = DATA_DIR,
-    as_json: AsJson = False,
+    *,
+    plant: Plant,
 ) -> None:
     """Take a stock list's counts: all, or none if a row is bad. Other boards stay as they are."""
     name, content = order_files.name_and_content(file)
-    receipt = Client(data_dir).call(
-        "POST",
-        "/api/stock/import",
-        content,
-        name=name,
-        dry_run=dry_run,
-        partial=partial,
-        only_changes=only_changes,
-        sheet=sheet,
-        column=["=".join(order_files.heading_and_field(column)) for column in columns or ()],
-        decimal_mark=decimal_mark,
-        unit=unit,
-    )
-    if as_json:
-        print_json(receipt)
-    else:
-        print_items(receipt["counts"], {**_BOARD, "Counted": "quantity"})
-        for row in receipt["skipped"]:
-            say(f"Skipped {row['where']}: {row['message']}", "yellow")
+    layout = order_files.Layout(sheet, columns, decimal_mark, unit=unit)
+    query = layout.query(name=name, dry_run=dry_run, partial=partial, only_changes=only_changes)
+    receipt: StockReceipt = plant.call("POST", "/api/stock/import", content, **query)
+    if not plant.shown_as_json(receipt):
+        rows = ((one.material, f"{one.length:g} x {one.width:g}", one.quantity) for one in receipt.counts)
+        print_table(["Material", "Size", "Counted"], rows)
+        for row in receipt.skipped:
+            say(f"Skipped {row.where}: {row.message}", "yellow")
         if dry_run:
             say("Nothing was stored.")
-    if receipt["skipped"]:
+    if receipt.skipped:
         raise typer.Exit(NO)
 
 
-def _board(material: str, size: str) -> Json:
-    if not (sides := _SIZE.fullmatch(size)):
-        raise typer.BadParameter(f"write the size like 2750x1220, not {size!r}.")
-    return {"material": material, "length": float(sides[1]), "width": float(sides[2])}
+def _show(plant: Plant, stock: "ChangedStock") -> None:
+    if not plant.shown_as_json(stock):
+        print_rows(map(_level_row, stock.items), "None is left.")
 
 
-def _show(stock: Json, as_json: bool, empty: str = "None is left.") -> None:
-    if as_json:
-        print_json(stock)
-    elif stock["items"]:
-        print_items(stock["items"], _LEVELS)
-    else:
-        say(empty)
+def _level_row(level: "StockLevel") -> Row:
+    return {
+        "Material": level.material,
+        "Size": f"{level.length:g} x {level.width:g}" + " offcut" * level.offcut,
+        "On hand": "no limit" if level.on_hand is None else level.on_hand,
+        "Released": level.released,
+        "Planned": level.planned,
+        "To get": level.lacking or None,
+    }

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from sawplan.errors import SawplanError
-from sawplan_daemon.cli.places import DATA_DIR, DataDir, Speed
+from sawplan_daemon.cli.places import Place, Speed
 
 
 def saw(
@@ -24,7 +24,8 @@ def saw(
     ] = "holzma",
     speed: Speed = 1,
     url: Annotated[str | None, typer.Option(envvar="SAWPLAN_URL", help="The daemon's address.")] = None,
-    data_dir: DataDir = DATA_DIR,
+    *,
+    place: Place,
 ) -> None:
     """Read a saw's queue, and claim, cut and report each job. The token is SAWPLAN_TOKEN."""
     from sawplan_daemon import stopping
@@ -33,13 +34,12 @@ def saw(
     from sawplan_daemon.saw.claims import Claims
     from sawplan_daemon.saw.folder import WatchedFolder
     from sawplan_daemon.saw.simulated import SimulatedSaw
-    from sawplan_daemon.supervise.data_folder import DataFolder
     from sawplan_workers import broker
 
     if simulate == (watched is not None):
         raise SawplanError("Say what is to cut the jobs: either --folder DIR or --simulate.")
     logs.configure("saw")
-    folder, stop = DataFolder(data_dir), stopping.on_signal()
+    folder, stop = place.folder, stopping.on_signal()
     claims = Claims(url or folder.daemon_url(), folder.token(), stop)
     redis = broker.connect(folder.redis_url())
     bridge = WatchedFolder(watched, name, claims) if watched else None

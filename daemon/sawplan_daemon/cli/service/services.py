@@ -7,11 +7,8 @@ from typing import Annotated
 import typer
 
 from sawplan_daemon.cli.options import Config
-from sawplan_daemon.cli.places import DATA_DIR, HOST, PORT, DataDir, Host, Port
+from sawplan_daemon.cli.places import HOST, PORT, Host, Place, Port, ServicePlace
 from sawplan_daemon.cli.terminal import say
-
-# Only the daemon reads the file. The others accept it, so that one set of options serves for all.
-UnusedConfig = Annotated[str | None, typer.Option("--config", hidden=True)]
 
 
 class Queue(StrEnum):
@@ -19,15 +16,14 @@ class Queue(StrEnum):
     IMPROVE = "improve"
 
 
-def daemon(config: Config = None, data_dir: DataDir = DATA_DIR, host: Host = HOST, port: Port = PORT) -> None:
+def daemon(config: Config = None, *, place: Place, host: Host = HOST, port: Port = PORT) -> None:
     """Run the event loop and the HTTP API. A second daemon serves HTTP and stands by."""
     gc.disable()  # Until `serve` has loaded everything. Loading makes no garbage, and is a fifth quicker so.
     from sawplan_daemon.daemon import serve
     from sawplan_daemon.observe import logs
-    from sawplan_daemon.supervise.data_folder import DataFolder
 
     logs.configure("daemon")
-    serve(DataFolder(data_dir), config, host, port)
+    serve(place.folder, config, host, port)
 
 
 def worker(
@@ -35,15 +31,14 @@ def worker(
     check: Annotated[
         bool, typer.Option("--check", help="Only ask whether a worker on this host is ready.")
     ] = False,
-    data_dir: DataDir = DATA_DIR,
-    config: UnusedConfig = None,
+    *,
+    place: ServicePlace,
 ) -> None:
     """Run one Celery worker. Start as many as you like, on any hosts; settings come from the database."""
     from sawplan.store.plans.tasks import KINDS
     from sawplan_daemon.observe import logs
-    from sawplan_daemon.supervise.data_folder import DataFolder
 
-    folder = DataFolder(data_dir)
+    folder = place.folder
     if check:
         raise typer.Exit(_check(folder.redis_url()))
     logs.configure("worker")
@@ -54,13 +49,12 @@ def worker(
         Worker(database, redis_url, [kind for kind in KINDS if queue in (None, kind)]).run()
 
 
-def migrate(data_dir: DataDir = DATA_DIR, config: UnusedConfig = None) -> None:
+def migrate(place: ServicePlace) -> None:
     """Create the database's tables, or upgrade them to this version's."""
     from sawplan.store import Database
     from sawplan.store.database import schema
-    from sawplan_daemon.supervise.data_folder import DataFolder
 
-    folder = DataFolder(data_dir)
+    folder = place.folder
     if folder.database_url() == folder.sqlite_url:
         folder.create()
     with Database(folder.database_url()) as database:

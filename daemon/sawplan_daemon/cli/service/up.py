@@ -13,9 +13,9 @@ from sawplan.errors import SawplanError
 from sawplan_daemon.cli.options import Config
 from sawplan_daemon.cli.places import DATA_DIR, HOST, PORT, Host, Port, Speed
 from sawplan_daemon.cli.terminal import note, say
+from sawplan_daemon.supervise.data_folder import DataFolder
 
 if TYPE_CHECKING:
-    from sawplan_daemon.supervise.data_folder import DataFolder
     from sawplan_daemon.supervise.launcher import System
 
 DEMO_DIR = Path("sawplan-demo")
@@ -45,7 +45,6 @@ def up(
     from sawplan.store import DatabaseUnavailable
     from sawplan_daemon import stopping
     from sawplan_daemon.observe import logs
-    from sawplan_daemon.supervise.data_folder import DataFolder
     from sawplan_daemon.supervise.demo import Demo
     from sawplan_daemon.supervise.launcher import launch
 
@@ -75,7 +74,7 @@ def up(
         say("Stopping.")
 
 
-def _check_settings(config: Path | None, folder: "DataFolder") -> None:
+def _check_settings(config: Path | None, folder: DataFolder) -> None:
     """Refuse a bad file before anything starts, unless the plant has earlier settings to run on."""
     from sawplan.settings import SettingsError, load_settings
 
@@ -102,7 +101,7 @@ def _narrate(sentence: str) -> None:
     say(f"{time.strftime('%H:%M:%S')}  {sentence}")
 
 
-def _demo_log(folder: "DataFolder") -> Path:
+def _demo_log(folder: DataFolder) -> Path:
     """The file that a demonstration logs to, which also marks the folder as one."""
     file = folder.path / "demo.log"
     if folder.database_file.exists() and not file.exists():

@@ -7,8 +7,7 @@ from typing import Annotated
 import typer
 
 from sawplan.errors import SawplanError
-from sawplan_daemon.cli.places import DATA_DIR, DataDir
-from sawplan_daemon.cli.service.services import UnusedConfig
+from sawplan_daemon.cli.places import ServicePlace
 from sawplan_daemon.cli.terminal import say
 
 
@@ -16,14 +15,13 @@ def backup(
     file: Annotated[
         Path, typer.Argument(metavar="[FILE]", help="A new file, or a folder to put one in.")
     ] = Path(),
-    data_dir: DataDir = DATA_DIR,
-    config: UnusedConfig = None,
+    *,
+    place: ServicePlace,
 ) -> None:
     """Copy the database, SQLite or PostgreSQL, to one file. Sawplan can go on working."""
     from sawplan.store.upkeep.backup import back_up
-    from sawplan_daemon.supervise.data_folder import DataFolder
 
-    with DataFolder(data_dir).existing_database() as database:
+    with place.folder.existing_database() as database:
         say(f"Backed up {database} to {back_up(database, file)}.")
 
 
@@ -32,22 +30,23 @@ def restore(
     by_hand: Annotated[
         bool, typer.Option("--by-hand", help="No FILE: other tools, such as pg_restore, have put it back.")
     ] = False,
-    data_dir: DataDir = DATA_DIR,
-    config: UnusedConfig = None,
+    *,
+    place: ServicePlace,
 ) -> None:
     """Put a backup in the database's place. No job is released until `sawplan recovery confirm`."""
     from sawplan.store import Database
     from sawplan.store.upkeep import restore as restoring
-    from sawplan_daemon.supervise.data_folder import DataFolder
 
     if by_hand == (file is not None):
         raise typer.BadParameter("name a backup, or give --by-hand, but not both.", param_hint="FILE")
-    folder = DataFolder(data_dir)
+    folder = place.folder
     with (
         folder.occupied(),
         Database(folder.database_url()) if file else folder.existing_database() as database,
     ):
-        done = restoring.restore(database, file, data_dir) if file else restoring.restored_by_hand(database)
+        done = (
+            restoring.restore(database, file, folder.path) if file else restoring.restored_by_hand(database)
+        )
     say(f"Restored {database} as it was at {done.restore.backup_at:%F %T} UTC.")
     if done.replaced:
         say(f"What it held before is kept in {done.replaced}.")
@@ -65,13 +64,12 @@ def archive(
         typer.Argument(metavar="[FILE]", help="A new file, or a folder to put one in; else the data folder."),
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only count what would move.")] = False,
-    data_dir: DataDir = DATA_DIR,
-    config: UnusedConfig = None,
+    *,
+    place: ServicePlace,
 ) -> None:
     """Move old plans, events and recalled jobs to a file. Sawplan can go on working."""
     from sawplan.formats.order_line import YEARS, instant
     from sawplan.store.upkeep import archive as archiving
-    from sawplan_daemon.supervise.data_folder import DataFolder
 
     try:
         moment = datetime.fromisoformat(before)
@@ -79,13 +77,13 @@ def archive(
         moment = None
     if moment is None or moment.year not in YEARS:
         raise SawplanError(f"--before {before} is not a date; write it like 2027-01-01.")
-    folder = DataFolder(data_dir)
+    folder = place.folder
     with folder.open_database() as database:
         with database.read() as tx:
             moment = instant(moment, tx.settings.zone)
         if file is None:
             folder.create()
-        done = archiving.archive(database, moment, file or data_dir, dry_run)
+        done = archiving.archive(database, moment, file or folder.path, dry_run)
     what = f"{done.plans:,} plans, {done.events:,} events and {done.jobs:,} recalled jobs"
     if dry_run:
         say(f"It would move {what}.")

@@ -1,5 +1,8 @@
 """The commands that ask the daemon, against a real server."""
 
+import subprocess
+import sys
+
 import pytest
 from python_calamine import CalamineWorkbook
 
@@ -187,6 +190,14 @@ def test_status_says_what_is_down_even_without_the_daemon(sawplan, shop, monkeyp
     checks = {check["part"]: check["ok"] for check in sawplan("status --json", exits=1)["checks"]}
     assert checks == {"api": False, "database": True, "daemon": False, "redis": True, "workers": False}
     assert "does not answer" in sawplan("plan", exits=2)
+
+
+def test_a_command_reads_an_answer_without_loading_what_its_type_needs(sawplan, shop):
+    shop.order(line("A/1"))
+    loaded = "{'numpy', 'sqlalchemy', 'fastapi'} & sys.modules.keys()"
+    script = f"import sys, sawplan_daemon.cli as c; c.app(['orders'], standalone_mode=False); print({loaded})"
+    printed = subprocess.check_output([sys.executable, "-c", script], text=True)
+    assert "A/1" in printed and printed.endswith("set()\n")
 
 
 def test_users_text_stays_text_on_the_terminal(sawplan, shop):
