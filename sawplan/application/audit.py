@@ -102,7 +102,7 @@ def _made_again(evidence: Evidence) -> Plan | None:
             "Plan %(plan)s was made by Sawplan %(version)s, and this one cannot follow its record: %(cause)s",
             plan=evidence.record.id,
             version=evidence.record.version,
-            cause=error,
+            cause=str(error),
         )
         raise Conflict("not_replayable", message) from error
 

@@ -19,12 +19,12 @@ CATALOGUES = Path(__file__).with_name("locale")
 
 
 @cache
-def translations(language: Language) -> gettext.NullTranslations:
+def translations(language: Language, folder: str = "") -> gettext.NullTranslations:
     """Compiled in memory, so that there is no build step."""
-    if language == "en":
+    if not (file := CATALOGUES / folder / f"{language}.po").exists():
         return gettext.NullTranslations()
     compiled = BytesIO()
-    with (CATALOGUES / f"{language}.po").open("rb") as source:
+    with file.open("rb") as source:
         write_mo(compiled, read_po(source))
     compiled.seek(0)
     return gettext.GNUTranslations(compiled)

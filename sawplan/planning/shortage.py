@@ -17,7 +17,7 @@ from sawplan.planning.model.deadlines import with_deadlines
 from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.postprocessing import within_stock
 from sawplan.planning.parameters import SolveParams
-from sawplan.wording import phrase
+from sawplan.wording import joined, phrase
 
 
 def plan_of(
@@ -128,14 +128,8 @@ def _completed(
 def _reason(backlog: Backlog, line: int, extra: Ints) -> str:
     code, boards = backlog.lines[line].material, backlog.boards_of[backlog.material[line]]
     sizes = {board: dimensions(*backlog.board_keys[board][1:]) for board in boards if extra[board]}
-    cure = ""
-    for board, size in reversed(sizes.items()):
-        if cure:
-            cure = phrase(
-                "%(count)s more of %(size)s and %(cause)s", count=extra[board], size=size, cause=cure
-            )
-        else:
-            cure = phrase("%(count)s more of %(size)s", count=extra[board], size=size)
+    more = (phrase("%(count)s more of %(size)s", count=extra[b], size=size) for b, size in sizes.items())
+    cure = joined(phrase(" and "), more)
     return phrase(
         "the boards of %(code)s run out; %(cause)s would complete all of its lines.", code=code, cause=cure
     )

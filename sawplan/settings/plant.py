@@ -25,7 +25,8 @@ from sawplan.settings.offcuts import OffcutSettings
 from sawplan.settings.planning import PlanningSettings
 from sawplan.settings.saws import SawSettings
 from sawplan.settings.shifts import ShiftSettings
-from sawplan.settings.table import Table
+from sawplan.settings.table import Table, broken_bound
+from sawplan.wording import joined, phrase
 
 
 class SettingsError(SawplanError):
@@ -57,8 +58,8 @@ class Settings(Table):
         try:
             return cls.model_validate(tables)
         except ValidationError as error:
-            faults = (line for fault in error.errors() for line in _explain(fault).split("\n"))
-            raise SettingsError("\n".join(f"{source}: {fault}" for fault in faults)) from None
+            faults = (line for fault in error.errors() for line in _explain(fault))
+            raise SettingsError(joined("\n", (joined(": ", [source, fault]) for fault in faults))) from None
 
     def to_json(self) -> dict[str, Any]:
         """Every key, defaults included, so that a record outlives a change of defaults."""
@@ -70,7 +71,7 @@ class Settings(Table):
 
     def saw(self, name: str) -> Saw:
         if name not in self.saws:
-            raise SettingsError(f"There is no saw {name!r}; the settings have {', '.join(self.saws)}.")
+            raise SettingsError(no_such_saw(name, self.saws))
         return self.saws[name].saw(name)
 
     def material_code(self, written: str) -> str | None:
@@ -224,22 +225,30 @@ def load_settings(path: str | PathLike[str] | None = None) -> Settings:
     return Settings.from_toml(text, str(path))
 
 
+def no_such_saw(name: str, saws: Iterable[str]) -> str:
+    codes = ", ".join(saws)
+    return phrase("There is no saw %(saw)s; the settings have %(codes)s.", saw=repr(name), codes=codes)
+
+
 def _folded(code: str) -> str:
     return "".join(code.split()).casefold()
 
 
-def _explain(fault: ErrorDetails) -> str:
+def _explain(fault: ErrorDetails) -> list[str]:
     key = "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in fault["loc"])[1:]
+    value = f"{fault['input']!r:.80}"
     match fault["type"]:
         case "value_error":
             cause = str(fault["ctx"]["error"])
-            return f"{key}: {cause}" if key else cause
+            return (f"{key}: {cause}" if key else cause).split("\n")
         case "missing":
-            return f"{key} is missing."
+            return [phrase("%(column)s is missing.", column=key)]
         case "model_type" | "dict_type":
             wanted = "it should be a table"
         case "tuple_type":
             wanted = "it should be a list in square brackets"
+        case _ if bound := broken_bound(fault):
+            return [phrase("%(column)s is %(value)s; %(cause)s.", column=key, value=value, cause=bound)]
         case _:
             wanted = re.sub("^(Input|String|Tuple)", "it", fault["msg"])
-    return f"{key or 'the whole'} is {fault['input']!r:.80}; {wanted}."
+    return [f"{key or 'the whole'} is {value}; {wanted}."]

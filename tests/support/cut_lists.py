@@ -3,9 +3,9 @@
 import pytest
 
 from sawplan import Settings, millimetres, read_orders
-from sawplan.formats import reasons
 from sawplan.formats.orders import OrderFileError
 from tests.support.paths import ROOT
+from tests.support.phrases import untranslated
 
 SAMPLES = ROOT / "tests" / "unit" / "formats" / "orders" / "samples"
 PLANT = (SAMPLES / "plant.toml").read_text()
@@ -28,7 +28,7 @@ def read(content, settings=SHOP, **options):
 
 def _check_translated(texts):
     """The board shows whatever the reader says, so each list that a test reads tests the catalogue too."""
-    assert [left for text in texts for left in reasons.untranslated(text, "pt-BR")] == []
+    assert [left for text in texts for left in untranslated(text)] == []
 
 
 def describe(line):

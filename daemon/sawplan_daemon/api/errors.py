@@ -12,6 +12,8 @@ from starlette.exceptions import HTTPException
 
 from sawplan.errors import SawplanError
 from sawplan.store import Conflict, DatabaseUnavailable, NotFound
+from sawplan.wording import Phrase
+from sawplan_daemon.api.reasons import LANGUAGE_HEADER, for_reader
 
 _MOST_FAULTS_IN_A_MESSAGE = 3
 MOST_FAULTS = 1000
@@ -61,9 +63,11 @@ def _error_response(request: Request, error: Exception) -> Response:
     refusal = _as_refusal(request, error)
     headers = dict(error.headers or {}) if isinstance(error, HTTPException) else {}
     headers |= {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}.get(refusal.status, {})
+    body = for_reader(request, asdict(ErrorBody(refusal.error)))
+    if LANGUAGE_HEADER in request.headers and not isinstance(refusal.error.message, Phrase):
+        body["error"]["lang"] = "en"  # For a screen reader.
     # As ASCII, because a message may quote text that is not valid Unicode.
-    body = json.dumps(asdict(ErrorBody(refusal.error)))
-    return Response(body, refusal.status, headers, "application/json")
+    return Response(json.dumps(body), refusal.status, headers, "application/json")
 
 
 def _as_refusal(request: Request, error: Exception) -> Refusal:

@@ -14,7 +14,6 @@ from sawplan_daemon.board.pages import (
     now,
     orders,
     plan,
-    reasons,
     recovery,
     settings,
     shift,
@@ -29,18 +28,5 @@ def mount(app: FastAPI, database: Database, redis: Redis) -> None:
     app.state.health_cache = HealthCache(database, redis)
     app.state.polls = Polls(database, app.state.health_cache, app.state.traffic)
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
-    for page in (
-        now,
-        jobs,
-        plan,
-        orders,
-        upload,
-        stock,
-        history,
-        shift,
-        settings,
-        reasons,
-        recovery,
-        sign_in,
-    ):
+    for page in (now, jobs, plan, orders, upload, stock, history, shift, settings, recovery, sign_in):
         app.include_router(page.router, include_in_schema=False)

@@ -21,6 +21,8 @@ from sawplan_daemon.saw.claims import Claims, JobRefusal
 
 log = structlog.get_logger()
 
+FOLDER_FAILED = phrase("the saw's folder could not be written")
+
 _POLL_SECONDS = 0.5
 
 
@@ -67,11 +69,7 @@ class WatchedFolder:
                 trouble = str(error)
             if stop.wait(_POLL_SECONDS):
                 # With no draft to resume from, only a report gets the job planned again.
-                return (
-                    None
-                    if drafted
-                    else Report("fail", {"reason": phrase("the saw's folder could not be written")})
-                )
+                return None if drafted else Report("fail", {"reason": FOLDER_FAILED})
             if self._claims.is_started(job) is False and not drafted:
                 return None
 

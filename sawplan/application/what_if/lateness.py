@@ -16,7 +16,7 @@ from sawplan.store.orders import lines, progress
 from sawplan.store.orders.lines import RUSH_PRIORITY
 from sawplan.store.orders.progress import LineProgress
 from sawplan.store.plans import schedule
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase
 
 Cause = Literal["not_late", "not_planned", "short", "cost", "too_soon", "saw_down", "held", "saw_full"]
 
@@ -138,7 +138,7 @@ def _sentence(why: WhyLate, zone: tzinfo) -> str:
             return phrase(
                 "Being on time would take %(count)s more sheets, which cost %(number)s.",
                 count=why.extra_sheets,
-                number=f"{why.extra_cost:.2f}",
+                number=figure(why.extra_cost or 0, ".2f"),
             )
         case "too_soon":
             return phrase(
@@ -149,7 +149,7 @@ def _sentence(why: WhyLate, zone: tzinfo) -> str:
         case "held":
             return phrase("It was on hold for %(value)s of working time.", value=span)
         case "saw_full" if why.until:
-            until = f"{why.until.astimezone(zone):%F %R}"
+            until = figure(why.until.astimezone(zone), "%F %R")
             return phrase("The saw is full with other lines until %(value)s.", value=until)
         case "saw_full":
             return phrase("The saw was full with other lines.")

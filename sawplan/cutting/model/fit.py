@@ -8,7 +8,7 @@ from sawplan.cutting.model.line import MAX_NAME, MAX_QUANTITY, Line
 from sawplan.cutting.model.material import Board, Material
 from sawplan.cutting.model.saw import Saw
 from sawplan.cutting.model.sizes import Tenths, dimensions, millimetres
-from sawplan.wording import phrase
+from sawplan.wording import figure, joined, phrase
 
 # No board is 10 m long or 3 m wide, and no part of a real board is as small in millimetres.
 _METRES_LONG: Tenths = 100
@@ -18,21 +18,22 @@ _REAL_BOARD: Tenths = 5_000
 
 def obstacle(line: Line, saw: Saw, materials: Mapping[str, Material]) -> str | None:
     """Why the line cannot be cut, or None if it can."""
-    size = dimensions(line.length, line.width)
     if (longest := max(len(line.order), len(line.number))) > MAX_NAME:
         return phrase(
             "its order or line number has %(count)s characters; each may have %(most)s.",
-            count=f"{longest:,}",
+            count=figure(longest),
             most=MAX_NAME,
         )
     if not 1 <= line.quantity <= MAX_QUANTITY:
         return phrase(
             "the quantity is %(value)s; it must be from 1 to %(most)s.",
             value=line.quantity,
-            most=f"{MAX_QUANTITY:,}",
+            most=figure(MAX_QUANTITY),
         )
     if min(line.length, line.width) <= 0:
-        return phrase("the size is %(size)s; both sides must be above 0.", size=size)
+        return phrase(
+            "the size is %(size)s; both sides must be above 0.", size=dimensions(line.length, line.width)
+        )
     if not 1 <= line.priority <= 10:
         return phrase("the priority is %(value)s; it must be from 1 to 10.", value=line.priority)
     material = materials.get(line.material)
@@ -49,7 +50,7 @@ def obstacle(line: Line, saw: Saw, materials: Mapping[str, Material]) -> str | N
     if _is_tiny(line) and any(board.length >= _REAL_BOARD for board in boards()):
         return phrase(
             "%(size)s mm is too small for a part. Were the sizes given in metres? Give them in millimetres.",
-            size=size,
+            size=dimensions(line.length, line.width),
         )
     if any(fits(line, saw, board) for board in boards()):
         return None
@@ -89,7 +90,7 @@ def _misfit(line: Line, saw: Saw, material: str, boards: list[Board]) -> str:
             high=high,
             saw=saw.name,
         )
-    sizes = " or ".join(dimensions(*saw.trimmed(board)) for board in boards)
+    sizes = joined(phrase(" or "), (dimensions(*saw.trimmed(board)) for board in boards))
     reason = phrase(
         "%(size)s does not fit %(code)s, whose board is %(sizes)s after trims.",
         size=size,
@@ -97,8 +98,8 @@ def _misfit(line: Line, saw: Saw, material: str, boards: list[Board]) -> str:
         sizes=sizes,
     )
     if any(fits(replace(line, grain="none"), saw, board) for board in boards):
-        return f"{reason} {phrase('It would fit turned, but its grain forbids that.')}"
+        return joined(" ", [reason, phrase("It would fit turned, but its grain forbids that.")])
     untrimmed = replace(saw, length_trims=(0, 0), width_trims=(0, 0))
     if any(fits(line, untrimmed, board) for board in boards):
-        return f"{reason} {phrase('Only the trims keep it out (length_trims, width_trims).')}"
+        return joined(" ", [reason, phrase("Only the trims keep it out (length_trims, width_trims).")])
     return reason

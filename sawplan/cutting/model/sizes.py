@@ -1,5 +1,7 @@
 """Sizes are whole tenths of a millimetre, so that no float decides a fit."""
 
+from sawplan.wording import phrase
+
 Tenths = int
 
 
@@ -13,7 +15,7 @@ def millimetres(size: Tenths) -> int | float:
 
 
 def dimensions(length: Tenths, width: Tenths) -> str:
-    return f"{millimetres(length)} x {millimetres(width)}"
+    return phrase("%(length)s x %(width)s", length=millimetres(length), width=millimetres(width))
 
 
 def square_metres(length: Tenths, width: Tenths) -> float:

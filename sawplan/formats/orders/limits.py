@@ -1,6 +1,6 @@
 """How large an order file may be. Each limit is checked before the work that it guards."""
 
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase
 
 MAX_BYTES = 20 * 2**20
 MAX_UNPACKED_BYTES = 200 * 2**20
@@ -13,4 +13,4 @@ MAX_CELLS = 5_000_000
 """In the rectangle that holds a sheet's values, all of which is built in memory."""
 MAX_JSON_VALUES = 30 * MAX_ROWS
 
-TOO_MANY_ROWS = phrase("it has more than %(most)s rows; split it into smaller files.", most=f"{MAX_ROWS:,}")
+TOO_MANY_ROWS = phrase("it has more than %(most)s rows; split it into smaller files.", most=figure(MAX_ROWS))

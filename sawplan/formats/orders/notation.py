@@ -15,7 +15,7 @@ from sawplan.formats.orders.values.dates import judge_date_order
 from sawplan.formats.orders.values.materials import Catalogue
 from sawplan.formats.orders.values.numbers import Number, Numbers, judge_decimal_mark, split_size
 from sawplan.settings import DateOrder, DecimalMark, ImportSettings, Unit
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase
 
 _SAMPLE = 1000
 _SMALL = 100
@@ -142,6 +142,6 @@ def _refuse_small(
     if widths and longest > 0 and (is_thin or longest <= _SMALL or median(widths) <= narrow):
         cause = phrase(
             "its sizes have no unit, and the longest is %(longest)s, which is very small in millimetres",
-            longest=f"{longest:g}",
+            longest=figure(longest, "g"),
         )
         raise OrderFileError(Doubt(cause, phrase("say which unit it is with --unit m, cm, in or mm"), "unit"))

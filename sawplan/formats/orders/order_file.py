@@ -9,7 +9,7 @@ from typing import Literal
 from sawplan.cutting import Line, Rejection
 from sawplan.errors import SawplanError
 from sawplan.settings import Column, Unit
-from sawplan.wording import phrase
+from sawplan.wording import joined, phrase
 
 Option = Literal["column", "material", "sheet", "unit", "decimal_mark", "date_order", "hidden_rows"]
 
@@ -67,7 +67,7 @@ class Doubt:
     """The numbers of the columns in doubt."""
 
     def __str__(self) -> str:
-        return f"{self.cause}; {self.remedy}."
+        return phrase("%(cause)s; %(remedy)s.", cause=self.cause, remedy=self.remedy)
 
 
 class OrderFileError(SawplanError):
@@ -82,7 +82,8 @@ class OrderFileError(SawplanError):
         """As far as the reader came."""
 
     def __str__(self) -> str:
-        return "\n".join(f"{self.file}: {cause}" if self.file else str(cause) for cause in self.causes)
+        causes = map(str, self.causes)
+        return joined("\n", (joined(": ", [self.file, cause]) if self.file else cause for cause in causes))
 
 
 @dataclass(frozen=True, slots=True)

@@ -26,7 +26,7 @@ from sawplan.formats.orders.values.materials import (
 from sawplan.formats.orders.values.numbers import MILLIMETRES, Numbers, required, split_size
 from sawplan.formats.orders.vocabulary import Direction
 from sawplan.settings import Unit
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase, term
 
 _TOLERANCE = 0.25
 _TOLERANCE_IN_INCHES = 0.5
@@ -77,7 +77,8 @@ class PartReader:
         self._sides = [column.heading for column in notation.sizes]
         self._scales = {MILLIMETRES[unit] for unit in notation.units}
         self._tolerance = _TOLERANCE_IN_INCHES if notation.units & {"in", "ft"} else _TOLERANCE
-        self._material_column = heading.name if (heading := self._fields.get("material")) else "material"
+        heading = self._fields.get("material")
+        self._material_column = heading.name if heading else term("material")
 
     def read(self, names: list[Cell], stand_in: str) -> Parts:
         """`names` are the materials as written. `stand_in` is for those that are empty or a thickness."""
@@ -127,7 +128,7 @@ class PartReader:
             number = required(numbers[cell])
             found = round(number.value(mark) * MILLIMETRES[number.unit or unit or default] * 10)
             if not (0 < found <= _LARGEST or (is_optional and found == 0)):
-                raise CellError(phrase("a size must be from 0.1 to %(most)s mm", most=f"{MAX_SIZE:,}"))
+                raise CellError(phrase("a size must be from 0.1 to %(most)s mm", most=figure(MAX_SIZE)))
             return found
 
         name = column.heading.name

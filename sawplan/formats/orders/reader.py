@@ -34,7 +34,7 @@ from sawplan.formats.orders.sources.workbooks import is_workbook, workbook_grids
 from sawplan.formats.orders.values.materials import Catalogue, OpenCatalogue, only_thickness, thickness_in
 from sawplan.formats.orders.values.numbers import read_number, split_size
 from sawplan.settings import Column, DateOrder, DecimalMark, HiddenRows, Settings, Unit
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase
 
 
 class ReadOptions(TypedDict, total=False):
@@ -276,12 +276,12 @@ class _Reading:
             yield phrase("A title speaks of grain, but no row has any, so every part may be turned.")
         if reader.disabled:
             yield (
-                phrase("Left out %(count)s disabled rows.", count=f"{reader.disabled:,}")
+                phrase("Left out %(count)s disabled rows.", count=figure(reader.disabled))
                 if reader.disabled > 1
                 else phrase("Left out 1 disabled row.")
             )
         if self.understood.hidden_rows and self._settings.imports.hidden_rows == "skip":
-            yield phrase("Hidden rows left out: %(count)s.", count=f"{self.understood.hidden_rows:,}")
+            yield phrase("Hidden rows left out: %(count)s.", count=figure(self.understood.hidden_rows))
         if reader.shortened:
             yield phrase("Shortened some long names, notes or edges.")
 

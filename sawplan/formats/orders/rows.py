@@ -23,7 +23,7 @@ from sawplan.formats.orders.values.grain import flag
 from sawplan.formats.orders.values.materials import Catalogue
 from sawplan.formats.orders.values.numbers import Numbers, required
 from sawplan.settings import Column, Settings
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase, term
 
 T = TypeVar("T")
 
@@ -160,7 +160,7 @@ class RowReader:
         if len(own) == len(orders) and not (first_row or convert.left_out or convert.complaints):
             self._first_row = own
             return
-        column = self._fields["line"].name if "line" in self._fields else "line"
+        column = self._fields["line"].name if "line" in self._fields else term("line")
         for at, name in enumerate(zip(orders, numbers, strict=True)):
             if at in convert.left_out or at in convert.complaints:
                 continue
@@ -184,7 +184,7 @@ class RowReader:
         number = required(self._numbers[cell])
         count = number.value(self._notation.decimal_mark)
         if number.unit or count % 1 or not 1 <= count <= most:
-            raise CellError(phrase("it must be a whole number from 1 to %(most)s", most=f"{most:,}"))
+            raise CellError(phrase("it must be a whole number from 1 to %(most)s", most=figure(most)))
         return int(count)
 
     def _due(self, cell: Cell) -> datetime:

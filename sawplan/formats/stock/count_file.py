@@ -36,7 +36,7 @@ from sawplan.formats.orders.values.numbers import (
 )
 from sawplan.formats.stock.counts import MAX_COUNTS, StockCount
 from sawplan.settings import Column, DecimalMark, Settings, Unit
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase, term
 
 _NO_LIST = phrase("no stock list was found; it needs the headings material, length, width and quantity.")
 _TITLE_ROWS = 50
@@ -143,7 +143,7 @@ def _columns(headings: Sequence[Heading]) -> dict[Column, Heading]:
                     "columns '%(first)s' and '%(second)s' could both be the %(field)s; keep one, or name it.",
                     first=first,
                     second=second,
-                    field=field,
+                    field=term(field),
                 )
             )
         chosen |= dict.fromkeys([field], rivals[0]) if rivals else {}
@@ -158,9 +158,8 @@ def _rows(table: _Table, settings: Settings) -> Iterator[CountedRow]:
     columns = _columns(table.headings)
     records = list(islice(filterfalse(_is_total, table.grid.records), MAX_COUNTS + 1))
     if len(records) > MAX_COUNTS:
-        most = f"{MAX_COUNTS:,}"
         raise OrderFileError(
-            phrase("it has more than %(most)s rows; split it into smaller files.", most=most)
+            phrase("it has more than %(most)s rows; split it into smaller files.", most=figure(MAX_COUNTS))
         )
     reader = _CountReader(columns, records, settings)
     for record in records:
@@ -223,7 +222,7 @@ class _CountReader:
             raise _bad(
                 "thickness",
                 given,
-                phrase("%(code)s has a thickness of %(thickness)s mm", code=code, thickness=f"{own:g}"),
+                phrase("%(code)s has a thickness of %(thickness)s mm", code=code, thickness=figure(own, "g")),
             )
         return code
 
@@ -249,6 +248,8 @@ class _CountReader:
 
 def _bad(field: Column, cell: Cell, cause: str) -> CellError:
     if is_blank(cell):
-        return CellError(phrase("%(column)s is empty; %(cause)s.", column=field, cause=cause))
+        return CellError(phrase("%(column)s is empty; %(cause)s.", column=term(field), cause=cause))
     value = repr(shortened(cell))
-    return CellError(phrase("%(column)s is %(value)s; %(cause)s.", column=field, value=value, cause=cause))
+    return CellError(
+        phrase("%(column)s is %(value)s; %(cause)s.", column=term(field), value=value, cause=cause)
+    )

@@ -29,6 +29,7 @@ from sqlalchemy import (
 )
 
 from sawplan.cutting import DESCRIPTION
+from sawplan.store.database.phrases import reason_columns
 
 
 class UtcDateTime(TypeDecorator[datetime]):
@@ -123,7 +124,7 @@ lines = Table(
     Column("name", Text, primary_key=True),
     Column("order_id", Id),
     _required("status", Text),
-    Column("reason", Text),
+    *reason_columns("reason"),
     Column("saw", Text),
     Column("material", Text),
     Column("length", Integer),
@@ -206,6 +207,7 @@ events = Table(
     Column("job_id", Id),
     _required("detail", JSON),
     Column("handled_at", UtcDateTime),
+    Column("reason_phrase", Text),  # Of the `reason` in `detail`.
     Index("events_by_line", "line"),
     Index("events_by_job", "job_id"),
     _partial("events_unhandled", "id", "handled_at IS NULL"),
@@ -327,7 +329,7 @@ forecasts = Table(
     Column("finish", UtcDateTime),
     _required("late_hours", Id),
     _required("missing", Integer, server_default="0"),  # The parts that there are no boards for.
-    Column("shortage", Text),
+    *reason_columns("shortage"),
 )
 
 jobs = Table(
@@ -352,7 +354,7 @@ jobs = Table(
     Column("finished_at", UtcDateTime),
     Column("sheets_cut", Integer),
     Column("claim", Text),
-    Column("note", Text),
+    *reason_columns("note"),
     _required("run", JSON),
     Column("claimed_by", Text),
     UniqueConstraint("saw", "sequence", name="jobs_sequence"),
@@ -422,7 +424,7 @@ rejected_counts = Table(
     "rejected_counts",
     metadata,
     Column("name", Text, primary_key=True),
-    _required("reason", Text),
+    *reason_columns("reason", nullable=False),
     Column("missing_since", UtcDateTime),
 )
 

@@ -11,6 +11,7 @@ from sawplan.cutting import Run
 from sawplan.cutting.model.sizes import square_metres
 from sawplan.formats.plan_json import DescribedLineJson, description_to_json, run_from_json, run_to_json
 from sawplan.store.database.connections import Transaction
+from sawplan.store.database.phrases import dumped
 from sawplan.store.database.tables import job_lines, jobs
 from sawplan.store.errors import NotFound
 from sawplan.store.floor import recovery
@@ -106,6 +107,8 @@ def add(tx: Transaction, saw: str, plan_id: int, timed: Iterable[tuple[Run, floa
 
 
 def amend(tx: Transaction, job_id: int, **values: Any) -> None:
+    if "note" in values:
+        values["note_phrase"] = dumped(values["note"])
     tx.execute(update(jobs).filter_by(id=job_id).values(values))
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from sqlalchemy import insert, select, update
 
 from sawplan.cutting import Saw, Unloading
+from sawplan.settings.plant import no_such_saw
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import saws
 from sawplan.store.errors import NotFound
@@ -46,7 +47,7 @@ class SawState:
 
 def get(tx: Transaction, name: str) -> SawState:
     if name not in tx.settings.saws:
-        raise NotFound(f"There is no saw {name!r}; the settings have {', '.join(tx.settings.saws)}.")
+        raise NotFound(no_such_saw(name, tx.settings.saws))
     row = tx.execute(select(saws).filter_by(name=name)).first()
     return SawState(**row._asdict()) if row else SawState(name)
 

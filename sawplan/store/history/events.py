@@ -4,9 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any, Literal
 
-from sqlalchemy import delete, func, insert, select, update
+from sqlalchemy import Row, delete, func, insert, select, update
 
 from sawplan.store.database.connections import Transaction
+from sawplan.store.database.phrases import dumped, restored
 from sawplan.store.database.tables import causes, events, unindexed
 from sawplan.store.orders.lines import batches
 from sawplan.store.plans import tasks
@@ -82,10 +83,18 @@ def record(
 ) -> int:
     """Write an event, and ask for a new plan on the saws that `replans` names."""
     row = {"kind": kind, "actor": actor, "saw": saw, "line": line, "job_id": job_id, "detail": detail or {}}
-    added = tx.execute(insert(events).returning(events.c.id), row | {"at": tx.now, "handled_at": tx.now})
-    event_id: int = added.scalar_one()
+    own = {"at": tx.now, "handled_at": tx.now, "reason_phrase": dumped(detail and detail.get("reason"))}
+    event_id: int = tx.execute(insert(events).returning(events.c.id), row | own).scalar_one()
     ask_for_plans(tx, [(event_id, name) for name in replans])
     return event_id
+
+
+def detail_of(event: Row[Any]) -> dict[str, Any]:
+    """With its reason as the phrase that was recorded."""
+    detail = dict(event.detail)
+    if event.reason_phrase:
+        detail["reason"] = restored(detail["reason"], event.reason_phrase)
+    return detail
 
 
 def mark_handled(tx: Transaction, ids: Sequence[int]) -> None:

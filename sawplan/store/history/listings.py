@@ -16,7 +16,7 @@ from sawplan.store.database.tables import causes, events, job_lines, settings_ve
 from sawplan.store.errors import NotFound
 from sawplan.store.floor import jobs
 from sawplan.store.floor.jobs import Job
-from sawplan.store.history.events import Kind
+from sawplan.store.history.events import Kind, detail_of
 from sawplan.store.plans import stored_plans
 from sawplan.store.plans.stored_plans import PlanRecord
 
@@ -108,7 +108,9 @@ def event_page(
     query = _newest(events, cursor, limit, line=line, job_id=job, saw=saw, kind=kind)
     if plan is not None:
         query = query.where(events.c.id.in_(select(causes.c.event_id).filter_by(plan_id=plan)))
-    found = [Event(e.id, e.at, e.kind, e.actor, e.saw, e.line, e.job_id, e.detail) for e in tx.execute(query)]
+    found = [
+        Event(e.id, e.at, e.kind, e.actor, e.saw, e.line, e.job_id, detail_of(e)) for e in tx.execute(query)
+    ]
     return page_of(found, limit, _ID)
 
 

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, and_, func, or_, select
 
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import causes, events, former_names, job_lines, jobs, plan_spans, plans
-from sawplan.store.history.events import SYSTEM
+from sawplan.store.history.events import SYSTEM, detail_of
 from sawplan.store.orders import progress
 from sawplan.store.orders.progress import LineProgress
 
@@ -78,7 +78,7 @@ def _events(tx: Transaction, name: str, names: list[_Name]) -> _Told:
     of_its_jobs = select(events.c.id).join(job_lines, job_lines.c.job_id == events.c.job_id)
     wanted = events.c.id.in_(own.union_all(of_its_jobs.where(job_lines.c.line == name)))
     for event in tx.execute(select(events, answer.label("plan")).where(wanted)):
-        detail = dict(event.detail)
+        detail = detail_of(event)
         if "damaged" in detail:
             # A report is about all of the job's lines; this story is about one.
             share, counts = shares[event.job_id], detail["damaged"]

@@ -8,7 +8,7 @@ from sawplan.store.database.connections import Transaction
 from sawplan.store.history import events
 from sawplan.store.orders import lines
 from sawplan.store.orders.lines import LineState
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase
 
 _demand = attrgetter("saw", "material", "length", "width", "grain", "quantity")
 _urgency = attrgetter("due", "priority", "rush_due")
@@ -63,7 +63,7 @@ def _what_changed(before: LineState, after: LineState) -> str:
     if after.quantity != before.quantity and _demand(replace(after, quantity=before.quantity)) == _demand(
         before
     ):
-        return phrase("its quantity is now %(count)s", count=f"{after.quantity:,}")
+        return phrase("its quantity is now %(count)s", count=figure(after.quantity or 0))
     if _demand(after) != _demand(before):
         return phrase("its size, grain, material or saw is different")
     if after.rush_due and not before.rush_due:

@@ -16,7 +16,7 @@ from sawplan.store.history import events
 from sawplan.store.orders import consequences, intake, judging, lines, order_rows, renaming
 from sawplan.store.orders.lines import LineState
 from sawplan.store.orders.order_rows import OrderRow, Unreadable
-from sawplan.wording import phrase
+from sawplan.wording import joined, phrase
 
 
 @dataclass(frozen=True)
@@ -83,10 +83,10 @@ def change(tx: Transaction, name: str, changes: Mapping[str, Any], actor: str) -
     try:
         line = replace(row, values=merged).line(tx.settings)
     except Unreadable as fault:
-        raise Invalid(f"{name}: {fault}") from None
+        raise Invalid(joined(": ", [name, str(fault)])) from None
     before = lines.get(tx, name)
     if (before.cut or name in judging.on_the_saw(tx)) and (reason := judging.reshaping(before, line)):
-        raise Conflict("cutting_begun", f"{name}: {reason}")
+        raise Conflict("cutting_begun", joined(": ", [name, reason]))
     columns = _columns(line)
     return _update(tx, name, {field: columns[field] for field in changes}, actor)
 

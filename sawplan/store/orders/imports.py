@@ -16,7 +16,7 @@ from sawplan.store.database.paging import Page, page_of
 from sawplan.store.database.tables import events, imports, order_lines
 from sawplan.store.errors import Conflict, NotFound
 from sawplan.store.orders import admission, editing, intake, judging, lines, order_rows
-from sawplan.wording import phrase
+from sawplan.wording import figure, joined, phrase
 
 _NAME_TAKEN = phrase("a different line has that name; change that line, or give this one another name.")
 _line = tables.lines.c
@@ -70,7 +70,7 @@ def review(tx: Transaction, file: OrderFile) -> Review:
             new.append(line)
     _require_room(tx, file.name, new)
     unreadable = [
-        BadRow(row, name, " ".join(fault.reason for fault in faults), sheet)
+        BadRow(row, name, joined(" ", (fault.reason for fault in faults)), sheet)
         for (row, name, sheet), faults in groupby(file.faults, lambda f: (f.row, f.line, f.sheet))
     ]
     sheets = {sheet: at for at, sheet in enumerate(file.understood.sheets_read)}
@@ -156,7 +156,7 @@ def _require_room(tx: Transaction, file: str, new: Sequence[Line]) -> None:
                     "Nothing was added; import part of the file now and the rest later.",
                     title=file,
                     saw=saw,
-                    count=f"{total:,}",
-                    most=f"{MAX_OPEN_LINES:,}",
+                    count=figure(total),
+                    most=figure(MAX_OPEN_LINES),
                 ),
             )

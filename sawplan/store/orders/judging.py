@@ -18,7 +18,7 @@ from sawplan.store.floor import jobs
 from sawplan.store.orders import admission, lines
 from sawplan.store.orders.lines import Decision, LineState, Status
 from sawplan.store.orders.order_rows import OrderRow, Unreadable
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase, term
 
 RETURN_TIME = timedelta(minutes=5)
 """A row that comes back within this time is as if it had never left."""
@@ -57,7 +57,7 @@ def reshaping(before: LineState, line: Line) -> str | None:
         "change; put them back, or cancel the line and order a new one.",
         size=size,
         code=before.material,
-        field=before.grain,
+        field=term(before.grain),
     )
 
 
@@ -217,7 +217,7 @@ class Judge:
             return phrase(
                 "saw %(saw)s already has %(most)s open lines; resume this one when some are cut.",
                 saw=saw,
-                most=f"{MAX_OPEN_LINES:,}",
+                most=figure(MAX_OPEN_LINES),
             )
         return self._misfit(after.line)
 

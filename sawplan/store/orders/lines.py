@@ -11,6 +11,7 @@ from sqlalchemy import ColumnElement, bindparam, func, insert, select, update
 
 from sawplan.cutting import DESCRIPTION, Grain, Line, Rejection, Tenths
 from sawplan.store.database.connections import Transaction
+from sawplan.store.database.phrases import dumped
 from sawplan.store.database.tables import lines
 from sawplan.store.errors import NotFound
 from sawplan.wording import phrase
@@ -210,7 +211,7 @@ def searchable(*texts: str | None) -> str:
 
 
 def _row(state: LineState) -> dict[str, object]:
-    return vars(state) | {"search_text": state.search_text}
+    return vars(state) | {"search_text": state.search_text, "reason_phrase": dumped(state.reason)}
 
 
 def batches(items: Sequence[_T], size: int = 2000) -> Iterator[Sequence[_T]]:

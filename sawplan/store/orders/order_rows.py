@@ -14,13 +14,14 @@ from sqlalchemy import ColumnElement, Select, Text, bindparam, cast, exc, litera
 from sawplan.cutting import Line
 from sawplan.formats.order_line import CONTROL_CHARACTER, MAX_TEXT, OrderLine
 from sawplan.settings import Settings
+from sawplan.settings.table import broken_bound
 from sawplan.store.database import feeds
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import order_lines
 from sawplan.store.database.triggers import ORDERS, SILENT
 from sawplan.store.errors import DatabaseUnavailable
 from sawplan.store.orders import lines
-from sawplan.wording import phrase
+from sawplan.wording import joined, phrase, term
 
 COLUMNS = {"order": "order_no", "line": "line_no"} | {
     field: field for field in OrderLine.model_fields if field not in ("order", "line")
@@ -65,7 +66,7 @@ class OrderRow:
         try:
             order = OrderLine.model_validate(values)
         except ValidationError as error:
-            raise Unreadable(" ".join(explain(fault) for fault in error.errors())) from None
+            raise Unreadable(joined(" ", map(explain, error.errors()))) from None
         if isinstance(order.due, datetime) and order.due.tzinfo is None:
             order = order.model_copy(update={"due": order.due.replace(tzinfo=UTC)})
         line = order.to_line(settings.zone)
@@ -136,35 +137,24 @@ def _tidied(text: str, most: int) -> str:
 
 
 def explain(fault: ErrorDetails) -> str:
-    column = COLUMNS[str(fault["loc"][0])]
+    column = term(COLUMNS[str(fault["loc"][0])])
     if fault["type"] == "missing":
         return phrase("%(column)s is missing.", column=column)
     return _bad_value(column, fault["input"], _cause(fault))
 
 
 def _cause(fault: ErrorDetails) -> str:
-    limit = next(iter(fault.get("ctx", {}).values()), "")
     match fault["type"]:
         case "value_error":
-            return str(limit)
+            return str(fault["ctx"]["error"])
         case "float_parsing":
             return phrase("it should be a number")
-        case "finite_number":
-            return phrase("it should be a finite number")
         case "int_parsing" | "int_parsing_size":
             return phrase("it should be a whole number")
-        case "greater_than_equal":
-            return phrase("it should be greater than or equal to %(least)s", least=limit)
-        case "less_than_equal":
-            return phrase("it should be less than or equal to %(most)s", most=int(limit))
-        case "string_too_short":
-            return phrase("it should have at least 1 character")
-        case "string_too_long":
-            return phrase("it should have at most %(most)s characters", most=limit)
         case "literal_error":
             return phrase("it should be 'none', 'length' or 'width'")
         case _:
-            return phrase("it cannot be read")
+            return broken_bound(fault) or phrase("it cannot be read")
 
 
 def _bad_value(column: str, value: object, cause: str) -> str:

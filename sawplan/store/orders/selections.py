@@ -13,6 +13,7 @@ from sawplan.store.errors import Conflict, NotFound
 from sawplan.store.history import events
 from sawplan.store.orders import editing, intake, lines, order_rows, renaming, whole_orders
 from sawplan.store.orders.lines import Status
+from sawplan.wording import phrase
 
 Action = Literal["hold", "resume", "cancel", "redate"]
 
@@ -104,7 +105,7 @@ def _chosen(
         chosen |= {line.name: line.status for line in own}
     states = lines.named(tx, names)
     if unknown := [name for name in names if name not in states]:
-        raise NotFound(f"There is no line {unknown[0]!r}. Nothing was changed.")
+        raise NotFound(phrase("There is no line %(line)s. Nothing was changed.", line=repr(unknown[0])))
     return chosen | {name: states[name].status for name in names}
 
 

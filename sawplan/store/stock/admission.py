@@ -7,7 +7,7 @@ from sawplan.store.database.connections import Transaction
 from sawplan.store.errors import Invalid
 from sawplan.store.stock import boards, movements
 from sawplan.store.stock.boards import BoardState
-from sawplan.wording import phrase
+from sawplan.wording import joined, phrase
 
 _NEARLY_A_BOARD: Tenths = 500
 """A size that is this close to a board's, on both sides, is more likely a slip than an offcut."""
@@ -45,7 +45,7 @@ def identify(tx: Transaction, key: BoardKey, *, offcut: bool = False) -> BoardSt
                 "%(material)s has no board %(size)s; the settings have %(boards)s.",
                 material=key.material,
                 size=size,
-                boards=", ".join(dimensions(board.length, board.width) for board in whole),
+                boards=joined(", ", (dimensions(board.length, board.width) for board in whole)),
             )
         )
     if not saw.takes(piece) or min(saw.trimmed(piece)) <= 0:

@@ -13,6 +13,7 @@ from sawplan.store.database.tables import board_stock
 from sawplan.store.database.triggers import COUNTS
 from sawplan.store.errors import Invalid
 from sawplan.store.orders.order_rows import explain
+from sawplan.wording import joined
 
 _NAME: ColumnElement[str] = literal_column(COUNTS.key_sql(), Text)
 
@@ -30,7 +31,7 @@ class CountRow:
         try:
             return StockCount.model_validate({k: v for k, v in self.values.items() if v is not None})
         except ValidationError as error:
-            raise Invalid(" ".join(explain(fault) for fault in error.errors())) from None
+            raise Invalid(joined(" ", map(explain, error.errors()))) from None
 
     def size(self) -> BoardSize | None:
         """Which may be readable where the quantity is not."""

@@ -17,7 +17,7 @@ from sawplan.store.errors import Conflict, Invalid, NotFound
 from sawplan.store.stock import admission, boards, consequences, intake, movements
 from sawplan.store.stock.boards import BoardState
 from sawplan.store.stock.consequences import StockUpdate
-from sawplan.wording import phrase
+from sawplan.wording import joined, phrase
 
 _board = tables.boards.c
 
@@ -44,7 +44,7 @@ def count(
     With `only_changes`, the figure of a board's last count is no new count.
     """
     if refused := refusals(tx, counts):
-        raise Invalid(" ".join(list(dict.fromkeys(refused.values()))[:10]))
+        raise Invalid(joined(" ", list(dict.fromkeys(refused.values()))[:10]))
     changes = []
     for entry in counts:
         state = admission.identify(tx, admission.key_of(tx.settings, entry))

@@ -65,7 +65,12 @@ def confirm(tx: Transaction, cut: Mapping[str, int], actor: str) -> Recovery:
         )
     states = _in_question(tx, restore) | lines.named(tx, cut)
     if unknown := sorted(cut.keys() - states.keys()):
-        raise NotFound(f"There is no line {unknown[0]!r}. If it came after the backup, add it again first.")
+        raise NotFound(
+            phrase(
+                "There is no line %(line)s. If it came after the backup, add it again first.",
+                line=repr(unknown[0]),
+            )
+        )
     changed = []
     for name, state in states.items():
         known = _best_known(state, restore)

@@ -24,10 +24,13 @@ from sqlalchemy import (
 
 from sawplan.store.database import feeds
 from sawplan.store.database.connections import Transaction
+from sawplan.store.database.phrases import ReasonText
 from sawplan.store.database.tables import acting, metadata
 from sawplan.store.database.triggers import FEEDS, SILENT
 
 _BATCH = 200
+_AS_TEXT = JSON | ReasonText
+"""That keeps a JSON null apart from no value, and reads no column that an older schema lacks."""
 
 
 def replace_all(source: Transaction, target: Transaction) -> None:
@@ -53,9 +56,8 @@ def copy(source: Transaction, target: Transaction, rows_of: Table, *conditions: 
     """The columns are those that the source has, since it may be at an older schema."""
     present = _column_names(source, rows_of)
     columns = [each for each in rows_of.columns if each.name in present]
-    # JSON goes as its text, which keeps a null apart from no value.
-    read = [_as_text(each) if isinstance(each.type, JSON) else each for each in columns]
-    written = [column(each.name, None if isinstance(each.type, JSON) else each.type) for each in columns]
+    read = [_as_text(each) if isinstance(each.type, _AS_TEXT) else each for each in columns]
+    written = [column(each.name, None if isinstance(each.type, _AS_TEXT) else each.type) for each in columns]
     query = select(*read).where(*conditions).order_by(*rows_of.primary_key)
     _transfer(source, query, target, table(rows_of.name, *written))
 

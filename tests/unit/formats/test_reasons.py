@@ -1,13 +1,22 @@
 """Reasons are kept in English, and each has a translation."""
 
 import ast
+import copy
+import json
+import pickle
 import re
+from datetime import date, datetime
 from functools import cache
+from zoneinfo import ZoneInfo
 
 import pytest
+from babel.messages.pofile import read_po
 
-from sawplan.formats.language import NAMES
-from sawplan.formats.reasons import catalogue, translate, untranslated
+from sawplan.cutting.model.sizes import dimensions
+from sawplan.errors import SawplanError
+from sawplan.formats.language import CATALOGUES, NAMES
+from sawplan.formats.reasons import translate
+from sawplan.wording import figure, joined, phrase, term
 from tests.support.paths import ROOT
 
 SOURCES = sorted(path for folder in ("sawplan", "daemon") for path in (ROOT / folder).rglob("*.py"))
@@ -19,7 +28,14 @@ TAKE_REASONS = {
     "UnknownMaterialError",
     "Unreadable",
 }
+MECHANISM = ("sawplan/wording.py", "sawplan/store/database/phrases.py")
 PLACEHOLDER = re.compile(r"%\((\w+)\)s")
+
+
+@cache
+def catalogue(language) -> dict[str, str]:
+    with (CATALOGUES / "reasons" / f"{language}.po").open("rb") as source:
+        return {message.id: message.string for message in read_po(source) if message.id}
 
 
 @cache
@@ -33,7 +49,8 @@ def calls() -> list[tuple[str, str, ast.Call]]:
 
 
 def phrases() -> set[str]:
-    return {ast.literal_eval(call.args[0]) for _, name, call in calls() if name == "phrase"}
+    made = (call for place, name, call in calls() if name == "phrase" and not place.startswith(MECHANISM))
+    return {ast.literal_eval(call.args[0]) for call in made}
 
 
 def is_bare_sentence(node: ast.expr) -> bool:
@@ -66,45 +83,62 @@ def test_no_reason_is_written_without_being_marked():
     assert unmarked == []
 
 
-def test_each_phrase_is_found_again_in_the_text_that_it_makes():
-    for template in phrases():
-        values = {name: str(at) for at, name in enumerate(PLACEHOLDER.findall(template), 11)}
-        english = template % (values | {"cause": "write yes or no"})
-        expected = catalogue("pt-BR")[template] % (values | {"cause": "escreva sim ou não"})
-        assert translate(english, "pt-BR") == expected
+def test_no_number_is_made_text_before_it_is_given_to_a_phrase():
+    values = [(place, v) for place, name, call in calls() if name == "phrase" for v in call.keywords]
+    assert [place for place, value in values if re.search(r":(,|g|\.\d+f)}", ast.unparse(value))] == []
+
+
+def bad(column, value, cause):
+    return phrase("%(column)s is %(value)s; %(cause)s.", column=column, value=value, cause=cause)
+
+
+WHOLE = phrase("it must be a whole number from 1 to %(most)s", most=figure(10_000_000))
+NOON = datetime(2027, 1, 4, 12, tzinfo=ZoneInfo("America/Sao_Paulo"))
 
 
 @pytest.mark.parametrize(
-    ("english", "portuguese"),
+    ("made", "english", "portuguese"),
     [
         (
-            "2300.5 x 2250 does not fit HB-3.2, whose board is 4840 x 2136 or 2750.5 x 1220 after trims. "
-            "It would fit turned, but its grain forbids that.",
-            "2300,5 x 2250 não cabe em HB-3.2, cuja chapa mede 4840 x 2136 ou 2750,5 x 1220 depois dos "
-            "refilos. Caberia girada, mas o veio não permite.",
+            joined(phrase(" or "), [dimensions(48400, 21360), dimensions(27505, 12200)]),
+            "4840 x 2136 or 2750.5 x 1220",
+            "4840 x 2136 ou 2750,5 x 1220",
         ),
         (
-            "No. of parts is '1.5'; it must be a whole number from 1 to 10,000,000. "
-            "column 4 is empty; a number belongs here.",
-            "No. of parts é '1.5'; deve ser um número inteiro de 1 a 10.000.000. "
-            "coluna 4 está em branco; aqui deve haver um número.",
+            joined(" ", [bad(term("quantity"), "'1.5'", WHOLE), phrase("row %(row)s", row=12345)]),
+            "quantity is '1.5'; it must be a whole number from 1 to 10,000,000. row 12345",
+            "quantidade é '1.5'; deve ser um número inteiro de 1 a 10.000.000. linha 12345",
         ),
-        ("Grain is 'a; it is empty.'; write yes or no.", "Grain é 'a; it is empty.'; escreva sim ou não."),
-        ("Qty is '100%(x)s'; write yes or no.", "Qty é '100%(x)s'; escreva sim ou não."),
-        (
-            "row 2: Due is '03/04/2027', which could be 3 April or 4 March",
-            "linha 2: Due é '03/04/2027', que pode ser 3 abril ou 4 março",
-        ),
+        (joined(" ", []), "", ""),
+        (figure(1234.5, ".2f"), "1234.50", "1234,50"),
+        (figure(3.175, "g"), "3.175", "3,175"),
+        (figure(0.1 + 0.2, "g"), "0.3", "0,3"),
+        (phrase("%(day)s %(month)s", day=3, month=figure(date(2027, 4, 3), "%B")), "3 April", "3 de abril"),
+        (figure(NOON, "%F %R"), "2027-01-04 12:00", "04/01/2027 12:00"),
     ],
 )
-def test_joined_and_nested_reasons_are_translated_with_their_figures(english, portuguese):
-    assert translate(english, "pt-BR") == portuguese
-    assert translate(english, "en") == english
+def test_joined_and_nested_reasons_are_translated_with_their_figures(made, english, portuguese):
+    assert made == translate(made, "en") == english
+    assert translate(made, "pt-BR") == portuguese
 
 
 @pytest.mark.parametrize(
-    "own_words", ["", "The blade is blunt; call Ana.", "row of sheets fell", "a is b; c. " * 5000], ids=len
+    "own_words", ["", "it was cancelled", "length", "row 2", "20,000", "2.5", "3 April", "100%(cause)s %s"]
 )
-def test_what_a_person_wrote_stays_as_it_is(own_words):
+def test_what_a_person_wrote_stays_as_it_is_alone_and_inside_a_reason(own_words):
     assert translate(own_words, "pt-BR") == own_words
-    assert " ".join(untranslated(own_words, "pt-BR")) == own_words
+    inside = bad(own_words, own_words, phrase("write yes or no"))
+    assert translate(inside, "pt-BR") == f"{own_words} é {own_words}; escreva sim ou não."
+    assert translate(joined(own_words, [own_words, "!"]), "pt-BR") == f"{own_words}{own_words}!"
+
+
+@pytest.mark.parametrize(
+    "carry",
+    [lambda text: str(SawplanError(text)), copy.deepcopy, lambda text: pickle.loads(pickle.dumps(text))],
+)
+def test_a_reason_keeps_its_id_in_an_error_and_in_a_copy(carry):
+    assert translate(carry(WHOLE), "pt-BR") == "deve ser um número inteiro de 1 a 10.000.000"
+
+
+def test_to_a_program_a_reason_is_its_english():
+    assert json.dumps({"reason": WHOLE}) == '{"reason": "it must be a whole number from 1 to 10,000,000"}'

@@ -17,6 +17,7 @@ from sawplan_daemon.api import downloads
 from sawplan_daemon.api.access import GuardedRoute, OperatorOrSaw, ViewerOrSaw, require_own_saw
 from sawplan_daemon.api.fields import Body, Count, Id, IdCursor, Limit, Text
 from sawplan_daemon.api.resources import Db
+from sawplan_daemon.saw.folder import FOLDER_FAILED
 
 router = APIRouter(prefix="/api/jobs", tags=["jobs"], route_class=GuardedRoute)
 
@@ -121,9 +122,11 @@ def finish_job(who: OperatorOrSaw, database: Db, id: Id, report: JobReport | Non
 def fail_job(who: OperatorOrSaw, database: Db, id: Id, report: JobReport | None = None) -> JobJson:
     """The job was given up; what was not cut is planned again. It can be repeated safely."""
     report = report or JobReport()
+    # The folder bridge's one reason is Sawplan's own, though it arrives as plain text.
+    reason = FOLDER_FAILED if (who.role, report.reason) == ("saw", FOLDER_FAILED) else report.reason
     with database.write() as tx:
         job = _own(tx, who, id)
-        return _as_json(tx, reports.fail(tx, job.id, who.name, report.reason, report.sheets, report.damaged))
+        return _as_json(tx, reports.fail(tx, job.id, who.name, reason, report.sheets, report.damaged))
 
 
 @router.post("/{id}/correct")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 
 from sawplan.application.rush import rush, undo_rush
 from sawplan.application.what_if import lateness, rush_preview
@@ -27,6 +27,7 @@ from sawplan.store.orders.progress import LineProgress
 from sawplan_daemon.api.access import GuardedRoute, Operator, Planner, Viewer
 from sawplan_daemon.api.concurrency import one_at_a_time
 from sawplan_daemon.api.fields import Body, LineName
+from sawplan_daemon.api.reasons import for_reader
 from sawplan_daemon.api.resources import Db
 
 router = APIRouter(prefix="/api/line", tags=["orders"], route_class=GuardedRoute)
@@ -67,9 +68,9 @@ def get_story(_: Viewer, database: Db, name: LineName) -> story.Story:
 
 
 @router.get("/why-late")
-def why_late(_: Viewer, database: Db, name: LineName) -> lateness.WhyLate:
+def why_late(_: Viewer, database: Db, request: Request, name: LineName) -> lateness.WhyLate:
     """The one cause that explains most, found from the plan and the history."""
-    return _planned(database, lateness.prepare, name)
+    return for_reader(request, _planned(database, lateness.prepare, name))
 
 
 @router.get("/rush-preview")

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query
+from fastapi import APIRouter, Depends, Query, Request
 from pydantic import Field
 
 from sawplan.application.what_if import promises
@@ -16,6 +16,7 @@ from sawplan_daemon.api.access import GuardedRoute, Planner, Viewer
 from sawplan_daemon.api.concurrency import one_at_a_time
 from sawplan_daemon.api.fields import Limit, Text
 from sawplan_daemon.api.json_bodies import bounded_list
+from sawplan_daemon.api.reasons import for_reader
 from sawplan_daemon.api.resources import Db
 
 router = APIRouter(prefix="/api/orders", tags=["orders"], route_class=GuardedRoute)
@@ -57,17 +58,20 @@ def find_lines(
 def add_lines(
     who: Planner,
     database: Db,
+    request: Request,
     lines: Annotated[list[OrderLine], Field(max_length=MAX_ROWS), bounded_list(MAX_ROWS)],
 ) -> editing.Receipt:
     """Sending a line again changes nothing. A different line under a known name refuses them all."""
     with database.write() as tx:
-        return editing.add(tx, [line.to_line(tx.settings.zone) for line in lines], who.name)
+        receipt = editing.add(tx, [line.to_line(tx.settings.zone) for line in lines], who.name)
+    return for_reader(request, receipt)
 
 
 @router.post("/promise")
 def try_lines(
     _: Viewer,
     database: Db,
+    request: Request,
     lines: Annotated[
         list[OrderLine], Field(min_length=1, max_length=MAX_OPEN_LINES), bounded_list(MAX_OPEN_LINES)
     ],
@@ -76,4 +80,4 @@ def try_lines(
     with one_at_a_time():
         with database.read() as tx:
             trial = promises.prepare(tx, [line.to_line(tx.settings.zone) for line in lines])
-        return promises.judge(trial)
+        return for_reader(request, promises.judge(trial))

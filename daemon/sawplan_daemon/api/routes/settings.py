@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Body
+from fastapi import APIRouter, Body, Request
 
 from sawplan.application import settings_change
 from sawplan.application.settings_change import SettingsReceipt
@@ -11,6 +11,7 @@ from sawplan.store.database.paging import Page
 from sawplan.store.history import listings
 from sawplan_daemon.api.access import Admin, GuardedRoute, Viewer
 from sawplan_daemon.api.fields import IdCursor, Limit
+from sawplan_daemon.api.reasons import for_reader
 from sawplan_daemon.api.resources import Db
 
 router = APIRouter(prefix="/api/settings", tags=["settings"], route_class=GuardedRoute)
@@ -35,12 +36,17 @@ def replace_settings(
 
 @router.patch("")
 def change_settings(
-    who: Admin, database: Db, patch: Annotated[dict[str, Any], Body()], dry_run: bool = False
+    who: Admin,
+    database: Db,
+    request: Request,
+    patch: Annotated[dict[str, Any], Body()],
+    dry_run: bool = False,
 ) -> SettingsReceipt:
     """Change the keys that are sent, and keep the rest. Null removes a key or a table."""
     with database.write() as tx:
         new = differences.patched(tx.settings, patch)
-        return (settings_change.dry_run if dry_run else settings_change.change)(tx, new, who.name)
+        receipt = (settings_change.dry_run if dry_run else settings_change.change)(tx, new, who.name)
+    return for_reader(request, receipt)
 
 
 @router.get("/versions")

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request
 from pydantic import Field
 
 from sawplan.cutting import BoardKey
@@ -20,6 +20,7 @@ from sawplan_daemon.api.concurrency import one_at_a_time
 from sawplan_daemon.api.errors import MOST_FAULTS, Fault, Refusal
 from sawplan_daemon.api.fields import Body, Text
 from sawplan_daemon.api.json_bodies import bounded_list
+from sawplan_daemon.api.reasons import for_reader
 from sawplan_daemon.api.resources import Db
 from sawplan_daemon.api.uploads import TAKES_A_FILE, ColumnChoices, FileContent, by_heading
 
@@ -121,6 +122,7 @@ def forget_count(who: Planner, database: Db, board: BoardSize) -> ChangedStock:
 def import_counts(
     who: Planner,
     database: Db,
+    request: Request,
     options: Annotated[StockFileOptions, Query()],
     content: FileContent,
 ) -> StockReceipt:
@@ -147,7 +149,7 @@ def import_counts(
         counts = [count for row, count in readable.items() if row not in reasons]
         if not options.dry_run:
             editing.count(tx, counts, who.name, options.only_changes)
-    return StockReceipt(counts, bad, options.dry_run)
+    return for_reader(request, StockReceipt(counts, bad, options.dry_run))
 
 
 def _changed(tx: Transaction, keys: Collection[BoardKey]) -> ChangedStock:

@@ -3,8 +3,7 @@
 import { keepLive, refresh } from "./live.js";
 import { bodyOf, prefill, repeatItem } from "./forms.js";
 import { acknowledge } from "./job_guard.js";
-import { filled } from "./slots.js";
-import "./reasons.js";
+import { apiHeaders, filled } from "./slots.js";
 import { tickAll } from "./ticks.js";
 
 const TOAST_MS = 8000;
@@ -14,7 +13,7 @@ let toastTimer;
 
 async function call(route, body) {
   const [method, path] = route.split(" ");
-  const headers = { "X-CSRF-Token": document.querySelector("[data-csrf]")?.dataset.csrf ?? "" };
+  const headers = apiHeaders();
   if (body && !(body instanceof File)) {
     headers["Content-Type"] = "application/json";
     body = JSON.stringify(body);

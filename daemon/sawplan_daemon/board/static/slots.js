@@ -2,6 +2,12 @@
 
 const { lang } = document.documentElement;
 
+// With these the API takes the call, and gives its reasons in the reader's language.
+export const apiHeaders = () => ({
+  "X-CSRF-Token": document.querySelector("[data-csrf]")?.dataset.csrf ?? "",
+  "X-Board-Language": lang,
+});
+
 // A table or a list of the settings, without JSON's punctuation.
 function setting(value) {
   if (Array.isArray(value)) return value.map(setting).join(typeof value[0] === "object" ? "; " : ", ") || "–";
@@ -51,6 +57,7 @@ function fill(parent, data) {
     } else if (text) {
       const value = text === "." ? data : data[text];
       element.textContent = value === null || value === undefined ? "–" : (formats[as]?.(value) ?? value);
+      if (data?.lang) element.lang = data.lang;
     } else {
       fill(element, data);
     }

@@ -1,7 +1,7 @@
 // The Upload page: the file is previewed again after each choice, and imported with the choices on show.
 
 import { refresh } from "./live.js";
-import { filled } from "./slots.js";
+import { apiHeaders, filled } from "./slots.js";
 
 const PAUSE_MS = 300;
 const picker = document.querySelector("#upload [type=file]");
@@ -26,8 +26,7 @@ async function send(path, query) {
   query.set("name", file.name);
   let answer;
   try {
-    const headers = { "X-CSRF-Token": document.querySelector("[data-csrf]").dataset.csrf };
-    const response = await fetch(`${path}?${query}`, { method: "POST", headers, body: file });
+    const response = await fetch(`${path}?${query}`, { method: "POST", headers: apiHeaders(), body: file });
     answer = response.ok ? { text: await response.text() } : await response.json();
   } catch {
     answer = { error: { code: "unanswered" } };

@@ -16,7 +16,7 @@ from sawplan.formats.orders.values.grain import GrainColumn, flag, may_turn
 from sawplan.formats.orders.values.materials import THICKEST, Catalogue, looks_like_material
 from sawplan.formats.orders.values.numbers import Number, Numbers, split_size
 from sawplan.settings import Column
-from sawplan.wording import phrase
+from sawplan.wording import phrase, term
 
 T = TypeVar("T")
 
@@ -310,7 +310,7 @@ class _Choice:
             "columns '%(first)s' and '%(second)s' could both be the %(field)s",
             first=first.name,
             second=second.name,
-            field=one.field,
+            field=term(one.field),
         )
         are_twins = v.key(first.text) == v.key(second.text)
         names = [h.index + 1 if are_twins else h.text or h.index + 1 for h in (first, second)]

@@ -22,7 +22,7 @@ from sawplan.formats.orders.values.materials import (
 )
 from sawplan.formats.orders.values.numbers import Number, Numbers, split_size
 from sawplan.settings import Column
-from sawplan.wording import phrase
+from sawplan.wording import phrase, term
 
 _SAMPLE = 500
 _USUAL_THICKNESSES = {2.5, 3, 4, 5, 6, 8, 9, 10, 12, 15, 16, 18, 19, 22, 25, 28, 30, 38}
@@ -84,7 +84,7 @@ class Suspects:
             else phrase(
                 "'%(column)s' looks like the %(field)s, which would change the cut",
                 column=heading.name,
-                field=field,
+                field=term(field),
             )
         )
         return Doubt(cause, _remedy(heading, field), "column", (heading.index + 1,))

@@ -17,7 +17,7 @@ from sawplan.formats.orders.limits import MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.order_file import Doubt, OrderFileError, listed
 from sawplan.formats.orders.values.materials import Catalogue, ends_in_thickness
 from sawplan.formats.orders.values.numbers import Numbers, read_number
-from sawplan.wording import phrase
+from sawplan.wording import phrase, term
 
 _TITLE_ROWS = 50
 _MOST_RECORDS = 2 * MAX_ROWS
@@ -244,7 +244,7 @@ def _missing_side(header: Header) -> Doubt:
     missing = [side for side in ("length", "width") if side not in sure] or ["length"]
     cause = phrase(
         "no column gives the %(field)s. The likeliest headings, in row %(row)s, are %(headings)s",
-        field=phrase("length or the width") if missing[1:] else missing[0],
+        field=phrase("length or the width") if missing[1:] else term(missing[0]),
         row=max(1, header.record.number),
         headings=", ".join(f"{heading.text!r:.40}" for heading in header.headings[:20]),
     )

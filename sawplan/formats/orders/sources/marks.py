@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from sawplan.formats.orders.cells import Cell
 from sawplan.formats.orders.limits import MAX_CELLS
 from sawplan.formats.orders.order_file import OrderFileError
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase
 
 DAMAGED = phrase("it is damaged, or is not a spreadsheet; save it again as xlsx, xls, ods or CSV.")
 
@@ -31,8 +31,8 @@ def check_extent(height: int, width: int) -> None:
             phrase(
                 "a sheet reaches row %(row)s and column %(column)s, which is more than %(most)s cells; "
                 "delete what lies outside the orders, or split it.",
-                row=f"{height:,}",
-                column=f"{width:,}",
-                most=f"{MAX_CELLS:,}",
+                row=figure(height),
+                column=figure(width),
+                most=figure(MAX_CELLS),
             )
         )

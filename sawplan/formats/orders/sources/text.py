@@ -15,7 +15,7 @@ from sawplan.formats.orders.cells import CellRow, Grid, Memo, cell_rows, tidy
 from sawplan.formats.orders.json_width import has_more_values
 from sawplan.formats.orders.limits import MAX_CELLS, MAX_COLUMNS, MAX_JSON_VALUES, MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.order_file import OrderFileError
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase
 
 # UTF-32 comes first because its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -149,7 +149,7 @@ def _lines(text: str, separator: str) -> Iterator[str]:
 
 def _too_wide(row: int) -> OrderFileError:
     return OrderFileError(
-        phrase("row %(row)s has more than %(most)s columns.", row=row, most=f"{MAX_COLUMNS:,}")
+        phrase("row %(row)s has more than %(most)s columns.", row=row, most=figure(MAX_COLUMNS))
     )
 
 
@@ -179,7 +179,7 @@ def _json_records(text: str) -> Iterator[CellRow]:
         raise OrderFileError(
             phrase(
                 "its objects have %(count)s different keys; give each line the same ones.",
-                count=f"{len(keys):,}",
+                count=figure(len(keys)),
             )
         )
     if objects:

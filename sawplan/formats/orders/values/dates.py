@@ -11,7 +11,7 @@ from sawplan.formats.order_line import YEARS
 from sawplan.formats.orders import vocabulary
 from sawplan.formats.orders.cells import AmbiguousError, Cell, CellError, words, written
 from sawplan.settings import DateOrder
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase
 
 _LONGEST = 80
 _EXCEL_EPOCH = datetime.combine(date(1899, 12, 30), time())
@@ -41,7 +41,10 @@ class WrittenDate:
             raise CellError(phrase("dates are set to have the month first (`date_order`)"))
         first, *others = set(self.readings.values())
         if others:
-            one, other = (f"{reading.day} {reading:%B}" for reading in self.readings.values())
+            one, other = (
+                phrase("%(day)s %(month)s", day=reading.day, month=figure(reading, "%B"))
+                for reading in self.readings.values()
+            )
             remedy = phrase(
                 "say which with --date-order day-first or month-first, or with `date_order` under [import]"
             )

@@ -10,7 +10,7 @@ from sawplan.formats.order_line import MAX_NAME
 from sawplan.formats.orders import vocabulary
 from sawplan.formats.orders.cells import CellError, Memo, words
 from sawplan.settings import Settings
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase
 
 UNNAMED = "Board"
 """The material of a list that names none, where the list defines the materials."""
@@ -271,7 +271,7 @@ def _without(tokens: Tokens, number: float | None) -> Tokens:
 
 def _too_thick(code: str, thickness: float) -> ThicknessError:
     return ThicknessError(
-        phrase("%(code)s has a thickness of %(thickness)s mm", code=code, thickness=f"{thickness:g}")
+        phrase("%(code)s has a thickness of %(thickness)s mm", code=code, thickness=figure(thickness, "g"))
     )
 
 

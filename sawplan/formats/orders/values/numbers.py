@@ -9,7 +9,7 @@ from sawplan.formats.order_line import MAX_SIZE
 from sawplan.formats.orders import vocabulary
 from sawplan.formats.orders.cells import AmbiguousError, Cell, CellError, Memo
 from sawplan.settings import DecimalMark, Unit
-from sawplan.wording import phrase
+from sawplan.wording import figure, phrase
 
 MILLIMETRES: dict[Unit, float] = {"mm": 1, "cm": 10, "m": 1000, "in": 25.4, "ft": 304.8}
 
@@ -66,7 +66,7 @@ class Number(NamedTuple):
             remedy = phrase(
                 "say which with --decimal-mark point or comma, or with `decimal_mark` under [import]"
             )
-            raise AmbiguousError(f"{point:g}", f"{comma:g}", remedy, "decimal_mark")
+            raise AmbiguousError(figure(point, "g"), figure(comma, "g"), remedy, "decimal_mark")
         if value is not None:
             return value
         if mark == "point":
