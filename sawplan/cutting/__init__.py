@@ -6,7 +6,7 @@ from sawplan.cutting.model.material import Board, BoardKey, Material
 from sawplan.cutting.model.objective import CostBasis, Costs, Score
 from sawplan.cutting.model.offcuts import KeptOffcuts, OffcutRules
 from sawplan.cutting.model.pattern import Offcut, Part, Pattern, Strip
-from sawplan.cutting.model.plan import Outcome, Plan, Run, Shortage, Summary
+from sawplan.cutting.model.plan import BlockedLine, Outcome, Plan, Run, Shortage, Summary
 from sawplan.cutting.model.saw import Saw, Unloading
 from sawplan.cutting.model.sizes import Tenths, dimensions, millimetres, tenths
 
@@ -14,6 +14,7 @@ __all__ = [
     "DESCRIPTION",
     "MAX_OPEN_LINES",
     "MAX_QUANTITY",
+    "BlockedLine",
     "Board",
     "BoardKey",
     "CostBasis",

@@ -15,6 +15,7 @@ from typing_extensions import TypedDict  # pydantic cannot read typing's own bef
 
 from sawplan.cutting import (
     DESCRIPTION,
+    BlockedLine,
     Board,
     BoardKey,
     CostBasis,
@@ -150,6 +151,13 @@ class ShortageJson(TypedDict):
     reason: str
 
 
+class BlockedJson(TypedDict):
+    """A line that waits for a station. `reason` names a pallet to take off."""
+
+    line: str
+    reason: str
+
+
 class LackingJson(TypedDict):
     """Sheets to get, beyond the stock, so that no line is short."""
 
@@ -160,7 +168,7 @@ class LackingJson(TypedDict):
 
 
 class PlanJson(TypedDict):
-    """`short` and `lacking` are there only when boards run out."""
+    """`short` and `lacking` are there only when boards run out, and `blocked` when no station is free."""
 
     format: int
     saw: str
@@ -173,6 +181,7 @@ class PlanJson(TypedDict):
     costs: NotRequired[CostsJson]
     short: NotRequired[list[ShortageJson]]
     lacking: NotRequired[list[LackingJson]]
+    blocked: NotRequired[list[BlockedJson]]
 
 
 def plan_to_json(plan: Plan) -> PlanJson:
@@ -204,6 +213,8 @@ def plan_to_json(plan: Plan) -> PlanJson:
             }
             for (material, length, width), sheets in plan.lacking.items()
         ]
+    if plan.blocked:
+        document["blocked"] = [{"line": entry.line, "reason": entry.reason} for entry in plan.blocked]
     return document
 
 
@@ -225,6 +236,7 @@ def plan_from_json(document: Mapping[str, Any], snapshot: Snapshot) -> Plan:
             BoardKey(entry["material"], tenths(entry["length"]), tenths(entry["width"])): entry["sheets"]
             for entry in document.get("lacking", ())
         },
+        blocked=tuple(BlockedLine(**entry) for entry in document.get("blocked", ())),
     )
 
 

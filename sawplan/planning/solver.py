@@ -1,6 +1,7 @@
 """Planning's entry points: a snapshot goes in, and a plan that has passed the checker comes out."""
 
 from collections.abc import Callable, Container, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Literal, get_args
 
@@ -121,12 +122,10 @@ def _backlog(snapshot: Snapshot) -> Backlog:
         raise PlanningError(f"Saw {name} has {len(snapshot.lines):,} lines; it takes {MAX_OPEN_LINES:,}.")
     if len({line.name for line in snapshot.lines}) < len(snapshot.lines):
         raise PlanningError(f"Two of saw {name}'s lines have the same order and line number.")
-    backlog = Backlog(snapshot)
-    if backlog.lines and backlog.stations < max(1, len(backlog.open_stacks)):
-        raise PlanningError(
-            f"Saw {name} has no free station. Take a part pallet off, or release a held line."
-        )
-    return backlog
+    blocked = {entry.line for entry in snapshot.blocked}
+    return Backlog(
+        replace(snapshot, lines=tuple(line for line in snapshot.lines if line.name not in blocked))
+    )
 
 
 def _live_plan(
@@ -137,6 +136,9 @@ def _live_plan(
 
 
 def _checked(plan: Plan, snapshot: Snapshot) -> Plan:
+    if blocked := snapshot.blocked:
+        waiting = {entry.line for entry in blocked}
+        plan = replace(plan, lines=tuple(ln for ln in snapshot.lines if ln.name in waiting), blocked=blocked)
     if faults := verify(plan, snapshot):
         raise PlanningError(
             f"The {plan.method} plan failed its check, and is not used: {'; '.join(faults[:5])}."

@@ -16,6 +16,7 @@ from sawplan.store import Transaction
 from sawplan.store.orders import lines
 from sawplan.store.plans import publishing
 from sawplan.store.stock.supply import Supply
+from sawplan.wording import phrase
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,10 @@ class Scenario:
         snapshot = snapshot or self.snapshot
         others = (line for line in snapshot.lines if line.name not in names)
         trial = self.supply.for_lines_of(replace(snapshot, lines=(*others, *changed)))
+        if blocked := trial.blocked:
+            raise planning.PlanningError(
+                phrase("Saw %(saw)s can cut nothing: %(cause)s", saw=trial.saw.name, cause=blocked[0].reason)
+            )
         current = CurrentPlan(self.baseline.runs, late_hours=self.baseline.summary.late_hours)
         cheapest = self._impact(self._replan(trial, current), changed)
         if cheapest.harmless or cheapest.plan.method == "repair":

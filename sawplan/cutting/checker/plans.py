@@ -52,7 +52,11 @@ def plan_faults(
             made[name] = made.get(name, 0) + count * run.sheets
     declared = {shortage.line: shortage.missing for shortage in plan.short}
     yield from (f"{name} is called short, but is no line to cut" for name in declared.keys() - by_name.keys())
-    for name, line in by_name.items():
+    blocked = {entry.line for entry in plan.blocked}
+    idle = {at for name, at in stacks.items() if name not in by_name or not by_name[name].needed}
+    if blocked and not (saw.unloading == "pallets" and idle >= set(range(1, saw.stations + 1))):
+        yield f"{min(blocked)} is called blocked, but can have a station"
+    for name, line in (entry for entry in by_name.items() if entry[0] not in blocked):
         short = line.quantity - line.made - made[name]
         if name in declared:
             if not 0 < short == declared[name]:

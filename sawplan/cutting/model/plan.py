@@ -55,6 +55,14 @@ class Shortage:
 
 
 @dataclass(frozen=True)
+class BlockedLine:
+    """A line that waits because every station holds a pallet that is not being cut. It has no finish."""
+
+    line: str
+    reason: str
+
+
+@dataclass(frozen=True)
 class Summary:
     sheets: int
     cost: float
@@ -74,7 +82,7 @@ class Plan:
     start: datetime
     runs: tuple[Run, ...]
     lines: tuple[Line, ...]
-    """The lines that the runs complete, and those that are `short`."""
+    """The lines that the runs complete, and those that are `short` or `blocked`."""
     rejected: tuple[Rejection, ...] = ()
     cost_bound: float | None = None
     """A proven lower bound on the cost of any plan for these lines."""
@@ -84,6 +92,7 @@ class Plan:
     short: tuple[Shortage, ...] = ()
     lacking: Mapping[BoardKey, int] = field(default_factory=dict)
     """The sheets, beyond the stock, that would complete every short line."""
+    blocked: tuple[BlockedLine, ...] = ()
 
     @property
     def costs(self) -> Costs | None:

@@ -6,6 +6,7 @@ from datetime import datetime
 from operator import attrgetter
 
 from sawplan.cutting import (
+    BlockedLine,
     Board,
     BoardKey,
     CostBasis,
@@ -16,11 +17,13 @@ from sawplan.cutting import (
     OffcutRules,
     Pattern,
     Saw,
+    obstacle,
 )
 from sawplan.cutting.model.objective import default_costs
 from sawplan.cutting.offcut_stock import offcut_boards
 from sawplan.planning.model.calendar import Calendar
 from sawplan.planning.model.floor import Floor
+from sawplan.wording import phrase
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,28 @@ class Snapshot:
     def floor(self) -> Floor:
         needed = {line.name: line.quantity - line.made for line in self.lines}
         return Floor(self.saw, self.start, self.calendar, needed, self.stock, self.stacks)
+
+    @property
+    def blocked(self) -> tuple[BlockedLine, ...]:
+        """All the lines that could be cut, if none of them has a station or can get one."""
+        if self.saw.unloading != "pallets" or not 0 < self.saw.stations <= len(self.stacks):
+            return ()
+
+        def to_cut(lines: Iterable[Line]) -> list[str]:
+            return [
+                line.name for line in lines if line.needed and not obstacle(line, self.saw, self.materials)
+            ]
+
+        if to_cut(line for line in self.lines if line.name in self.stacks):
+            return ()
+        station, line = min((at, line) for line, at in self.stacks.items())
+        reason = phrase(
+            "every station holds a pallet that is not being cut; "
+            "take the pallet of %(line)s off station %(number)s, or resume one of those lines.",
+            line=line,
+            number=station,
+        )
+        return tuple(BlockedLine(name, reason) for name in to_cut(self.lines))
 
     def on(self, floor: Floor) -> "Snapshot":
         """The snapshot as it is on a later floor, without the lines that are complete there."""

@@ -40,7 +40,7 @@ def current(tx: Transaction, saw: str) -> Schedule | None:
     sizes = {line.name: {line.length, line.width} for line in work.lines}
     snapshot, rest = work.snapshot, []
     floor = Floor(snapshot.saw, snapshot.start, snapshot.calendar)
-    for planned in unreleased(tx, work.saw):
+    for planned in () if snapshot.blocked else unreleased(tx, work.saw):
         # Until the replan is in, runs may hold lines that have since been withdrawn or given another size.
         parts = (part for strip in planned.pattern.heads + planned.pattern.strips for part in strip.parts)
         run = planned.without({p.line for p in parts if {p.length, p.width} != sizes.get(p.line)})
@@ -63,6 +63,7 @@ def ahead(work: Workload, rest: Sequence[Run]) -> Plan:
         (*(job.run for job in work.jobs), *rest),
         work.lines,
         basis=work.snapshot.cost_basis,
+        blocked=work.snapshot.blocked,
     )
 
 

@@ -50,8 +50,7 @@ def audit(floor):
     assert floor.erp.statuses() == expected, "the ERP is shown other statuses"
     audit_stock(floor)
     for task in floor.shop.ask(tasks.every):
-        foreseen = ("no free station", "stopped answering")
-        assert not task.error or any(words in task.error for words in foreseen), task.error
+        assert not task.error or "stopped answering" in task.error, task.error
 
 
 def audit_stock(floor):

@@ -5,7 +5,7 @@ from datetime import UTC, datetime, time, timedelta
 
 import pytest
 
-from sawplan.cutting import BoardKey, Costs
+from sawplan.cutting import BoardKey, Costs, Saw
 from sawplan.formats.plan_json import plan_from_json, plan_to_json
 from sawplan.formats.snapshot_json import snapshot_from_json, snapshot_to_json
 from sawplan.planning import Calendar, Shift, solve, verify
@@ -73,3 +73,30 @@ def test_a_far_due_time_is_not_counted_out_shift_by_shift(monkeypatch, method):
 
     assert plan.summary.late_lines == 0
     assert len(counted) < 400
+
+
+HELD = mill(line("A"), line("BIG", 2300, 2250), saw=Saw(stations=2), stacks={"HELD/1": 2, "HELD/2": 1})
+
+
+@pytest.mark.parametrize("method", ["greedy", "best"])
+def test_with_every_station_held_the_lines_are_blocked_and_a_pallet_is_named(method):
+    plan = plan_from_json(plan_to_json(solve(HELD, method, work_limit=3)), HELD)
+    [blocked], [outcome], [rejected] = plan.blocked, plan.outcomes, plan.rejected
+
+    assert (plan.runs, blocked.line, outcome.finish, rejected.line) == ((), "A/1", None, "BIG/1")
+    assert "take the pallet of HELD/2 off station 1" in blocked.reason
+    assert faults(plan, HELD) == ""
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"stacks": {"HELD/1": 2}},
+        {"stacks": {"HELD/1": 2, "A/1": 1}},
+        {"saw": Saw(stations=2, unloading="automatic")},
+    ],
+)
+def test_a_line_that_can_have_a_station_is_not_blocked(change):
+    free = replace(HELD, **change)
+    assert not solve(free, "greedy").blocked
+    assert faults(solve(HELD, "greedy"), free) == "A/1 is called blocked, but can have a station"

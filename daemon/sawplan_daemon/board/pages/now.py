@@ -82,7 +82,7 @@ def now(request: Request) -> Response:
             part_names={line: state.part for line, state in named.items()},
             stations=[station for each in floor.stations if (station := _station(tx, each, job))],
             short=current.plan.short if current else (),
-            all_held=rules.unloading != "manual" and all(map(_held, floor.stations)),
+            blocked=current.plan.blocked if current else (),
             this_run=runs[0] if job else None,
             next_runs=runs[1:] if job else runs[:_NEXT_RUNS],
             fetch=fetch_list(tx, name, current),
@@ -118,10 +118,6 @@ def _recalled(recent: Sequence[Job], offered: Job | None) -> list[Job]:
         )
     ]
     return [job for _, _, job in sorted(gone, reverse=True)]
-
-
-def _held(station: overview.Station) -> bool:
-    return any(stack.status != "open" for stack in station.stacks)
 
 
 def _station(tx: Transaction, station: overview.Station, job: Job | None) -> StationCard | None:

@@ -166,7 +166,10 @@ def test_now_says_when_held_lines_fill_every_station(shop, admin):
     shop.cut_next()
     shop.do(editing.hold, "A/1", "planner")
     shop.order(line("B/1"))
-    assert "No station is free" in admin.read("/").text
+    for page in ("/", "/plan"):
+        assert "No station is free" in admin.read(page).text
+        assert "take the pallet of A/1 off station 1" in admin.read(page).text
+        assert "retire o palete de A/1 da estação 1" in admin.read(page, lang="pt-BR").text
 
 
 def test_now_says_when_it_waits_for_boards(shop, admin):

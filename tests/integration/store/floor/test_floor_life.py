@@ -4,6 +4,8 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from sawplan.application.what_if import promises
+from sawplan.planning import PlanningError
 from sawplan.settings import SettingsError
 from sawplan.store import Conflict
 from sawplan.store.floor import clock, jobs, operations, queues, reports
@@ -155,3 +157,29 @@ def test_a_material_that_moves_in_mid_job_is_not_overproduced(shop):
     shop.settle()
     shop.cut_all("south")
     assert 2000 <= shop.line("N/1").cut <= 2020
+
+
+@pytest.mark.parametrize("way_out", [(operations.free_station, SAW, 1), (editing.resume, "A/1")])
+def test_with_every_station_held_a_plan_names_the_pallet_to_take_off(shop, way_out):
+    shop.configure("saws.holzma.stations = 1")
+    shop.order(line("A/1", quantity=90_000))
+    shop.cut_next()
+    shop.order(line("B/1"))
+    shop.do(editing.hold, "A/1", "planner")
+    shop.settle()
+
+    current = shop.current()
+    assert not shop.events("planning_failed")
+    assert not current.replanning
+    assert shop.ask(stored_plans.load, current.record.id)[0].blocked == current.plan.blocked
+    assert [entry.line for entry in current.plan.blocked] == ["B/1"]
+    assert "the pallet of A/1 off station 1" in current.plan.blocked[0].reason
+    assert not shop.erp.run("SELECT * FROM current_plan")
+    assert not shop.erp.run("SELECT line FROM line_progress WHERE expected_finish IS NOT NULL")
+    with pytest.raises(PlanningError, match="can cut nothing: every station"):
+        promises.judge(shop.ask(promises.prepare, [line("C/1")]))
+
+    shop.do(*way_out, "operator")
+    shop.settle()
+    assert shop.queue()
+    assert not shop.current().plan.blocked

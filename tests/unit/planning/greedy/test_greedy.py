@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from sawplan.cutting import Board, Costs, Material, Saw, Score
+from sawplan.cutting import Board, Costs, Material, Score
 from sawplan.planning import PlanningError, Weighting, solve
 from sawplan.planning.greedy.due_date import Greedy, greedy
 from sawplan.planning.greedy.parameters import GreedyParams
@@ -110,11 +110,6 @@ def test_one_bad_line_stops_nothing():
         "2300 x 2250 does not fit HB-3.2, whose board is 4840 x 2136 after trims.",
         "material 'MDF' is unknown; the settings have HB-3.2.",
     ]
-
-
-def test_with_every_station_blocked_the_error_says_what_to_do():
-    with pytest.raises(PlanningError, match="no free station"):
-        solve(mill(line("A"), saw=Saw(stations=1), stacks={"HELD/1": 1}), "greedy")
 
 
 def scored(cost, late_hours=0):
