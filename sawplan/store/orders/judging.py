@@ -228,4 +228,12 @@ class Judge:
             after,
             station=None if after.closes(before.saw) else before.station,
             completed_at=(before.completed_at or self._now) if after.complete else None,
+            rush_due=None if self._rush_is_over(before, after) else after.rush_due,
         )
+
+    def _rush_is_over(self, before: LineState, after: LineState) -> bool:
+        """A rush is for the parts that were wanted then. A line that comes back must not bring an old one."""
+        if any(state.complete or state.withdrawn for state in (before, after)):
+            return True
+        resumed = before.status in ("held", "rejected") and after.status == "open"
+        return resumed and after.rush_due is not None and after.rush_due < self._now

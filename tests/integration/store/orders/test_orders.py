@@ -75,3 +75,53 @@ def test_a_rush_line_that_must_wait_for_a_station_is_given_the_time(shop):
     shop.do(rush, "R/1", "planner")
     shop.settle()
     assert shop.current().plan.summary.late_lines == 0
+
+
+def finish(shop):
+    shop.cut_all()
+    assert shop.line("R/1").rush_due is None
+    return editing.change, "R/1", {"quantity": 4000}
+
+
+def finish_under_an_earlier_release(shop):
+    rush_due = shop.erp.value("SELECT rush_due FROM lines")
+    shop.cut_all()
+    shop.erp.run("UPDATE lines SET rush_due = ?", rush_due)
+    return editing.change, "R/1", {"quantity": 4000}
+
+
+def cancel(shop):
+    shop.do(editing.cancel, "R/1", "planner")
+    return editing.resume, "R/1"
+
+
+def hold(shop):
+    shop.do(editing.hold, "R/1", "planner")
+    return editing.resume, "R/1"
+
+
+def remove(shop):
+    shop.erp.run("DELETE FROM order_lines")
+    shop.take_in()
+    return editing.add, [line("R/1")]
+
+
+@pytest.mark.parametrize("leave", [finish, finish_under_an_earlier_release, cancel, hold, remove])
+def test_a_line_that_comes_back_after_ten_days_is_rushed_no_longer(shop, leave):
+    shop.order(line("R/1"))
+    shop.do(rush, "R/1", "planner")
+    shop.settle()
+    come_back = leave(shop)
+    shop.wait(days=10)
+    shop.do(*come_back, "planner")
+    shop.settle()
+
+    [planned] = shop.current().plan.lines
+    assert (planned.priority, planned.due) == (1, None)
+
+
+def test_a_rush_outlasts_a_short_hold(shop):
+    shop.order(line("R/1"))
+    rushed = shop.do(rush, "R/1", "planner")
+    shop.do(*hold(shop), "planner")
+    assert shop.line("R/1").rush_due == rushed.rush_due
