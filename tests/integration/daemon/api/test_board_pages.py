@@ -167,8 +167,8 @@ def test_now_says_when_held_lines_fill_every_station(shop, admin):
     shop.do(editing.hold, "A/1", "planner")
     shop.order(line("B/1"))
     for page in ("/", "/plan"):
-        assert "No station is free" in admin.read(page).text
-        assert "take the pallet of A/1 off station 1" in admin.read(page).text
+        assert "No station is free" in (text := admin.read(page, lang="en").text)
+        assert "take the pallet of A/1 off station 1" in text
         assert "retire o palete de A/1 da estação 1" in admin.read(page, lang="pt-BR").text
 
 

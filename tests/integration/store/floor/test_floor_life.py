@@ -95,7 +95,7 @@ def test_held_pallets_at_every_station_stop_the_saw_visibly_until_one_is_freed(s
     shop.do(editing.hold, "A/1", "planner")
     shop.order(line("B/1"))
     assert shop.queue() == []
-    assert "station" in shop.ask(tasks.get, SAW, "replan").error
+    assert shop.current().plan.blocked
 
     assert shop.do(operations.free_station, SAW, 1, "operator") == ["A/1"]
     shop.settle()
