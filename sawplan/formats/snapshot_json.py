@@ -40,4 +40,4 @@ def snapshot_from_json(document: Mapping[str, Any]) -> Snapshot:
     columns, rows = document["lines"]["columns"], document["lines"]["rows"]
     lines = [dict(zip(columns, row, strict=True)) for row in rows]
     stock = {BoardKey(*key): sheets for *key, sheets in document.get("stock", ())}
-    return _SNAPSHOT.validate_python({**document, "lines": lines, "stock": stock})
+    return _SNAPSHOT.validate_python({"to_the_last_sheet": False, **document, "lines": lines, "stock": stock})

@@ -32,6 +32,9 @@ def plan_of(
     plan = finished_plan(backlog, draft, method, params.finishing, current=current)
     if not backlog.has_stock_limit or not (missing := backlog.missing(draft)).any():
         return plan
+    # Finishing moves parts to offcuts, and that may free a sheet for a short line.
+    if (backlog.missing(fuller := top_up(backlog, backlog.adopt(plan.runs))) < missing).any():
+        return plan_of(backlog, fuller, method, params, plan.runs, one_pass)
     extra = _sheets_for(backlog, missing, params)
     if one_pass:
         extra = _completed(backlog, extra, one_pass, params)[1]

@@ -106,7 +106,7 @@ def verify(plan: Plan, snapshot: Snapshot, giving_way: Container[str] = ()) -> l
         )
     )
     if not faults:  # The other checks take each run to be one that the saw can cut.
-        faults += stock_faults(plan, saw, materials, snapshot.stock)
+        faults += stock_faults(plan, saw, materials, snapshot.stock, snapshot.to_the_last_sheet)
         if not snapshot.calendar.unbroken:
             faults += shift_faults(plan, saw, materials, snapshot.calendar.working_seconds)
         if plan.costs:

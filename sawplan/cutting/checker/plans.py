@@ -69,9 +69,13 @@ def plan_faults(
 
 
 def stock_faults(
-    plan: Plan, saw: Saw, materials: Mapping[str, Material], stock: Mapping[BoardKey, int]
+    plan: Plan,
+    saw: Saw,
+    materials: Mapping[str, Material],
+    stock: Mapping[BoardKey, int],
+    to_the_last_sheet: bool = True,
 ) -> Iterator[str]:
-    """No more sheets are cut than there are, and no line is short that fits a board with no limit."""
+    """No more sheets are cut than there are, and no line is short while a sheet that it fits is left."""
     used: Counter[BoardKey] = Counter()
     for run in plan.runs:
         used[run.pattern.board_key] += run.sheets
@@ -82,8 +86,9 @@ def stock_faults(
     for line in (line for line in plan.lines if line.name in short and line.material in materials):
         for board in materials[line.material].boards:
             key = BoardKey(line.material, board.length, board.width)
-            if key not in stock and _holds_one(board, line, saw, materials):
-                yield f"{line.name} is short though {key} never is"
+            left = key not in stock or (to_the_last_sheet and stock[key] > used[key])
+            if left and _holds_one(board, line, saw, materials):
+                yield f"{line.name} is short though sheets of {key} are left"
                 break
 
 
@@ -151,7 +156,9 @@ def _station_faults(
 def _holds_one(board: Board, line: Line, saw: Saw, materials: Mapping[str, Material]) -> bool:
     """Whether a single strip with a single part of the line can be cut from the board."""
     for length, width in ((line.length, line.width), (line.width, line.length)):
-        pattern = Pattern(line.material, board, (), (Strip(width, 1, (Part(line.name, length, width, 1),)),))
-        if not any(pattern_faults(pattern, saw, materials, {line.name: line})):
-            return True
+        if length <= board.length and width <= board.width:
+            strip = Strip(width, 1, (Part(line.name, length, width, 1),))
+            pattern = Pattern(line.material, board, (), (strip,))
+            if not any(pattern_faults(pattern, saw, materials, {line.name: line})):
+                return True
     return False

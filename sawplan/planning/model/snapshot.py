@@ -61,6 +61,8 @@ class Snapshot:
     """The sheets that the plan may take. A board that is not here is never short."""
     offcuts: OffcutRules | None = None
     """Which offcuts to keep. Those that are in stock stand among the materials' boards: see below."""
+    to_the_last_sheet: bool = True
+    """Whether a short line gets every sheet that it fits. Plans from before that rule are not held to it."""
 
     @property
     def costs_in_force(self) -> Costs:

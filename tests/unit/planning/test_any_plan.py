@@ -1,12 +1,15 @@
 """Properties that hold for any saw and any backlog. A failing seed names its case."""
 
 import random
+from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import pytest
 
+from sawplan.cutting import BoardKey, KeptOffcuts
 from sawplan.planning import release, repair, replan, solve, verify
-from tests.support.books import random_snapshot
+from tests.support.books import on_beam_saw, random_snapshot
 
 SEEDS = range(60)
 
@@ -59,3 +62,22 @@ def test_what_is_released_across_replans_is_itself_a_sound_plan(seed):
         runs = replan(state, front.rest).runs
 
     assert verify(replace(plan, runs=tuple(jobs)), whole) == []
+
+
+@pytest.mark.parametrize("seed", range(1, 33, 2))
+def test_a_sheet_that_offcuts_have_freed_goes_to_a_short_line(seed):
+    draw, snapshot = random.Random(seed), on_beam_saw(random_snapshot(seed), seed)
+    snapshot = replace(snapshot, lines=snapshot.lines[:15])
+    runs, used = solve(snapshot, "greedy").runs, Counter()
+    for run in runs:
+        used[run.pattern.board_key] += run.sheets
+    boards = [BoardKey(m.code, b.length, b.width) for m in snapshot.materials.values() for b in m.boards]
+    stock = {key: int(used[key] * draw.uniform(0.4, 1)) + draw.choice([0, 0, 1, 3]) for key in boards}
+    side = partial(draw.randrange, step=100)
+    scarce = replace(snapshot, stock=stock).with_offcuts_in_stock(
+        KeptOffcuts(BoardKey(code, side(5000, 24_000), side(4000, 12_000)), draw.randint(1, 3), None)
+        for code in snapshot.materials
+        for _ in range(4)
+    )
+    for plan in (solve(scarce, "greedy"), repair(scarce, runs)):
+        assert verify(plan, scarce) == []

@@ -43,6 +43,20 @@ def test_a_shortage_must_be_declared_exactly_and_have_a_cause(short):
     assert "B/1 is short though" in faults(short, replace(SCARCE, stock={}))
 
 
+def test_a_line_is_not_short_while_there_is_a_sheet_for_it(short):
+    nothing = solve(replace(SCARCE, stock={HB: 0}), "greedy")
+    assert not nothing.runs
+    assert "A/1 is short though sheets of HB-3.2" in faults(nothing, replace(SCARCE, stock={HB: 100_000}))
+    assert "B/1 is short though sheets of HB-3.2" in faults(short, replace(SCARCE, stock={HB: 151}))
+
+
+def test_a_plan_from_before_that_rule_may_leave_a_sheet(short):
+    inputs = snapshot_to_json(replace(SCARCE, stock={HB: 151}))
+    assert faults(short, snapshot_from_json(inputs))
+    del inputs["to_the_last_sheet"]
+    assert not faults(short, snapshot_from_json(inputs))
+
+
 def test_a_plan_at_other_prices_is_caught(short):
     assert "its total cost is given as" in faults(short, replace(SCARCE, costs=Costs(late_line=1)))
 
