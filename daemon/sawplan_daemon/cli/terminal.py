@@ -4,11 +4,11 @@ import json
 import re
 import sys
 from collections.abc import Container, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+# Rich is imported where it is used, since `--help` and `--json` do without it.
+if TYPE_CHECKING:
+    from rich.console import Console
 
 # Control characters but the newline, lone surrogates, and the marks that reorder the text round them.
 _UNSAFE = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
@@ -23,7 +23,9 @@ def plain(text: object) -> str:
     return _UNSAFE.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 
-def console(*, stderr: bool = False) -> Console:
+def console(*, stderr: bool = False) -> "Console":
+    from rich.console import Console
+
     # Off a terminal nothing wraps, so that a line can be found with grep.
     width = None if (sys.stderr if stderr else sys.stdout).isatty() else _UNWRAPPED
     return Console(stderr=stderr, width=width, markup=False, emoji=False, highlight=False)
@@ -31,12 +33,16 @@ def console(*, stderr: bool = False) -> Console:
 
 def say(text: object = "", style: str = "") -> None:
     """A result, on standard output."""
-    console().print(Text(plain(text), style), soft_wrap=True)
+    _write(console(), text, style)
 
 
 def note(text: object, style: str = "") -> None:
     """A remark beside the result, on standard error."""
-    console(stderr=True).print(Text(plain(text), style), soft_wrap=True)
+    _write(console(stderr=True), text, style)
+
+
+def _write(terminal: "Console", text: object, style: str) -> None:
+    terminal.print(terminal.render_str(plain(text), style=style), soft_wrap=True)
 
 
 def print_json(document: object) -> None:
@@ -47,6 +53,10 @@ def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[object]], right: Container[str] | None = None
 ) -> None:
     """None is an empty cell. `right` names the columns to align so; by default, those of numbers."""
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
     rows = list(rows)
     if right is None:
         columns = zip(headings, zip(*rows, strict=True), strict=False)
