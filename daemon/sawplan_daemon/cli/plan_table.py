@@ -36,6 +36,9 @@ def print_plan(plan: Plan, zone: tzinfo, *, stations: bool = True) -> None:
     if plan.short:
         _print_short_lines(plan)
         say()
+    if plan.blocked:
+        print_table(["Blocked line", "Reason"], ((entry.line, entry.reason) for entry in plan.blocked))
+        say()
     _print_figures(plan, zone)
 
 
@@ -106,7 +109,7 @@ def _print_figures(plan: Plan, zone: tzinfo) -> None:
     if plan.cost_bound:
         bound = f", {plan.gap_percent:g} % above the proven bound of {plan.cost_bound:.2f}"
     short = f", {len(plan.short)} short" if plan.short else ""
-    planned = f"{len(plan.lines) - len(plan.short)} planned{short}"
+    planned = f"{len(plan.lines) - len(plan.short) - len(plan.blocked)} planned{short}"
     figures = {
         "Plan": f"{plan.method}, on saw {plan.saw}",
         "Lines": f"{planned}, {summary.late_lines} late, {len(plan.rejected)} rejected",

@@ -42,7 +42,7 @@ def show_plan(
     """Only the current plan has `jobs`, which are its first runs."""
     if plant.shown_as_json(plan):
         return
-    runs, summary = plan["runs"], plan["summary"]
+    runs, summary, blocked = plan["runs"], plan["summary"], plan.get("blocked", [])
     if runs:
         names = part_names(plan["lines"])
         rows: list[Row] = [{"Start": plant.clock(run["start"]), **run_row(run, names)} for run in runs]
@@ -62,11 +62,13 @@ def show_plan(
         say(f"{rejection['line']} is rejected: {rejection['reason']}", "yellow")
     for short in plan.get("short", ()):
         say(f"{short['line']} is short of {counted(short['missing'], 'part')}: {short['reason']}", "yellow")
+    for waiting in blocked:
+        say(f"{waiting['line']} is blocked: {waiting['reason']}", "yellow")
     gap = f", {summary['gap_percent']:g} % above the proven bound" if "gap_percent" in summary else ""
     print_facts(
         {
             "Plan": f"{plan['id']}, by {plan['method']}, on saw {plan['saw']}",
-            "Lines": f"{len(plan['lines'])} planned, {summary['late_lines']} late",
+            "Lines": f"{len(plan['lines']) - len(blocked)} planned, {summary['late_lines']} late",
             "Sheets": summary["sheets"],
             "Waste": f"{summary['waste_percent']:.2f} %",
             "Cost": f"{summary['cost']:.2f}{gap}",

@@ -1,11 +1,14 @@
 """The commands that ask the daemon, against a real server."""
 
+import re
 import subprocess
 import sys
+from datetime import UTC
 
 import pytest
 from python_calamine import CalamineWorkbook
 
+from sawplan_daemon.cli.plan_table import print_plan
 from sawplan_daemon.supervise import ports
 from tests.support.shop import line
 
@@ -220,6 +223,19 @@ def test_wrong_presses_are_taken_back_and_a_pallet_in_the_way_is_named(sawplan, 
     api.shop.order(line("B/1"))
     assert "A/1: take its part pallet off" in sawplan("floor show")
     assert "take the part pallet of A/1 off station 1" in sawplan(f"jobs start {api.shop.queue()[0].id}")
+
+
+def test_a_blocked_line_is_shown_with_the_pallet_to_take_off(sawplan, shop, capsys):
+    shop.configure("saws.holzma.stations = 1")
+    shop.order(line("A/1", quantity=90_000))
+    shop.cut_next()
+    shop.order(line("B/1"))
+    sawplan("orders hold A/1")
+    shop.settle()
+    capsys.readouterr()
+    print_plan(shop.current().plan, UTC)
+    for printed in (sawplan("plan"), capsys.readouterr().out):
+        assert re.search("B/1 .* take the pallet of A/1 off station 1", printed) and "0 planned" in printed
 
 
 def test_what_needs_a_person_is_in_the_status_until_it_is_answered(sawplan, api):
