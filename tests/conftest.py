@@ -1,12 +1,41 @@
 """Servers for the tests that ask for them. Each is started once, and each test gets it empty."""
 
+import gc
 import os
 import shutil
 
 import pytest
+import structlog
+from sqlalchemy import Engine, event
 
-QUIET = ("--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-first-run")
+from tests.support.paths import memory_folder
+
 ABOVE_THE_STORE = ("tests/integration/daemon/", "tests/acceptance/")
+
+
+class CompiledStatements(dict):
+    """One cache for every engine. SQLAlchemy's key begins with the engine's own dialect object."""
+
+    def get(self, key):
+        return super().get((key[0].name, *key[1:]))
+
+    def __setitem__(self, key, compiled):
+        super().__setitem__((key[0].name, *key[1:]), compiled)
+
+
+def pytest_configure():
+    gc.set_threshold(50_000)
+    if folder := memory_folder():
+        os.environ.setdefault("PYTEST_DEBUG_TEMPROOT", folder)
+    # By default a logged exception is drawn with all its frames' variables, which takes seconds.
+    renderer = structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)
+    structlog.configure([*structlog.get_config()["processors"][:-1], renderer])
+    cache = CompiledStatements()
+    event.listen(Engine, "engine_connect", lambda opened: opened.execution_options(compiled_cache=cache))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Else each full collection walks every module.
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -81,7 +110,10 @@ def database_url(request, tmp_path):
             shutil.copy(request.getfixturevalue("_migrated_sqlite"), tmp_path / "sawplan.db")
         return f"sqlite:///{tmp_path / 'sawplan.db'}"
     template = f"TEMPLATE {request.getfixturevalue('_migrated_postgres')}" if for_shop else ""
-    return request.getfixturevalue("postgres").new_database(template)
+    postgres = request.getfixturevalue("postgres")
+    url = postgres.new_database(template)
+    request.addfinalizer(lambda: postgres.drop_database(url))
+    return url
 
 
 @pytest.fixture
@@ -97,9 +129,11 @@ def shop(database_url):
 def browser():
     from playwright.sync_api import sync_playwright
 
+    from tests.support.browsing import CHROMIUM_OPTIONS
+
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if path is None:
         required = os.environ.get("SAWPLAN_REQUIRE_BROWSER") == "1"
         (pytest.fail if required else pytest.skip)("there is no Chromium on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=[*QUIET, "--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=path, args=CHROMIUM_OPTIONS)

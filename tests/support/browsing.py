@@ -6,6 +6,23 @@ from contextlib import contextmanager
 from playwright.sync_api import Browser, Page, expect
 
 _PATIENCE_MS = 60_000
+_UNWANTED_FEATURES = (
+    # The address bar's own pages take longer to load, in each new window, than a test's.
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,PreloadTopChromeWebUI",
+    "SpareRendererForSitePerProcess",
+    # This list takes the place of Playwright's, which keeps the browser predictable and off the network.
+    "AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,PaintHolding",
+    "HttpsUpgrades,HttpsFirstBalancedModeAutoEnable,ThirdPartyStoragePartitioning",
+    "AimEnabled,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,OptimizationHints,PreconnectToSearch",
+)
+CHROMIUM_OPTIONS = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    f"--disable-features={','.join(_UNWANTED_FEATURES)}",
+    "--disable-gpu",
+    "--disable-sync",
+    "--no-first-run",
+]
 
 expect.set_options(timeout=_PATIENCE_MS)
 

@@ -12,11 +12,16 @@ from sawplan_daemon.api.server import create_server
 from sawplan_daemon.supervise import ports
 from tests.support.servers import eventually
 
+_ROUTERS = {}
+
 
 @contextmanager
 def serving(database: Database, redis: Redis) -> Iterator[str]:
     """Gives its address."""
-    server = create_server(create_app(database, redis))
+    app = create_app(database, redis)
+    # FastAPI prepares every route at the first request, in most of a second. Routes hold no state.
+    app.router = _ROUTERS.setdefault("first", app.router)
+    server = create_server(app)
     with ports.listen(ports.LOOPBACK, 0) as listener:
         thread = Thread(target=server.run, args=([listener],), daemon=True)
         thread.start()

@@ -20,6 +20,7 @@ from redis import RedisError
 
 from sawplan_daemon.supervise import ports, valkey
 from sawplan_workers import broker
+from tests.support.paths import memory_folder
 
 T = TypeVar("T")
 
@@ -80,7 +81,8 @@ class PostgresServer:
         if self.bin is None:
             raise SystemExit(NO_POSTGRES)
         self._as_user = {}
-        self.folder = Path(tempfile.mkdtemp(prefix="sawplan-pg-", dir="/tmp"))
+        parent = "/tmp" if durable else memory_folder() or "/tmp"
+        self.folder = Path(tempfile.mkdtemp(prefix="sawplan-pg-", dir=parent))
         self.password = secrets.token_hex(12)
         (self.folder / "password").write_text(self.password)
         if os.geteuid() == 0:
@@ -91,7 +93,8 @@ class PostgresServer:
         self._port = ports.vacant()
         self._durable = durable
         self._settings = [f"--{setting}" for setting in settings]
-        options = ["-D", "data", "-U", "sawplan", "-A", "password", "--pwfile", "password", "-E", "UTF8"]
+        # SCRAM, the default, is slow on purpose, and tests connect thousands of times.
+        options = ["-D", "data", "-U", "sawplan", "-A", "md5", "--pwfile", "password", "-E", "UTF8"]
         initdb = [self.bin / "initdb", *options, "--no-locale", "--no-sync"]
         subprocess.run(initdb, cwd=self.folder, check=True, stdout=subprocess.DEVNULL, **self._as_user)
         self.start()
@@ -104,6 +107,10 @@ class PostgresServer:
         with psycopg.connect(self.url(), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
+
+    def drop_database(self, url: str) -> None:
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            connection.execute(f"DROP DATABASE {url.rpartition('/')[2]} WITH (FORCE)")
 
     def start(self) -> None:
         options = ["-D", "data", "-h", ports.LOOPBACK, "-p", str(self._port), "-k", "", *self._settings]
