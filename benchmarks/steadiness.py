@@ -90,7 +90,7 @@ def setbacks(_: Namespace) -> bool:
     for name in ("case-study", "plant-24", "dated-60", "dated-200"):
         book = from_file(BOOKS / f"{name}.csv")
         plan = _settled(book, planning.solve(book, "greedy"), pace)
-        front = planning.release(replace(book, prices=plan.prices), plan.runs, pace.release_seconds)
+        front = planning.release(replace(book, duals=plan.duals), plan.runs, pace.release_seconds)
         for kind, snapshot in _setbacks(front.snapshot).items():
             # The search before a first plan is shorter than a round: 3 s on the smallest book.
             brief = replace(pace, work_limit=300)
@@ -118,7 +118,7 @@ def _settled(snapshot: planning.Snapshot, plan: Plan, pace: Pace) -> Plan:
         plan = last.better or plan
         if not last.worth_another:
             break
-    return replace(plan, prices=last.prices)
+    return replace(plan, prices=last.duals)
 
 
 PARTS = {part.__name__: part for part in (stream, mill, small_list, setbacks)}

@@ -2,21 +2,16 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
-from datetime import timedelta
 
 from sawplan import planning
 from sawplan.application import leases, release
-from sawplan.application.replan import commit
+from sawplan.application.commit import Offer, commit
 from sawplan.planning.live import policy
 from sawplan.planning.live.recipe import Recipe
 from sawplan.store import Database, Transaction
 from sawplan.store.floor import saws
 from sawplan.store.plans import publishing, tasks
-from sawplan.store.plans.publishing import Publication
 
-_TIME_TO_PUBLISH = timedelta(seconds=2)
-_SHORTEST_ROUND_SECONDS = 1
 _LULL_SECONDS = 0.5
 _LONGEST_WAIT_FOR_LULL = 10
 _LOOK_SECONDS = 0.02
@@ -32,11 +27,9 @@ def improve(
         lease = tasks.take(tx, saw, "improve", worker)
         if lease is None:
             return
-        start, pace = publishing.starting_point(tx, saw, replacing=True), tx.settings.pace
-        seconds = pace.improve_seconds
-        if deadline := release.waits_until(tx, saw):
-            left = (deadline - _TIME_TO_PUBLISH - tx.now).total_seconds()
-            seconds = min(seconds, max(left, _SHORTEST_ROUND_SECONDS))
+        start = publishing.starting_point(tx, saw, replacing=True)
+        supply = release.job_supply(tx, start.work.saw)
+        pace, deadline = supply.search_pace, supply.waits_until
 
     with leases.holding(database, lease):
         began = time.monotonic()
@@ -46,26 +39,25 @@ def improve(
             # The few seconds that an idle saw waits go to the newest plan.
             return should_stop() or (deadline is not None and superseded())
 
-        first, this_round = start.for_planning, replace(pace, improve_seconds=seconds)
-        stopwatch = planning.Stopwatch()
-        result = policy.improve(first.snapshot, first.current, this_round, lease.round, stop, stopwatch)
-        recipe = Recipe("improve", (first,), this_round, seed=lease.round, work=stopwatch.record)
+        first, stopwatch = start.for_planning, planning.Stopwatch()
+        result = policy.improve(first.snapshot, first.current, pace, lease.round, stop, stopwatch)
+        recipe = Recipe("improve", (first,), pace, seed=lease.round, work=stopwatch.record)
         cut_short = stop()
         if result.better:
             # An idle saw's patience ends when this round would have.
-            until = began + seconds if deadline else time.monotonic() + _LONGEST_WAIT_FOR_LULL
+            until = began + pace.improve_seconds if deadline else time.monotonic() + _LONGEST_WAIT_FOR_LULL
             _wait_for_lull(database, saw, start.plan_id, until, should_stop)
 
-        def follow_up(tx: Transaction, published: Publication | None) -> list[int]:
-            if first.current.repair_loss:
-                saws.amend(tx, saw, repair_loss=0)
-            if cut_short or this_round != pace or result.worth_another:
+        def follow_up(tx: Transaction) -> list[int]:
+            if first.current.repair_loss or first.current.greedy_owed:
+                saws.amend(tx, saw, repair_loss=0, greedy_owed=False)
+            if cut_short or pace != supply.pace or result.worth_another:
                 tasks.ask(tx, saw, "improve")
             else:
-                publishing.keep_prices(tx, saw, result.prices)
+                publishing.settle(tx, start, result.duals)
             return release.top_up(tx, saw, searched=not cut_short) if saw in tx.settings.saws else []
 
-        commit(database, lease, start, recipe, result.better, began, follow_up)
+        commit(database, lease, Offer.of(start, result.better, recipe), began, follow_up)
 
 
 def _wait_for_lull(

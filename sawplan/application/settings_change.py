@@ -97,13 +97,13 @@ def _planning_inputs(tx: Transaction) -> dict[str, Snapshot]:
 
 
 def _reset_saws(tx: Transaction, old: Settings) -> None:
-    """Drop an operator's choice of unloading, and the last plan's duals, where the settings overrule them."""
+    """Drop an operator's choice of unloading, and the search's results, where the settings overrule them."""
     new = tx.settings
     for name in old.saws:
         if name not in new.saws or new.saw(name).unloading != old.saw(name).unloading:
             saws.amend(tx, name, unloading=None)
         if name not in new.saws or new.materials_of(name) != old.materials_of(name):
-            saws.amend(tx, name, prices={})
+            saws.amend(tx, name, duals={}, unsearched=list(lines.arrivals(tx, name)))
 
 
 def _wrong_jobs(tx: Transaction, queue: list[Job], old: Settings) -> Iterator[tuple[Job, str]]:

@@ -21,7 +21,7 @@ def snapshot_to_json(snapshot: Snapshot) -> dict[str, Any]:
         snapshot,
         materials=dict(snapshot.materials),
         stacks=dict(snapshot.stacks),
-        prices=dict(snapshot.prices),
+        duals=dict(snapshot.duals),
         stock={},
     )
     document: dict[str, Any] = _SNAPSHOT.dump_python(plain, mode="json")
@@ -40,4 +40,5 @@ def snapshot_from_json(document: Mapping[str, Any]) -> Snapshot:
     columns, rows = document["lines"]["columns"], document["lines"]["rows"]
     lines = [dict(zip(columns, row, strict=True)) for row in rows]
     stock = {BoardKey(*key): sheets for *key, sheets in document.get("stock", ())}
-    return _SNAPSHOT.validate_python({"to_the_last_sheet": False, **document, "lines": lines, "stock": stock})
+    earlier_release = {"to_the_last_sheet": False, "duals": document.get("prices", {})}
+    return _SNAPSHOT.validate_python({**earlier_release, **document, "lines": lines, "stock": stock})

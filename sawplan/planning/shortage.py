@@ -88,7 +88,7 @@ def searched(
     assert proof
     # The bound is for the parts of the last search, and the plan makes at least those.
     plan = plan_of(backlog, draft, "best", params, proof.runs, one_pass)
-    return replace(plan, cost_bound=proof.cost_bound, prices=proof.prices)
+    return replace(plan, cost_bound=proof.cost_bound, prices=proof.duals)
 
 
 def _nearly_enough(backlog: Backlog, draft: Sequence[DraftRun], params: SolveParams) -> Ints:

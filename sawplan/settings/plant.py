@@ -135,7 +135,9 @@ class Settings(Table):
         lines: Iterable[Line],
         start: datetime,
         stacks: Mapping[str, int] | None = None,
+        prices: Mapping[str, float] | None = None,
     ) -> Snapshot:
+        """`prices` are the `duals` of an earlier plan."""
         materials = self.materials_of(saw_name)
         return Snapshot(
             saw=self.saw(saw_name),
@@ -146,6 +148,7 @@ class Settings(Table):
             calendar=self.calendar(saw_name),
             overrun_percent=self.planning.overrun_percent,
             weighting=self.planning.weighting(),
+            duals=dict(prices or {}),
             costs=self.costs.costs(materials.values()),
             limits_waiting=not self.costs.prices_lateness,
             offcuts=self.offcuts.rules() if self.offcuts else None,

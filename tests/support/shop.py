@@ -1,6 +1,8 @@
 """The store and the workers' own planner in this process, on a clock that the test moves."""
 
+from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
+from unittest.mock import patch
 
 from sqlalchemy import update
 
@@ -8,6 +10,7 @@ from sawplan.application import release, settings_change
 from sawplan.application.improve import improve
 from sawplan.application.replan import replan
 from sawplan.cutting import Line, tenths
+from sawplan.planning import solver
 from sawplan.settings import Settings
 from sawplan.store import Database
 from sawplan.store.database import schema, tables
@@ -68,11 +71,14 @@ class Shop:
 
     def settle(self) -> None:
         """Do what the daemon and a replan worker would, but release jobs without waiting for the search."""
+        self.replan_all()
+        self.top_up()
+
+    def replan_all(self) -> None:
         self.take_in()
         for task in self.ask(tasks.every):
             if task.kind == "replan" and task.wanted:
                 self.replan(task.saw)
-        self.top_up()
 
     def top_up(self) -> None:
         with self.database.write() as tx:
@@ -115,3 +121,16 @@ class Shop:
     def events(self, kind: str) -> list[tuple]:
         """The actor, line and job of each."""
         return self.erp.run("SELECT actor, line, job_id FROM events WHERE kind = ? ORDER BY id", kind)
+
+
+@contextmanager
+def searching_for(work_limit: int):
+    """Each round of the search takes this much work, whatever the clock says. Yields the seconds they had."""
+    given, real = [], solver.improve
+
+    def improve(snapshot, runs, *, time_limit, **options):
+        given.append(time_limit)
+        return real(snapshot, runs, time_limit=0, **options | {"work_limit": work_limit})
+
+    with patch.object(solver, "improve", improve):
+        yield given

@@ -87,12 +87,17 @@ class Plan:
     cost_bound: float | None = None
     """A proven lower bound on the cost of any plan for these lines."""
     prices: Mapping[str, float] = field(default_factory=dict)
-    """What one more part of each line would cost in board, where an LP has said."""
+    """The `duals`, under the name that programs know them by."""
     basis: CostBasis | None = None
     short: tuple[Shortage, ...] = ()
     lacking: Mapping[BoardKey, int] = field(default_factory=dict)
     """The sheets, beyond the stock, that would complete every short line."""
     blocked: tuple[BlockedLine, ...] = ()
+
+    @property
+    def duals(self) -> Mapping[str, float]:
+        """What one more part of each line would cost in board, where an LP has said."""
+        return self.prices
 
     @property
     def costs(self) -> Costs | None:

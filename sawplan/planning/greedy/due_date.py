@@ -57,8 +57,8 @@ def base_values(backlog: Backlog, params: GreedyParams) -> Floats:
     """
     area = backlog.area_cost
     awkwardness = backlog.over_median((backlog.cost_alone / area) ** params.waste_premium)
-    prices = np.array([backlog.snapshot.prices.get(line.name, np.nan) for line in backlog.lines])
-    markup = prices / backlog.unit / area
+    duals = np.array([backlog.snapshot.duals.get(line.name, np.nan) for line in backlog.lines])
+    markup = duals / backlog.unit / area
     if not np.isnan(markup).all() and (usual := np.nanmedian(markup)) > 0:
         awkwardness = np.where(np.isnan(markup), awkwardness, (1 + markup / usual) / 2)
     return area * backlog.over_median(area**params.size_premium * awkwardness)

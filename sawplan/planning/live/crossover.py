@@ -4,10 +4,11 @@ The search rearranges much that it does not improve. Two plans for the same line
 runs that share no line with any other group, and each group can be taken from either plan.
 """
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 
 from sawplan.cutting import Run
 from sawplan.cutting.model.stacks import open_counts
+from sawplan.planning.live.current_plan import lines_of
 from sawplan.planning.model.snapshot import Snapshot
 
 
@@ -23,7 +24,7 @@ def crossover(
     members: dict[int, tuple[list[list[Run]], list[list[Run]]]] = {}
     for side, blocks in enumerate(sides):
         for block in blocks:
-            members.setdefault(id(groups[min(_lines(block))]), ([], []))[side].append(block)
+            members.setdefault(id(groups[min(lines_of(block))]), ([], []))[side].append(block)
     chosen = [
         block
         for before, after in members.values()
@@ -37,7 +38,7 @@ def _blocks(runs: Sequence[Run], snapshot: Snapshot) -> list[list[Run]]:
     if snapshot.saw.unloading != "pallets":
         return [[run] for run in runs]
     blocks: list[list[Run]] = []
-    counts = open_counts([run.pattern.yields for run in runs], snapshot.stacks.keys() & _lines(runs))
+    counts = open_counts([run.pattern.yields for run in runs], snapshot.stacks.keys() & lines_of(runs))
     for run, count in zip(runs, counts, strict=True):
         if not (count.before and blocks):
             blocks.append([])
@@ -49,16 +50,14 @@ def _groups(blocks: Sequence[list[Run]]) -> dict[str, set[str]]:
     """For each line, the one set of all the lines that blocks join it to."""
     groups: dict[str, set[str]] = {}
     for block in blocks:
-        touched = {id(group): group for name in _lines(block) for group in [groups.setdefault(name, {name})]}
+        touched = {
+            id(group): group for name in lines_of(block) for group in [groups.setdefault(name, {name})]
+        }
         largest, *others = sorted(touched.values(), key=len, reverse=True)
         for group in others:
             largest |= group
             groups |= dict.fromkeys(group, largest)
     return groups
-
-
-def _lines(runs: Sequence[Run]) -> Collection[str]:
-    return dict.fromkeys(name for run in runs for name in run.pattern.yields)
 
 
 def _joined(blocks: Sequence[list[Run]]) -> list[Run]:

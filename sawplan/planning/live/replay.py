@@ -38,6 +38,6 @@ def refit(plan: Plan, recipe: Recipe, params: LiveParams = DEFAULT_LIVE_PARAMS) 
     if now.current.id == before.current.id:
         return repaired
     # An improvement was published meanwhile. It is not thrown away, unless it knows too few of the lines.
-    if len(policy.unplanned(now.snapshot, now.current)) > params.small_repair_lines:
+    if len(now.current.lacks(line.name for line in now.snapshot.lines)) > params.small_repair_lines:
         return repaired
     return min(repaired, solver.repair(now.snapshot, now.current.runs), key=lambda one: one.score)

@@ -288,7 +288,7 @@ class Backlog:
         return int(self.priority @ (hours > 0)), int(self.priority @ hours)
 
     def duals_by_name(self, values: Floats) -> dict[str, float]:
-        """Values as `Plan.prices`; four figures are plenty, and keep a stored plan small."""
+        """Values as `Plan.duals`; four figures are plenty, and keep a stored plan small."""
         return {
             line.name: float(f"{value * self.unit:.4g}")
             for line, value in zip(self.lines, values.tolist(), strict=True)

@@ -51,8 +51,8 @@ class Snapshot:
     calendar: Calendar = field(default_factory=Calendar)
     overrun_percent: float = 1
     weighting: Weighting = field(default_factory=Weighting)
-    prices: Mapping[str, float] = field(default_factory=dict)
-    """`Plan.prices` of an earlier plan, which the greedy may use in place of areas."""
+    duals: Mapping[str, float] = field(default_factory=dict)
+    """Those of an earlier plan, which the greedy may use in place of areas."""
     costs: Costs | None = None
     """None stands for the defaults."""
     limits_waiting: bool = True
@@ -103,7 +103,10 @@ class Snapshot:
         """The snapshot as it is on a later floor, without the lines that are complete there."""
         lines = tuple(filter(attrgetter("needed"), map(floor.progress_of, self.lines)))
         stock = {board: max(0, floor.stock.get(board, sheets)) for board, sheets in self.stock.items()}
-        return replace(self, saw=floor.saw, lines=lines, start=floor.clock, stacks=floor.stacks, stock=stock)
+        duals = {line.name: self.duals[line.name] for line in lines if line.name in self.duals}
+        return replace(
+            self, saw=floor.saw, lines=lines, start=floor.clock, stacks=floor.stacks, stock=stock, duals=duals
+        )
 
     def seconds(self, pattern: Pattern, sheets: int) -> float:
         return self.saw.books(self.materials[pattern.material], sheets) * self.saw.cycle_seconds(pattern)

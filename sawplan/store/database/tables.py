@@ -301,8 +301,10 @@ saws = Table(
     Column("down_since", UtcDateTime),
     Column("down_until", UtcDateTime),
     Column("down_reason", Text),
-    _required("prices", JSON),
+    _required("prices", JSON),  # The duals.
     _required("repair_loss", Double, server_default="0"),
+    _required("greedy_owed", Boolean, server_default=false()),
+    _required("unsearched", JSON, server_default="[]"),
 )
 
 # What is not yet released of each saw's current plan. `position` counts from 0 in the plan's runs.

@@ -1,6 +1,6 @@
 """What is known of each saw beyond its settings."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
@@ -20,7 +20,7 @@ class SawState:
     name: str
     plan_id: int | None = None
     revision: int = 0
-    """Advances when something changes that a plan relies on. A new line does not advance it."""
+    """Advances when something changes that a plan relies on. A new line or due time does not advance it."""
     planned_revision: int = 0
     """The revision for which the unreleased runs of the current plan hold."""
     free_at: datetime | None = None
@@ -30,10 +30,12 @@ class SawState:
     down_since: datetime | None = None
     down_until: datetime | None = None
     down_reason: str | None = None
-    prices: Mapping[str, float] = field(default_factory=dict)
-    """What the last search that came to an end found each line's parts to cost."""
+    duals: Mapping[str, float] = field(default_factory=dict)
+    """Those of the last search that settled."""
     repair_loss: float = 0.0
-    """The share that repairs have added to the plan's board since the greedy or the search last tried."""
+    greedy_owed: bool = False
+    unsearched: Sequence[str] = ()
+    """These three are the live policy's: see `CurrentPlan`."""
 
     @property
     def down(self) -> bool:
@@ -49,7 +51,10 @@ def get(tx: Transaction, name: str) -> SawState:
     if name not in tx.settings.saws:
         raise NotFound(no_such_saw(name, tx.settings.saws))
     row = tx.execute(select(saws).filter_by(name=name)).first()
-    return SawState(**row._asdict()) if row else SawState(name)
+    if row is None:
+        return SawState(name)
+    values = row._asdict()
+    return SawState(duals=values.pop("prices"), **values)
 
 
 def every(tx: Transaction) -> list[SawState]:
@@ -70,4 +75,6 @@ def register(tx: Transaction) -> None:
 
 
 def amend(tx: Transaction, name: str, **values: Any) -> None:
+    if "duals" in values:
+        values["prices"] = values.pop("duals")
     tx.execute(update(saws).filter_by(name=name).values(values))

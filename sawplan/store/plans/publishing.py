@@ -9,8 +9,9 @@ from sqlalchemy import delete, func, insert, select, update
 from sawplan.cutting import Plan, Run
 from sawplan.formats.plan_json import plan_to_json
 from sawplan.formats.snapshot_json import snapshot_to_json
-from sawplan.planning.live.current_plan import CurrentPlan
+from sawplan.planning.live.current_plan import CurrentPlan, lines_of
 from sawplan.planning.live.recipe import Recipe, Start
+from sawplan.planning.live.rules import Change
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database import tables
 from sawplan.store.database.connections import Transaction
@@ -22,6 +23,13 @@ from sawplan.store.plans.workload import Workload
 from sawplan.store.stock import levels
 
 _VERSION = version("sawplan")
+_CHANGES: dict[str, Change] = {
+    "line_added": "arrival",
+    "line_rushed": "rush",
+    "clock_drifted": "drift",
+    **dict.fromkeys(("line_held", "line_cancelled", "line_deleted", "line_closed"), "setback"),
+    **dict.fromkeys(("job_failed", "job_corrected", "parts_damaged"), "setback"),
+}
 
 
 class StalePlan(Exception):
@@ -47,8 +55,8 @@ class StartingPoint:
     @property
     def for_planning(self) -> Start:
         saw, replaceable = self.work.saw, tuple(job.run for job in self.work.replaceable)
-        current = CurrentPlan(self.runs, replaceable, self.late_hours, saw.repair_loss, saw.plan_id)
-        return Start(self.snapshot, current)
+        owed = saw.repair_loss, saw.greedy_owed, frozenset(saw.unsearched)
+        return Start(self.snapshot, CurrentPlan(self.runs, replaceable, self.late_hours, *owed, saw.plan_id))
 
     @property
     def plan_id(self) -> int | None:
@@ -73,7 +81,6 @@ class PackedPlan:
 class Publication:
     plan_id: int
     events: tuple[int, ...]
-    kinds: frozenset[str]
 
 
 def starting_point(tx: Transaction, saw: str, *, replacing: bool = False) -> StartingPoint:
@@ -95,12 +102,17 @@ def is_current(tx: Transaction, start: StartingPoint) -> bool:
     ]
 
 
-def waiting_kinds(tx: Transaction, saw: str) -> set[str]:
-    """The kinds of the events that the saw's next plan will answer."""
-    kinds = (
-        select(events.c.kind).join_from(causes, events).where(causes.c.plan_id.is_(None), causes.c.saw == saw)
-    )
-    return set(tx.execute(kinds).scalars())
+def waiting_changes(tx: Transaction, saw: str) -> set[Change]:
+    """What the events that the saw's next plan will answer mean to the live policy."""
+    waiting = select().join_from(causes, events).where(causes.c.plan_id.is_(None), causes.c.saw == saw)
+    kinds = set(tx.execute(waiting.add_columns(events.c.kind)).scalars())
+    changes = {_CHANGES.get(kind, "other") for kind in kinds - {"job_done"}}
+    for report in tx.execute(
+        waiting.add_columns(events.c.detail).where(events.c.kind == "job_done")
+    ).scalars():
+        whole = report["sheets"] == report["planned"] and not any(report["damaged"].values())
+        changes.add("progress" if whole else "setback")
+    return changes
 
 
 def pack(start: StartingPoint, plan: Plan, recipe: Recipe | None = None) -> PackedPlan:
@@ -140,17 +152,22 @@ def publish(tx: Transaction, packed: PackedPlan, *, seed: int = 0, seconds: floa
     plan_id: int = tx.execute(insert(tables.plans).returning(tables.plans.c.id), row).scalar_one()
     tx.execute(update(causes).where(*answered).values(plan_id=plan_id))
     saws.amend(tx, plan.saw, plan_id=plan_id, planned_revision=start.revision, free_at=start.snapshot.start)
+    unsearched = start.for_planning.current.lacks(lines_of(plan.runs)).union(
+        saws.get(tx, plan.saw).unsearched
+    )
+    saws.amend(tx, plan.saw, unsearched=[line.name for line in start.work.lines if line.name in unsearched])
     _extend_spans(tx, plan, plan_id, start.plan_id)
     _lay_out(tx, plan, replace(schedule.ahead(start.work, plan.runs), short=plan.short))
     levels.note_lacking(tx, plan.saw, plan.lacking)
     lines.let_give_way(tx, plan.saw, start.work.displaced | {shortage.line for shortage in plan.short})
-    return Publication(plan_id, tuple(r.id for r in reasons), frozenset(r.kind for r in reasons))
+    return Publication(plan_id, tuple(r.id for r in reasons))
 
 
-def keep_prices(tx: Transaction, saw: str, prices: Mapping[str, float]) -> None:
-    """For later plans to start from. Five figures steer as well as sixteen, and store in far less."""
-    rounded = {name: float(f"{price:.5g}") for name, price in prices.items()}
-    saws.amend(tx, saw, prices=rounded)
+def settle(tx: Transaction, start: StartingPoint, duals: Mapping[str, float]) -> None:
+    """The search has come to an end for the lines that it started with."""
+    saw, seen = start.work.saw.name, {line.name for line in start.work.lines}
+    unsearched = [name for name in saws.get(tx, saw).unsearched if name not in seen]
+    saws.amend(tx, saw, duals=dict(duals), unsearched=unsearched)
 
 
 def _extend_spans(tx: Transaction, plan: Plan, plan_id: int, previous_id: int | None) -> None:

@@ -105,5 +105,4 @@ def advance(tx: Transaction, state: SawState, rest: Sequence[Run], free_at: date
 
 
 def replanning(tx: Transaction, saw: str) -> bool:
-    task = tasks.get(tx, saw, "replan")
-    return task is not None and task.pending
+    return tasks.pending(tx, saw, "replan")

@@ -71,6 +71,11 @@ def get(tx: Transaction, saw: str, kind: Kind) -> Task | None:
     return next((task for task in every(tx) if (task.saw, task.kind) == (saw, kind)), None)
 
 
+def pending(tx: Transaction, saw: str, kind: Kind) -> bool:
+    task = get(tx, saw, kind)
+    return task is not None and task.pending
+
+
 def any_replan_waits(tx: Transaction) -> bool:
     return any(task.kind == "replan" and task.wanted and task.retry_at is None for task in every(tx))
 

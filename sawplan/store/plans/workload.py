@@ -38,14 +38,13 @@ def read(tx: Transaction, name: str, *, replacing: bool = False) -> Workload:
     behind = waiting.floors[len(firm)]
     displaced = (at.displaced_by(job.run) & at.giving_way for job, at in islice(waiting, len(firm)))
     ordered = tuple(entry.line for entry in lines.open_on(tx, name))
-    snapshot = tx.settings.snapshot(name, ordered, tx.now).on(behind)
-    prices = {line.name: state.prices[line.name] for line in snapshot.lines if line.name in state.prices}
+    snapshot = replace(tx.settings.snapshot(name, ordered, tx.now), duals=state.duals).on(behind)
     stock = supply.left_on(tx, behind)
     return Workload(
         state,
         ordered,
         firm,
-        stock.for_lines_of(replace(snapshot, prices=prices)),
+        stock.for_lines_of(snapshot),
         stock,
         frozenset(chain.from_iterable(displaced)),
         tuple(replaceable),

@@ -8,7 +8,7 @@ import pytest
 from sawplan.application import audit
 from sawplan.formats.snapshot_json import snapshot_to_json
 from sawplan.planning import solver
-from sawplan.planning.live import policy
+from sawplan.planning.live import losses
 from sawplan.store import Conflict, Invalid, NotFound
 from sawplan.store.floor import reports
 from sawplan.store.history import listings, output, story
@@ -114,7 +114,7 @@ def test_verify_and_replay_notice_a_plan_that_is_not_what_its_inputs_give(shop):
 
 def test_searched_and_overtaken_plans_replay_from_their_record(shop, monkeypatch):
     shop.configure("planning = { improve_seconds = 0.3, release_minutes = 60 }")
-    monkeypatch.setattr(policy, "_setback_loss", lambda *_: 1.0)  # Whatever the search has found by then.
+    monkeypatch.setattr(losses, "by_setback", lambda *_: 1.0)  # Whatever the search has found by then.
     shop.order(*from_file(BOOKS / "case-study.csv").lines)
     real = solver.improve
     with monkeypatch.context() as patch:

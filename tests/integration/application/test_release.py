@@ -1,6 +1,7 @@
 """What goes to the saw and when: new lines wait for the search, and a better plan replaces later jobs."""
 
 from itertools import groupby
+from unittest.mock import patch
 
 import pytest
 
@@ -12,22 +13,15 @@ from sawplan.store.orders import editing
 from sawplan.store.plans import tasks
 from tests.support.books import from_file
 from tests.support.paths import BOOKS
-from tests.support.shop import SAW, line
+from tests.support.shop import SAW, line, searching_for
 
 MILL = from_file(BOOKS / "case-study.csv").lines
 
 
 @pytest.fixture(autouse=True)
-def brief_search(monkeypatch):
-    """A round takes a fixed amount of work. Returns the seconds that each was given."""
-    given, real = [], solver.improve
-
-    def improve(snapshot, runs, *, time_limit, **options):
-        given.append(time_limit)
-        return real(snapshot, runs, time_limit=0, **options | {"work_limit": 40})
-
-    monkeypatch.setattr(solver, "improve", improve)
-    return given
+def brief_search():
+    with searching_for(40) as seconds_given:
+        yield seconds_given
 
 
 def arrive(shop, *lines):
@@ -132,7 +126,7 @@ def test_a_better_plan_replaces_only_jobs_that_are_neither_begun_nor_next(shop):
     assert all(o.ordered <= o.planned <= 1.01 * o.ordered for o in shop.current().plan.outcomes)
 
 
-def test_jobs_that_the_better_plan_begins_with_stay(shop, monkeypatch):
+def test_jobs_that_the_better_plan_begins_with_stay(shop):
     shop.configure("daemon.job_minutes = 3")
     shop.order(*MILL)
     before, greedy, real = shop.queue(), shop.current().plan.summary.sheets, solver.improve
@@ -141,18 +135,18 @@ def test_jobs_that_the_better_plan_begins_with_stay(shop, monkeypatch):
         front = planning.release(snapshot, runs, 3600)
         return planning.repair(snapshot, front.jobs + real(front.snapshot, front.rest, **options).runs)
 
-    monkeypatch.setattr(solver, "improve", improve_the_back)
-    shop.improve()
+    with patch.object(solver, "improve", improve_the_back):
+        shop.improve()
     assert shop.queue() == before
     assert shop.current().plan.summary.sheets < greedy
     assert all(o.ordered <= o.planned <= 1.01 * o.ordered for o in shop.current().plan.outcomes)
 
 
-def test_a_job_that_becomes_next_during_the_search_is_not_replaced(shop, monkeypatch):
+def test_a_job_that_becomes_next_during_the_search_is_not_replaced(shop):
     shop.configure("planning.release_minutes = 240")
     shop.order(*MILL)
     before, real = shop.queue(), solver.improve
-    monkeypatch.setattr(solver, "improve", lambda *a, **options: shop.start_next() and real(*a, **options))
-    shop.improve()
+    with patch.object(solver, "improve", lambda *a, **options: shop.start_next() and real(*a, **options)):
+        shop.improve()
     assert shop.current().record.method == "best"
     assert [job.id for job in shop.queue()[:2]] == [job.id for job in before[:2]]

@@ -9,8 +9,8 @@ from types import SimpleNamespace
 import pytest
 
 from sawplan import planning
-from sawplan.application import improve, replan
-from sawplan.application.replan import check
+from sawplan.application import commit, improve
+from sawplan.application.commit import check
 from sawplan.bundled import bundled
 from sawplan.formats.order_line import OrderLine
 from sawplan.planning import solver
@@ -112,7 +112,7 @@ def test_a_large_repair_is_made_while_others_can_write(shop, monkeypatch):
             shop.erp.run("UPDATE order_lines SET quantity = quantity + 1")
             shop.take_in()
 
-    monkeypatch.setattr(replan, "_SMALL_REPAIR_LINES", 3)
+    monkeypatch.setattr(commit, "_SMALL_REPAIR_LINES", 3)
     meanwhile(monkeypatch, "replan", reload)
     meanwhile(monkeypatch, "repair", lambda _: shop.take_in())
     shop.order(line("A/1"))
@@ -133,7 +133,7 @@ def test_a_slow_repair_under_the_lock_keeps_its_session(shop, monkeypatch):
         return real(tx, *arguments)
 
     monkeypatch.setattr(publishing, "is_current", impatient)
-    monkeypatch.setattr(replan, "_KEEP_SESSION_SECONDS", 0.05)
+    monkeypatch.setattr(commit, "_KEEP_SESSION_SECONDS", 0.05)
     meanwhile(monkeypatch, "replan", change)
     meanwhile(monkeypatch, "repair", lambda _: time.sleep(1.5))
     shop.order(line("A/1", quantity=1000))
@@ -271,3 +271,12 @@ def test_waste_stays_a_share_between_a_change_and_its_replan(shop, change):
     shop.take_in()
     assert shop.current().replanning
     assert 0 <= shop.current().plan.summary.waste_percent < 100
+
+
+@pytest.mark.parametrize(
+    ("report", "change"), [({}, "progress"), ({"sheets": 1}, "setback"), ({"damaged": {"A/1": 1}}, "setback")]
+)
+def test_only_a_report_of_lost_parts_is_a_setback(shop, report, change):
+    shop.order(line("A/1", quantity=9000))
+    shop.do(reports.done, shop.start_next().id, "saw", **report)
+    assert shop.ask(publishing.waiting_changes, SAW) == {change}

@@ -19,4 +19,5 @@ def test_the_floor_agrees_with_its_ledger(database_url):
 def test_and_goes_on_agreeing(database_url, seed):
     tally = simulation.run(database_url, seed, steps=500)
     seen = ("crashes", "corrections", "pallets to take off", "reload", "resend_counts", "count_the_rack")
-    assert min(tally[each] for each in seen) > 0
+    searched = ("searches overtaken", "jobs replaced", "idle waits")
+    assert min(tally[each] for each in (*seen, *searched)) > 0

@@ -8,6 +8,8 @@ from itertools import count
 
 from sqlalchemy import event
 
+from sawplan.application import release
+from sawplan.store.floor import saws
 from tests.support.floor_model.ledger import Ledger
 from tests.support.shop import Shop
 
@@ -16,7 +18,7 @@ STATIONS = 3
 BOARDS = [("THICK", 4880, 2170), ("THIN", 5500, 2130)]
 RETURN_TIME = timedelta(minutes=5)
 SETTINGS = """
-planning = {{ release_minutes = {minutes}, improve_seconds = 0 }}
+planning = {{ release_minutes = {minutes}, improve_seconds = {search} }}
 daemon = {{ job_minutes = {minutes}, overdue_minutes = {overdue} }}
 offcuts = {{ min_length = 2000, min_width = 700 }}
 saws.north = {{ stations = {stations}, board_length = [2000, 5600], board_width = [700, 2200] }}
@@ -48,7 +50,7 @@ class Floor:
         self.erp = self.shop.erp
         self.tally = Counter()
         self.log = []
-        self.settings = {"minutes": 4, "overdue": 10, "stations": STATIONS, "thin": "south"}
+        self.settings = {"minutes": 4, "overdue": 10, "stations": STATIONS, "thin": "south", "search": 10}
         self.unloading = dict.fromkeys(SAWS, "pallets")
         self.down = set()
         self.reported = []
@@ -63,7 +65,11 @@ class Floor:
 
     def plan(self):
         with self.crashing(0.05, 120):
-            self.shop.settle()
+            self.shop.replan_all()
+            for saw in self.shop.ask(release.saws_short_of_jobs):
+                self.shop.do(release.top_up, saw)
+        for state in self.shop.ask(saws.every):
+            self.tally["idle waits"] += self.shop.ask(release.job_supply, state).waits_until is not None
         self.see_shortages()
 
     def see_shortages(self):

@@ -37,7 +37,9 @@ def delete_a_line(floor):
 
 @step(1)
 def change_settings(floor):
-    key, choices = floor.random.choice([("minutes", [2, 4, 9]), ("overdue", [5, 10]), ("thin", SAWS)])
+    key, choices = floor.random.choice(
+        [("minutes", [2, 4, 9, 30]), ("overdue", [5, 10]), ("thin", SAWS), ("search", [0, 2, 10, 10])]
+    )
     floor.settings[key] = floor.random.choice(choices)
     floor.configure()
     floor.ledger.unprotect(lambda saw, order: saw != floor.saw_of(order))

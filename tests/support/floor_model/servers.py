@@ -1,11 +1,14 @@
 """The clock, the workers and their faults."""
 
 from contextlib import suppress
+from unittest.mock import patch
 
 from sawplan import planning
-from sawplan.application import replan
+from sawplan.application import commit, improve
+from sawplan.planning import solver
 from sawplan.store.floor import clock
-from sawplan.store.plans import publishing
+from sawplan.store.plans import publishing, tasks
+from tests.support.floor_model import saws
 from tests.support.floor_model.floor import SAWS, step
 
 
@@ -14,6 +17,31 @@ def pass_time(floor):
     floor.wait(floor.random.choice([2, 7, 61, 61, 200, 1000]))
     floor.do(clock.follow)
     floor.plan()
+
+
+@step(8)
+def search(floor):
+    """A round of the search, if one is owed. Now and then the floor moves on while it runs."""
+    saw, real = floor.random.choice(SAWS), solver.improve
+
+    def overtaken(*arguments, **options):
+        plan = real(*arguments, **options)
+        if floor.chance(0.3):
+            try:
+                with patch.object(solver, "improve", real):
+                    saws.work(floor)
+            except Exception as error:  # The worker would take a broken promise for its own failure.
+                broken.append(error)
+            floor.tally["searches overtaken"] += 1
+        return plan
+
+    broken = []
+    floor.tally["searches"] += floor.shop.ask(tasks.pending, saw, "improve")
+    with patch.object(solver, "improve", overtaken), patch.object(improve, "_LULL_SECONDS", 0):
+        floor.shop.improve(saw)
+    if broken:
+        raise broken[0]
+    floor.see_shortages()
 
 
 @step(3)
@@ -25,7 +53,7 @@ def publish_late(floor):
             floor.do(publishing.publish, packed)
             floor.see_shortages()
         start = floor.shop.ask(publishing.starting_point, floor.random.choice(SAWS))
-        floor.packed = replan.check(start, planning.replan(start.snapshot, start.runs))
+        floor.packed = commit.check(start, planning.replan(start.snapshot, start.runs))
 
 
 @step(1)

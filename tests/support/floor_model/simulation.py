@@ -7,7 +7,9 @@ from sawplan.store.orders import editing
 from sawplan.store.plans import tasks
 from tests.support.floor_model import erp, operator, planner, saws, servers, storekeeper
 from tests.support.floor_model.floor import BOARDS, SAWS, STEPS, Floor
+from tests.support.shop import searching_for
 
+_SEARCH_WORK = 3
 ACTORS = (erp, planner, operator, saws, storekeeper, servers)
 """Importing one adds its steps."""
 
@@ -15,7 +17,7 @@ ACTORS = (erp, planner, operator, saws, storekeeper, servers)
 def run(url: str, seed: int, steps: int) -> Counter:
     """Raises AssertionError if a promise is broken. Returns how often each thing happened."""
     floor, actions = Floor(url, seed), sorted(STEPS, key=lambda action: action.__name__)
-    with floor.shop.database, floor.erp.connected():
+    with floor.shop.database, floor.erp.connected(), searching_for(_SEARCH_WORK):
         try:
             floor.configure()
             for _ in range(7):
@@ -28,6 +30,9 @@ def run(url: str, seed: int, steps: int) -> Counter:
                 if floor.chance(0.4):
                     audit(floor)
             finish(floor)
+            floor.tally["jobs replaced"] = floor.erp.value(
+                "SELECT count(*) FROM jobs WHERE note = 'a better plan replaced it'"
+            )
         except Exception as error:
             error.add_note(f"After {sum(floor.tally[action.__name__] for action in STEPS)} steps, ending:")
             error.add_note("\n".join(floor.log[-60:]))

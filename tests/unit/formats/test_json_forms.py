@@ -37,7 +37,7 @@ def test_a_snapshot_survives_json():
     )
     materials = {"HB": Material("HB", 32, (BOARD,))}
     snapshot = Snapshot(
-        Saw(kerf=44), materials, (LINE,), START, {"SO-1/1": 2}, calendar, prices={"SO-1/1": 1 / 3}
+        Saw(kerf=44), materials, (LINE,), START, {"SO-1/1": 2}, calendar, duals={"SO-1/1": 1 / 3}
     )
     assert snapshot_from_json(json.loads(json.dumps(snapshot_to_json(snapshot)))) == snapshot
 

@@ -61,5 +61,5 @@ def test_improve_starts_from_the_current_plan(searched):
 
 def test_the_last_prices_help_the_greedy():
     snapshot = from_file(BOOKS / "plant-24.csv")
-    priced = replace(snapshot, prices=solve(snapshot, work_limit=40).prices)
+    priced = replace(snapshot, duals=solve(snapshot, work_limit=40).duals)
     assert solve(priced, "greedy").summary.sheets < solve(snapshot, "greedy").summary.sheets
