@@ -8,9 +8,10 @@ run: $(READY)  ## the whole system on the mill's order book, with a simulated sa
 	$(BIN)/sawplan up --demo
 
 # The tests start scores of processes, and each would compile the source again where bytecode is not written.
+# Many of them wait for those processes, so three at a time keep two cores busy. The long ones are first.
 test: $(READY)
 	$(BIN)/python -m compileall -q sawplan daemon workers migrations
-	$(BIN)/pytest -n 2 --dist loadfile -m "not slow"
+	$(BIN)/pytest -n 3 --dist loadfile --no-loadscope-reorder -m "not slow"
 
 test-slow: $(READY)
 	$(BIN)/pytest -n 2 -m slow

@@ -1,8 +1,10 @@
-"""Servers for the tests that ask for them. Each is started once, and each test gets it empty."""
+"""What the tests share. Each server is started once, and each test gets it empty."""
 
 import gc
 import os
 import shutil
+from functools import cache
+from threading import Thread
 
 import pytest
 import structlog
@@ -10,7 +12,23 @@ from sqlalchemy import Engine, event
 
 from tests.support.paths import memory_folder
 
-ABOVE_THE_STORE = ("tests/integration/daemon/", "tests/acceptance/")
+WHERE_DATABASES_DIFFER = (
+    "tests/integration/store/database/",
+    "tests/integration/store/floor/test_reports.py",
+    "tests/integration/store/orders/test_intake.py",
+    "tests/integration/store/stock/test_counts.py",
+)
+"""Elsewhere, the repeat of a test on PostgreSQL is left to `.ci/run`."""
+
+WITHOUT_KERNELS = (
+    "tests/acceptance/test_load.py",
+    "tests/acceptance/test_secrets.py",
+    "tests/integration/daemon/supervise/",
+    "tests/integration/workers/",
+    "tests/unit/formats/orders/",
+    "tests/unit/settings/",
+)
+"""These run first, while the kernels compile."""
 
 
 class CompiledStatements(dict):
@@ -30,21 +48,40 @@ def pytest_configure():
     # By default a logged exception is drawn with all its frames' variables, which takes seconds.
     renderer = structlog.dev.ConsoleRenderer(exception_formatter=structlog.dev.plain_traceback)
     structlog.configure([*structlog.get_config()["processors"][:-1], renderer])
-    cache = CompiledStatements()
-    event.listen(Engine, "engine_connect", lambda opened: opened.execution_options(compiled_cache=cache))
+    shared = CompiledStatements()
+    event.listen(Engine, "engine_connect", lambda opened: opened.execution_options(compiled_cache=shared))
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """The process that deals out the tests compiles the kernels, so that the others need not."""
+    Thread(target=_load_kernels, daemon=True).start()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.nodeid.startswith(WITHOUT_KERNELS))
+    for item in items:
+        options = item.callspec.params.values() if hasattr(item, "callspec") else ()
+        if "postgresql" in options and not item.nodeid.startswith(WHERE_DATABASES_DIFFER):
+            item.add_marker(pytest.mark.slow)
 
 
 def pytest_collection_finish():
     gc.freeze()  # Else each full collection walks every module.
 
 
-@pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """The databases differ in the store. Above it, the repeat on PostgreSQL is left to `.ci/run`."""
-    for item in items:
-        options = item.callspec.params.values() if hasattr(item, "callspec") else ()
-        if item.nodeid.startswith(ABOVE_THE_STORE) and "postgresql" in options:
-            item.add_marker(pytest.mark.slow)
+def pytest_runtest_setup(item):
+    if hasattr(item.config, "workerinput") and not item.nodeid.startswith(WITHOUT_KERNELS):
+        _load_kernels()
+
+
+@cache
+def _load_kernels():
+    """It waits for any process that is compiling them."""
+    from sawplan_workers.worker import load_kernels
+
+    load_kernels()
 
 
 @pytest.fixture(scope="session")

@@ -76,7 +76,7 @@ class Worker:
 
     def run(self) -> None:
         """Until SIGTERM or SIGINT."""
-        _load_kernels()
+        load_kernels()
         gc.freeze()  # Else each full collection walks every module, in the middle of a replan.
         if "replan" not in self._kinds:
             os.nice(_IMPROVER_NICENESS)
@@ -148,7 +148,7 @@ class Worker:
             presence.announce(self._redis, self._name, self._kinds)
 
 
-def _load_kernels() -> None:
+def load_kernels() -> None:
     # Workers that start together take turns, so that one compiles and the others load its cache.
     folder = os.open(Path(planning.__file__).parent, os.O_RDONLY)
     try:

@@ -1,5 +1,7 @@
 """The `sawplan` command. Each command imports what it needs when it runs, so that the others start fast."""
 
+import atexit
+import gc
 import io
 import sys
 from typing import Annotated, Any
@@ -83,6 +85,7 @@ for subject in (orders, plans, jobs, floor, stock, history, settings, tokens, re
 
 
 def main() -> None:
+    atexit.register(gc.freeze)  # Python's last collections would walk every module, for a fifth of a command.
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A terminal that lacks a customer's letters is no reason to lose the plan.
         sys.stdout.reconfigure(errors="backslashreplace")
