@@ -16,7 +16,6 @@ WHERE_DATABASES_DIFFER = (
     "tests/integration/store/database/",
     "tests/integration/store/floor/test_reports.py",
     "tests/integration/store/orders/test_intake.py",
-    "tests/integration/store/stock/test_counts.py",
 )
 """Elsewhere, the repeat of a test on PostgreSQL is left to `.ci/run`."""
 

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 import yaml
 
 from tests.support.paths import ROOT
@@ -30,6 +31,7 @@ def test_it_has_no_fixed_secret_and_sawplan_is_not_root():
     assert {name for name, service in SERVICES.items() if "healthcheck" not in service} == {"migrate", "saw"}
 
 
+@pytest.mark.slow
 def test_its_commands_cut_an_order_and_pass_their_health_checks(tmp_path, postgres, redis):
     database_url = postgres.new_database()
     with Plant(tmp_path, database_url, redis.url) as plant:

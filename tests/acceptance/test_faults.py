@@ -5,6 +5,7 @@ import pytest
 from tests.support.faults import FaultRun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("database", ["sqlite", "postgresql"])
 def test_no_fault_loses_an_order_or_cuts_a_job_twice(request, tmp_path, database):
     postgres = request.getfixturevalue("postgres") if database == "postgresql" else None

@@ -78,6 +78,7 @@ def test_an_insert_is_planned_queued_and_cut(plant, redis):
     assert all(json.loads(line)["level"] in ("info", "warning") for line in logs.splitlines())
 
 
+@pytest.mark.slow
 def test_a_second_daemon_stands_by_and_takes_over(plant, redis):
     port = ports.vacant()
     plant.start("standby", "daemon", "--port", str(port))

@@ -4,12 +4,15 @@ import re
 from contextlib import ExitStack
 from urllib.parse import urlsplit
 
+import pytest
+
 from tests.support.paths import ROOT
 from tests.support.plant import Plant
 from tests.support.proxies import relay
 from tests.support.servers import RedisServer, eventually
 
 
+@pytest.mark.slow
 def test_the_documented_acl_suffices_and_every_process_follows_a_failover(tmp_path):
     manual = (ROOT / "docs" / "servers.md").read_text().replace("\\\n", " ")
     rules = re.findall(r"^ACL SETUSER .*$", manual, re.MULTILINE)

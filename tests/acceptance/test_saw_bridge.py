@@ -67,6 +67,7 @@ def test_each_job_reaches_the_folder_once_and_in_turn_whenever_the_bridge_dies(p
     assert (completed(plant), plant.stop("bridge"), list(folder.iterdir())) == (3, 0, [])
 
 
+@pytest.mark.slow
 def test_the_example_client_cuts_every_job(plant):
     command = [sys.executable, bundled("examples") / "saw_client.py", "holzma"]
     with subprocess.Popen(command, env=plant.environment, stdout=subprocess.PIPE, text=True) as client:

@@ -6,6 +6,8 @@ import shlex
 import subprocess
 from contextlib import ExitStack
 
+import pytest
+
 from tests.support.paths import ROOT
 from tests.support.plant import SAWPLAN, environment
 from tests.support.servers import eventually
@@ -14,6 +16,7 @@ from tests.support.up import up
 FILES = {"toml": "plant.toml", "csv": "orders.csv"}
 
 
+@pytest.mark.slow
 def test_the_tutorial_ends_with_a_job_done_and_two_saws(tmp_path):
     def sawplan(*arguments):
         command = [*SAWPLAN, *arguments]

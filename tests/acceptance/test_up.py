@@ -29,6 +29,7 @@ def refusal(folder, *arguments, **variables):
     return done.stderr
 
 
+@pytest.mark.slow
 def test_it_restarts_what_dies_and_stops_everything(tmp_path):
     data = tmp_path / "my data"
     with up(tmp_path, "--data-dir", str(data)) as process:
@@ -101,6 +102,7 @@ def test_a_bad_environment_is_explained_without_its_secret(tmp_path, command, va
     assert "hunter2" not in message
 
 
+@pytest.mark.slow
 def test_a_half_edited_file_does_not_keep_a_plant_down(tmp_path):
     file = tmp_path / "plant.toml"
 

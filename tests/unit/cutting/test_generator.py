@@ -152,7 +152,10 @@ def small_case(seed):
     return draw, Material("M", 32, (board,)), lines, values
 
 
-@pytest.mark.parametrize("limit", ["no limit", "quantities", "lines", "both"])
+@pytest.mark.parametrize(
+    "limit",
+    ["no limit", *(pytest.param(one, marks=pytest.mark.slow) for one in ("quantities", "lines")), "both"],
+)
 @pytest.mark.parametrize("rule", RULES)
 def test_equals_brute_force(rule, limit):
     saw = replace(BARE, **RULES[rule])

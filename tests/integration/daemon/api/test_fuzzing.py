@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.support.shop import line
 
 # Real names among the made-up ones, so that requests get past "not found".
@@ -21,6 +23,7 @@ values = [1, 2, 3]
 CHECKS = "status_code_conformance,content_type_conformance,response_schema_conformance,not_a_server_error"
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error(api, database_url, tmp_path):
     api.shop.order(line("A/1", quantity=9000), line("A/2", 900, 500), line("A/3", 9000))
     api.shop.cut_next()
