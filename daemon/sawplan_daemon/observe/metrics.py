@@ -1,5 +1,6 @@
 """Prometheus metrics. They are read from SQL and Redis at each scrape, so every daemon gives the same."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from threading import Lock
@@ -77,33 +78,19 @@ def _of_the_floor(tx: Transaction) -> Iterator[Metric]:
     rejected = sum(lines.count(tx, "rejected").values())
     yield GaugeMetricFamily("sawplan_rejected_lines", "Lines that cannot be cut as they stand.", rejected)
 
-    states, queue, owed, open_lines = (
-        saws.every(tx),
-        jobs.outstanding(tx),
-        tasks.every(tx),
-        lines.count(tx, "open"),
-    )
-    forecast = tables.forecasts.c
-    late_by_saw = select(forecast.saw, func.count()).where(forecast.late_hours > 0).group_by(forecast.saw)
-    late = dict(tx.execute(late_by_saw).all())
-    names = [state.name for state in states]
-    for name, text, values in (
-        ("open_lines", "Lines still to cut.", [open_lines.get(saw, 0) for saw in names]),
-        ("late_lines", "Lines that the current plan finishes late.", [late.get(saw, 0) for saw in names]),
-        ("queued_jobs", "Jobs released or started.", [sum(job.saw == saw for job in queue) for saw in names]),
-        (
-            "overdue_jobs",
-            "Started jobs that need a person's report.",
-            [sum(job.saw == saw and job.overdue_at is not None for job in queue) for saw in names],
-        ),
-        (
-            "planning_failures",
-            "Failed attempts since planning last succeeded.",
-            [sum(task.failures for task in owed if task.saw == saw) for saw in names],
-        ),
-        ("saw_down", "Whether the saw is reported down.", [state.down for state in states]),
+    states, queue, forecast = saws.every(tx), jobs.outstanding(tx), tables.forecasts.c
+    queued, overdue = Counter(job.saw for job in queue), Counter(job.saw for job in queue if job.overdue_at)
+    late = select(forecast.saw, func.count()).where(forecast.late_hours > 0).group_by(forecast.saw)
+    failures = {saw: sum(t.failures for t in tasks.every(tx) if t.saw == saw) for saw in tx.settings.saws}
+    for name, text, by_saw in (
+        ("open_lines", "Lines still to cut.", lines.count(tx, "open")),
+        ("late_lines", "Lines that the current plan finishes late.", dict(tx.execute(late).all())),
+        ("queued_jobs", "Jobs released or started.", queued),
+        ("overdue_jobs", "Started jobs that need a person's report.", overdue),
+        ("planning_failures", "Failed attempts since planning last succeeded.", failures),
+        ("saw_down", "Whether the saw is reported down.", {state.name: state.down for state in states}),
     ):
-        yield _gauge(name, text, "saw", zip(names, values, strict=True))
+        yield _gauge(name, text, "saw", ((saw, by_saw.get(saw, 0)) for saw in tx.settings.saws))
     waste = [
         (state.name, stored_plans.record(tx, state.plan_id).waste_percent)
         for state in states

@@ -1,6 +1,5 @@
 """How the system itself is doing."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fastapi import APIRouter, Request, Response
@@ -8,6 +7,7 @@ from fastapi import APIRouter, Request, Response
 from sawplan_daemon.api.access import GuardedRoute, Viewer
 from sawplan_daemon.api.resources import Db, RedisClient
 from sawplan_daemon.observe import health, metrics, status
+from sawplan_daemon.observe.health import Readiness
 
 router = APIRouter(tags=["system"], route_class=GuardedRoute)
 
@@ -15,12 +15,6 @@ router = APIRouter(tags=["system"], route_class=GuardedRoute)
 @dataclass(frozen=True)
 class Liveness:
     alive: bool
-
-
-@dataclass(frozen=True)
-class Readiness:
-    ready: bool
-    checks: Sequence[health.Check]
 
 
 @router.get("/healthz")
@@ -34,7 +28,7 @@ def get_readiness(database: Db, redis: RedisClient, response: Response) -> Readi
     """Whether an order would be planned now, and if not, which part is down."""
     found = health.examine(database, redis)
     response.status_code = 200 if found.ready else 503
-    return Readiness(found.ready, found.checks)
+    return found
 
 
 @router.get("/api/status")

@@ -8,8 +8,10 @@ from datetime import UTC
 import pytest
 from python_calamine import CalamineWorkbook
 
+from sawplan.store.orders import lines as order_lines
 from sawplan_daemon.cli.plan_table import print_plan
 from sawplan_daemon.supervise import ports
+from sawplan_workers import presence
 from tests.support.shop import line
 
 pytestmark = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
@@ -236,6 +238,35 @@ def test_a_blocked_line_is_shown_with_the_pallet_to_take_off(sawplan, shop, caps
     print_plan(shop.current().plan, UTC)
     for printed in (sawplan("plan"), capsys.readouterr().out):
         assert re.search("B/1 .* take the pallet of A/1 off station 1", printed) and "0 planned" in printed
+
+
+def test_the_status_warns_of_a_blocked_saw_and_reads_the_backlog_of_no_other(sawplan, shop, monkeypatch):
+    shop.configure("saws.holzma.stations = 1")
+    shop.order(line("A/1", quantity=90_000))
+    shop.cut_next()
+    shop.order(line("B/1"), line("B/2"))
+
+    def status():
+        return sawplan("status", exits=1)  # No worker is running.
+
+    def status_without_the_backlog():
+        with monkeypatch.context() as patch:
+            patch.delattr(order_lines, "open_on")
+            return status()
+
+    assert "can cut nothing" not in status_without_the_backlog()
+    sawplan("orders hold A/1")
+    shop.settle()
+    warning = "Saw holzma can cut nothing, and 2 lines wait: .* take the pallet of A/1 off station 1"
+    assert re.search(warning, status())
+    sawplan("floor free 1")
+    assert "can cut nothing" not in status_without_the_backlog()
+
+
+def test_the_status_warns_if_no_worker_improves(sawplan, redis):
+    for kind, warns in (("replan", True), ("improve", False)):
+        presence.announce(redis.client, "worker", [kind])
+        assert ("No worker takes `improve`" in sawplan("status", exits=1)) == warns
 
 
 def test_what_needs_a_person_is_in_the_status_until_it_is_answered(sawplan, api):
