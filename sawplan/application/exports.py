@@ -1,10 +1,11 @@
 """What goes into the cut sheets, labels and saw file of a job, a stored plan or a saw's current plan."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from datetime import timedelta
 
-from sawplan.cutting import DESCRIPTION, Line, Material, Plan, Saw
+from sawplan.cutting import DESCRIPTION, Plan
+from sawplan.formats.export import Export
 from sawplan.formats.ptx import job_name
 from sawplan.store import Transaction
 from sawplan.store.floor import jobs, pallets, queues, saws
@@ -14,23 +15,6 @@ from sawplan.store.plans.schedule import Schedule
 
 _WORDS = ("order", "number", "customer", *DESCRIPTION)
 """What may change about a line while its parts stay the same."""
-
-
-@dataclass(frozen=True)
-class Export:
-    name: str
-    """Sawplan's own word for it, and never a user's text."""
-    plan: Plan
-    saw: Saw
-    materials: Mapping[str, Material]
-    lines: tuple[Line, ...]
-    """Every line that the runs cut. A started job may hold one that the plan no longer has."""
-    jobs: tuple[int, ...] = ()
-    """The numbers of the first runs, where those are jobs."""
-    continuing: frozenset[str] = frozenset()
-    """The lines whose stacks stay open after the last run."""
-    standing: Mapping[int, str] = field(default_factory=dict)
-    """The line of the part pallet at each station, before the first run."""
 
 
 def of_stored_plan(tx: Transaction, plan_id: int) -> Export:

@@ -11,6 +11,7 @@ from sawplan_daemon.cli.options import file_option
 
 if TYPE_CHECKING:
     from sawplan.cutting import Plan
+    from sawplan.formats.export import Format
     from sawplan.settings import Settings
 
 Language = Annotated[Literal["en", "pt-BR"], typer.Option(help="Of the cut sheets and labels.")]
@@ -52,7 +53,7 @@ class Exports:
     def prepare(self, *inputs: Path | None) -> None:
         """Make the folders, so that a wrong path fails before the search and not after it."""
         taken = {path.resolve() for path in inputs if path}
-        for path in filter(None, (self.cut_sheets, self.csv, self.xlsx, self.ptx, self.labels)):
+        for path in self._files().values():
             if path.resolve() in taken:
                 raise SawplanError(
                     f"{path} is already an input or an output of this command; name another file."
@@ -63,54 +64,25 @@ class Exports:
             self.svg.mkdir(parents=True, exist_ok=True)
 
     def write(self, plan: "Plan", settings: "Settings", title: str) -> None:
-        saw, materials, zone = settings.saw(plan.saw), settings.materials_of(plan.saw), settings.zone
-        if self.cut_sheets:
-            from sawplan.formats.cut_sheets import cut_sheets
+        if not (self.svg or self._files()):
+            return
+        from sawplan.formats.export import Export
+        from sawplan.formats.svg import pattern_svg
 
-            page = cut_sheets(
-                plan.runs,
-                saw,
-                materials,
-                lines=plan.lines,
-                zone=zone,
-                language=self.language,
-                title=title,
-                continuing=[shortage.line for shortage in plan.short],
-            )
-            _write(self.cut_sheets, page.encode())
+        saw, short = settings.saw(plan.saw), frozenset(shortage.line for shortage in plan.short)
         if self.svg:
-            from sawplan.formats.svg import pattern_svg
-
             for number, run in enumerate(plan.runs, 1):
                 drawing = pattern_svg(run.pattern, saw, lines=plan.lines, language=self.language)
                 _write(self.svg / f"run-{number:03}.svg", drawing.encode())
-        if self.csv or self.xlsx:
-            from sawplan.formats.spreadsheets import plan_to_csv, plan_to_xlsx
+        export = Export(title, plan, saw, settings.materials_of(plan.saw), plan.lines, continuing=short)
+        for format, path in self._files().items():
+            _write(path, export.render(format, settings, self.language, self.label_paper, self.labels_per))
 
-            for path, convert in ((self.csv, plan_to_csv), (self.xlsx, plan_to_xlsx)):
-                if path:
-                    _write(path, convert(plan, zone))
-        if self.ptx:
-            from sawplan.formats.ptx import runs_to_ptx
-
-            version = settings.ptx.version
-            _write(
-                self.ptx,
-                runs_to_ptx(title, plan.runs, saw, materials, lines=plan.lines, version=version, zone=zone),
-            )
-        if self.labels:  # Last, so that a refusal to make very many costs no other file.
-            from sawplan.formats.labels import labels
-
-            page = labels(
-                plan.runs,
-                saw,
-                lines=plan.lines,
-                paper=self.label_paper,
-                per=self.labels_per,
-                language=self.language,
-                title=title,
-            )
-            _write(self.labels, page.encode())
+    def _files(self) -> dict["Format", Path]:
+        """The labels come last, so that a refusal to make very many costs no other file."""
+        formats: tuple[Format, ...] = "cut-sheets", "csv", "xlsx", "ptx", "labels"
+        paths = self.cut_sheets, self.csv, self.xlsx, self.ptx, self.labels
+        return {format: path for format, path in zip(formats, paths, strict=True) if path}
 
 
 def _write(path: Path, content: bytes) -> None:
