@@ -15,9 +15,9 @@ _RUSH_STRIPS = 6
 _RUSH_MARGIN_SECONDS = 1800
 
 
-def rush(tx: Transaction, name: str, actor: str) -> LineState:
+def rush(tx: Transaction, name: str, actor: str) -> None:
     """Plan the line at the top priority, for the soonest time that is reachable. Its row does not change."""
-    return editing.set_rush(tx, name, as_rushed(tx, name).rush_due, actor)
+    editing.set_rush(tx, name, as_rushed(tx, name).rush_due, actor)
 
 
 def as_rushed(tx: Transaction, name: str) -> LineState:
@@ -38,9 +38,9 @@ def as_rushed(tx: Transaction, name: str) -> LineState:
     return replace(state, rush_due=min(due, state.rush_due or due))
 
 
-def undo_rush(tx: Transaction, name: str, actor: str) -> LineState:
+def undo_rush(tx: Transaction, name: str, actor: str) -> None:
     """Plan the line by its own priority and due time again."""
-    return editing.set_rush(tx, name, None, actor)
+    editing.set_rush(tx, name, None, actor)
 
 
 def _ample_seconds(snapshot: Snapshot, line: Line) -> float:

@@ -14,7 +14,6 @@ from sawplan.store.database.tables import order_lines
 from sawplan.store.errors import Conflict, Invalid, NotFound
 from sawplan.store.history import events
 from sawplan.store.orders import consequences, intake, judging, lines, order_rows, renaming
-from sawplan.store.orders.lines import LineState
 from sawplan.store.orders.order_rows import OrderRow, Unreadable
 from sawplan.wording import joined, phrase
 
@@ -74,7 +73,7 @@ def written(tx: Transaction, names: Sequence[str]) -> dict[str, Line | None]:
     return found
 
 
-def change(tx: Transaction, name: str, changes: Mapping[str, Any], actor: str) -> LineState:
+def change(tx: Transaction, name: str, changes: Mapping[str, Any], actor: str) -> None:
     """Set fields of the JSON order line, other than its name. A time without a zone is UTC here."""
     if unknown := changes.keys() - (order_rows.COLUMNS.keys() - {"order", "line"}):
         raise Invalid(f"{name}: {', '.join(sorted(unknown))} cannot be changed.")
@@ -87,48 +86,48 @@ def change(tx: Transaction, name: str, changes: Mapping[str, Any], actor: str) -
     before = lines.get(tx, name)
     if (before.cut or name in judging.on_the_saw(tx)) and (reason := judging.reshaping(before, line)):
         raise Conflict("cutting_begun", joined(": ", [name, reason]))
-    columns = _columns(line)
-    return _update(tx, name, {field: columns[field] for field in changes}, actor)
+    if values := {column: cell for column, cell in _columns(line).items() if column in changes}:
+        with intake.acting(tx, actor):
+            tx.execute(update(order_lines).where(order_rows.named_as(name)).values(values))
 
 
-def hold(tx: Transaction, name: str, actor: str) -> LineState:
+def hold(tx: Transaction, name: str, actor: str) -> None:
     """Stop planning the line. Its part pallet keeps its station until an operator frees that."""
     _require_unfinished(tx, name, "put on hold")
-    return _decide(tx, name, "held", actor)
+    decide(tx, {name: "held"}, actor)
 
 
-def resume(tx: Transaction, name: str, actor: str) -> LineState:
+def resume(tx: Transaction, name: str, actor: str) -> None:
     """Plan a held, cancelled or closed line again, or judge a rejected one afresh."""
     existing_row(tx, name)
     state = lines.get(tx, name)
-    return _decide(tx, name, "open", actor) if state.decision or state.status == "rejected" else state
+    if state.decision or state.status == "rejected":
+        decide(tx, {name: "open"}, actor)
 
 
-def cancel(tx: Transaction, name: str, actor: str) -> LineState:
+def cancel(tx: Transaction, name: str, actor: str) -> None:
     if existing_row(tx, name).status != "cancelled":
         _require_unfinished(tx, name, "cancelled")
-    return _decide(tx, name, "cancelled", actor)
+    decide(tx, {name: "cancelled"}, actor)
 
 
-def remove(tx: Transaction, name: str, actor: str) -> LineState:
+def remove(tx: Transaction, name: str, actor: str) -> None:
     """Delete the row. What was cut stays counted under the line's name."""
     existing_row(tx, name)
     with intake.acting(tx, actor):
         tx.execute(delete(order_lines).where(order_rows.named_as(name)))
-    return lines.get(tx, name)
 
 
-def set_rush(tx: Transaction, name: str, due: datetime | None, actor: str) -> LineState:
+def set_rush(tx: Transaction, name: str, due: datetime | None, actor: str) -> None:
     """Plan the line at the top priority for this time, or with None as its row says again."""
     before = lines.get(tx, name)
     if due != before.rush_due:
         kind: events.Kind = "line_rushed" if due else "rush_undone"
         event = events.record(tx, kind, actor, line=name, detail={"due": due.isoformat()} if due else {})
         consequences.apply(tx, [consequences.LineUpdate(before, replace(before, rush_due=due), (event,))])
-    return lines.get(tx, name)
 
 
-def renew(tx: Transaction, name: str, actor: str) -> LineState:
+def renew(tx: Transaction, name: str, actor: str) -> None:
     """Say that the row is a new order under an old name. The old line keeps its parts, as NAME~1."""
     row, old = existing_row(tx, name), lines.get(tx, name)
     if not old.cut or (old.status in ("open", "held") and not old.flag):
@@ -141,10 +140,9 @@ def renew(tx: Transaction, name: str, actor: str) -> LineState:
     )
     intake.adopt(tx, row, actor)
     lines.save(tx, [replace(lines.get(tx, name), import_id=new_import)])
-    return lines.get(tx, name)
 
 
-def clear_flag(tx: Transaction, name: str, actor: str) -> LineState:
+def clear_flag(tx: Transaction, name: str, actor: str) -> None:
     """Say that a name which was used again is the same order, or that missing parts are not wanted."""
     state = lines.get(tx, name)
     if state.flag:
@@ -152,7 +150,6 @@ def clear_flag(tx: Transaction, name: str, actor: str) -> LineState:
         intake.accept(tx, state)
         if state.status != "deleted" and (saw := lines.get(tx, name).saw):
             events.ask_for_plans(tx, [(event, saw)])
-    return lines.get(tx, name)
 
 
 def decide(tx: Transaction, statuses: Mapping[str, str | None], actor: str) -> None:
@@ -174,11 +171,6 @@ def due_cell(due: datetime | None) -> str | None:
     return due.isoformat(sep=" ") if due else None
 
 
-def _decide(tx: Transaction, name: str, status: str, actor: str) -> LineState:
-    decide(tx, {name: status}, actor)
-    return lines.get(tx, name)
-
-
 def _require_unfinished(tx: Transaction, name: str, verb: str) -> None:
     existing_row(tx, name)
     state = lines.get(tx, name)
@@ -191,13 +183,6 @@ def existing_row(tx: Transaction, name: str) -> OrderRow:
     if row := order_rows.named(tx, [name]).get(name):
         return row
     raise NotFound(phrase("There is no line %(line)s.", line=repr(name)))
-
-
-def _update(tx: Transaction, name: str, values: Mapping[str, Any], actor: str) -> LineState:
-    if values:
-        with intake.acting(tx, actor):
-            tx.execute(update(order_lines).where(order_rows.named_as(name)).values(values))
-    return lines.get(tx, name)
 
 
 def _columns(line: Line) -> dict[str, Any]:

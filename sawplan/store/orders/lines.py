@@ -112,9 +112,9 @@ class LineState:
         gone = self.status == "deleted" and not self.awaited
         return gone or self.decision in ("cancelled", "closed") or self.flag == "name_reused"
 
-    def closes(self, saw: str | None, more: int = 0) -> bool:
-        """Whether its stack gives up its station at this saw, once `more` parts are on it."""
-        return self.withdrawn or self.saw != saw or self.cut + more >= (self.quantity or 0)
+    def closes(self, saw: str | None) -> bool:
+        """Whether its stack gives up its station at this saw."""
+        return self.withdrawn or self.saw != saw or self.cut >= (self.quantity or 0)
 
 
 _COLUMNS = [lines.c[field.name] for field in fields(LineState)]

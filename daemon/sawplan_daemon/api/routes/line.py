@@ -146,7 +146,7 @@ def _planned(database: Database, prepare: Callable[[Transaction, str], Callable[
 
 
 def _apply(
-    database: Database, action: Callable[[Transaction, str, str], object], name: str, actor: str
+    database: Database, action: Callable[[Transaction, str, str], None], name: str, actor: str
 ) -> LineProgress:
     with database.write() as tx:
         action(tx, name, actor)

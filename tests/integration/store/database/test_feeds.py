@@ -53,7 +53,8 @@ def progress(shop):
 
 @pytest.mark.parametrize("rewrite", [recreate, swap])
 def test_a_recreated_table_is_reconciled_and_works_as_before(shop, rewrite):
-    held = shop.do(editing.hold, "A/1", "planner")
+    shop.do(editing.hold, "A/1", "planner")
+    held = shop.line("A/1")
     rewrite(shop)
     assert shop.ask(intake.waiting)
     shop.settle()
@@ -91,7 +92,8 @@ def test_a_copy_of_the_table_with_all_its_columns_is_heard_too(shop):
     shop.settle()
     shop.erp.insert([("N", "1", "HB-3.2", 800, 600, 5)])
     shop.settle()
-    assert shop.do(editing.hold, "N/1", "planner").status == "held"
+    shop.do(editing.hold, "N/1", "planner")
+    assert shop.line("N/1").status == "held"
 
 
 def test_rows_that_share_a_name_are_kept_and_rejected_until_one_goes(shop):

@@ -123,7 +123,8 @@ def test_a_left_pallet_can_be_taken_off_or_get_its_line_back(shop):
     assert shop.line("A/1").station == 1
     shop.do(editing.cancel, "A/1", "planner")
     assert shop.do(operations.free_station, SAW, 1, "operator") == ["A/1"]
-    assert shop.do(editing.resume, "A/1", "planner").station is None
+    shop.do(editing.resume, "A/1", "planner")
+    assert shop.line("A/1").station is None
 
 
 @pytest.mark.parametrize("status", ["held", "cancelled", "completed"])
@@ -233,7 +234,8 @@ def test_a_name_used_again_waits_for_a_person_who_may_say_it_is_a_new_order(reus
 
 
 def test_or_that_it_is_the_same_order(reused):
-    assert reused.do(editing.clear_flag, "A/1", "planner").flag is None
+    reused.do(editing.clear_flag, "A/1", "planner")
+    assert reused.line("A/1").flag is None
     replace_rows(reused, SMALL)
     assert (reused.erp.statuses(), reused.queue()) == ({"A/1": "completed"}, [])
 
@@ -270,7 +272,8 @@ def test_damage_after_the_row_was_removed_is_flagged_and_can_be_made_up(shop):
 def test_a_rush_is_kept_apart_from_the_customers_due_time_and_can_be_undone(shop):
     sent = line("A/1", quantity=3000, due=MONDAY + timedelta(days=3), priority=2)
     shop.order(sent)
-    rushed = shop.do(rush.rush, "A/1", "operator")
+    shop.do(rush.rush, "A/1", "operator")
+    rushed = shop.line("A/1")
     assert shop.do(editing.add, [sent], "erp").unchanged == ("A/1",)
     shop.wait(hours=20)
     shop.settle()
@@ -278,7 +281,8 @@ def test_a_rush_is_kept_apart_from_the_customers_due_time_and_can_be_undone(shop
     assert (shown.due, shown.priority, shown.own_priority, shown.late_hours) == (sent.due, 10, 2, 0)
     assert shop.current().plan.lines[0].due == rushed.rush_due < shown.finish
 
-    assert shop.do(rush.undo_rush, "A/1", "operator").line == sent
+    shop.do(rush.undo_rush, "A/1", "operator")
+    assert shop.line("A/1").line == sent
     shop.do(rush.rush, "A/1", "operator")
     shop.wait(hours=20)
     shop.settle()

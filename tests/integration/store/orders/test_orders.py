@@ -34,7 +34,8 @@ def test_a_change_is_checked_before_it_is_stored(shop):
         shop.do(editing.change, "B/1", {"quantity": 5}, "planner")
     assert not shop.events("line_changed")
 
-    assert shop.do(editing.change, "A/1", {"quantity": 1}, "planner").status == "completed"
+    shop.do(editing.change, "A/1", {"quantity": 1}, "planner")
+    assert shop.line("A/1").status == "completed"
     assert shop.queue() == []
 
 
@@ -46,8 +47,10 @@ def test_a_held_lines_pallet_keeps_its_station_and_a_cancelled_lines_does_not(sh
     shop.order(*(line(f"B/{n}", 500 + 90 * n, 400, 300) for n in range(6)))
     assert all(station not in run.stations.values() for run in shop.current().plan.runs)
 
-    assert shop.do(editing.resume, "A/1", "planner").station == station
-    assert shop.do(editing.cancel, "A/1", "planner").station is None
+    shop.do(editing.resume, "A/1", "planner")
+    assert shop.line("A/1").station == station
+    shop.do(editing.cancel, "A/1", "planner")
+    assert shop.line("A/1").station is None
     assert [len(shop.events(kind)) for kind in ("line_held", "line_resumed", "line_cancelled")] == [1, 1, 1]
 
 
@@ -56,7 +59,8 @@ def test_a_rush_line_overtakes_the_rest_and_is_on_time(shop):
     shop.order(*older, line("R/1", 610, 330, 900, material="HB-2.5"))
     before = {outcome.line: outcome for outcome in shop.current().plan.outcomes}["R/1"]
 
-    rushed = shop.do(rush, "R/1", "planner")
+    shop.do(rush, "R/1", "planner")
+    rushed = shop.line("R/1")
     shop.settle()
 
     after = {outcome.line: outcome for outcome in shop.current().plan.outcomes}["R/1"]
@@ -122,6 +126,7 @@ def test_a_line_that_comes_back_after_ten_days_is_rushed_no_longer(shop, leave):
 
 def test_a_rush_outlasts_a_short_hold(shop):
     shop.order(line("R/1"))
-    rushed = shop.do(rush, "R/1", "planner")
+    shop.do(rush, "R/1", "planner")
+    rushed = shop.line("R/1")
     shop.do(*hold(shop), "planner")
     assert shop.line("R/1").rush_due == rushed.rush_due
