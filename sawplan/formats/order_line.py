@@ -68,15 +68,10 @@ def _iso_moment(value: Any) -> Any:
 
 Name = Annotated[str, Field(min_length=1, max_length=MAX_NAME), AfterValidator(_plain)]
 Customer = Annotated[str, Field(max_length=MAX_CUSTOMER), AfterValidator(_plain)]
-PartName = Annotated[
-    str, Field(max_length=MAX_TEXT["part"]), AfterValidator(_plain), BeforeValidator(_on_one_line)
-]
-Note = Annotated[
-    str, Field(max_length=MAX_TEXT["note"]), AfterValidator(_plain), BeforeValidator(_on_one_line)
-]
-Edge = Annotated[
-    str, Field(max_length=MAX_TEXT["edge_1"]), AfterValidator(_plain), BeforeValidator(_on_one_line)
-]
+_ONE_LINE = AfterValidator(_plain), BeforeValidator(_on_one_line)
+PartName = Annotated[str, Field(max_length=MAX_TEXT["part"]), *_ONE_LINE]
+Note = Annotated[str, Field(max_length=MAX_TEXT["note"]), *_ONE_LINE]
+Edge = Annotated[str, Field(max_length=MAX_TEXT["edge_1"]), *_ONE_LINE]
 Size = Annotated[float, Field(ge=0.1, le=MAX_SIZE, allow_inf_nan=False), BeforeValidator(not_a_flag)]
 Quantity = Annotated[int, Field(ge=1, le=MAX_QUANTITY), BeforeValidator(not_a_flag)]
 Priority = Annotated[int, Field(ge=1, le=10), BeforeValidator(not_a_flag)]

@@ -1,25 +1,14 @@
 """One order line. Each change answers with the line as it then stands; its finish follows with the replan."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from fastapi import APIRouter, Request
+from pydantic import create_model
 
 from sawplan.application.rush import rush, undo_rush
 from sawplan.application.what_if import lateness, rush_preview
-from sawplan.cutting import Grain
-from sawplan.formats.order_line import (
-    Customer,
-    Due,
-    Edge,
-    Name,
-    Note,
-    PartName,
-    Priority,
-    Quantity,
-    Size,
-    instant,
-)
+from sawplan.formats.order_line import OrderLine, instant
 from sawplan.store import Database, Transaction, reconciled
 from sawplan.store.history import story
 from sawplan.store.orders import editing, progress
@@ -35,23 +24,15 @@ router = APIRouter(prefix="/api/line", tags=["orders"], route_class=GuardedRoute
 _T = TypeVar("_T")
 
 
-class LineChanges(Body):
-    """A key that is left out stays as it is. Null clears an optional one."""
+_CHANGEABLE: dict[str, Any] = {
+    name: (field.rebuild_annotation() | None, None)
+    for name, field in OrderLine.model_fields.items()
+    if name not in ("order", "line")
+}
 
-    material: Name | None = None
-    length: Size | None = None
-    width: Size | None = None
-    quantity: Quantity | None = None
-    due: Due | None = None
-    priority: Priority | None = None
-    grain: Grain | None = None
-    customer: Customer | None = None
-    part: PartName | None = None
-    note: Note | None = None
-    edge_1: Edge | None = None
-    edge_2: Edge | None = None
-    edge_3: Edge | None = None
-    edge_4: Edge | None = None
+
+class LineChanges(create_model("Changeable", __base__=Body, **_CHANGEABLE)):  # type: ignore[misc]
+    """A key that is left out stays as it is. Null clears an optional one."""
 
 
 @router.get("")
