@@ -1,6 +1,7 @@
 """The one way in which the commands and the saw's agent reach the daemon."""
 
 import ssl
+from contextlib import suppress
 from typing import Any
 
 import httpx
@@ -35,11 +36,8 @@ def connect(url: str, token: str, answer_seconds: float) -> httpx.Client:
 
 def refusal_in(answer: httpx.Response) -> dict[str, Any] | None:
     """The API's `error`, or None if the answer is not Sawplan's: a proxy's errors may be JSON too."""
-    try:
-        document = answer.json()
-    except ValueError:
-        return None
-    match document:
-        case {"error": {"code": str(), "message": str(), "faults": list()} as error}:
-            return dict(error)
+    with suppress(ValueError):
+        match answer.json():
+            case {"error": {"code": str(), "message": str(), "faults": list()} as error}:
+                return dict(error)
     return None

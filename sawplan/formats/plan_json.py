@@ -42,12 +42,15 @@ Millimetres = int | float
 IsoTime = Annotated[str, GetPydanticSchema(lambda _, schema_of: schema_of(datetime))]
 
 
-class PartJson(TypedDict):
+class SizeJson(TypedDict):
+    length: Millimetres
+    width: Millimetres
+
+
+class PartJson(SizeJson):
     """Equal parts in a row. `length` runs along their strip. Up to `across` lie side by side in a section."""
 
     line: str
-    length: Millimetres
-    width: Millimetres
     count: int
     across: NotRequired[int]
 
@@ -60,18 +63,14 @@ class StripJson(TypedDict):
     parts: list[PartJson]
 
 
-class BoardJson(TypedDict):
-    length: Millimetres
-    width: Millimetres
+class BoardJson(SizeJson):
     cost: NotRequired[float]
     offcut: NotRequired[bool]
 
 
-class OffcutJson(TypedDict):
+class OffcutJson(SizeJson):
     """Equal pieces that one sheet leaves for stock. `length` runs along the board; `value` is for one."""
 
-    length: Millimetres
-    width: Millimetres
     count: int
     value: float
 
@@ -158,12 +157,10 @@ class BlockedJson(TypedDict):
     reason: str
 
 
-class LackingJson(TypedDict):
+class LackingJson(SizeJson):
     """Sheets to get, beyond the stock, so that no line is short."""
 
     material: str
-    length: Millimetres
-    width: Millimetres
     sheets: int
 
 
@@ -205,13 +202,7 @@ def plan_to_json(plan: Plan) -> PlanJson:
     if plan.short:
         document["short"] = [{"line": s.line, "missing": s.missing, "reason": s.reason} for s in plan.short]
         document["lacking"] = [
-            {
-                "material": material,
-                "length": millimetres(length),
-                "width": millimetres(width),
-                "sheets": sheets,
-            }
-            for (material, length, width), sheets in plan.lacking.items()
+            {"material": key.material, **_size(key), "sheets": sheets} for key, sheets in plan.lacking.items()
         ]
     if plan.blocked:
         document["blocked"] = [{"line": entry.line, "reason": entry.reason} for entry in plan.blocked]
@@ -242,10 +233,7 @@ def plan_from_json(document: Mapping[str, Any], snapshot: Snapshot) -> Plan:
 
 def run_to_json(run: Run) -> RunJson:
     pattern = run.pattern
-    board: BoardJson = {
-        "length": millimetres(pattern.board.length),
-        "width": millimetres(pattern.board.width),
-    }
+    board = BoardJson(length=millimetres(pattern.board.length), width=millimetres(pattern.board.width))
     if pattern.board.price is not None:
         board["cost"] = pattern.board.price
     if pattern.board.offcut:
@@ -263,15 +251,7 @@ def run_to_json(run: Run) -> RunJson:
     if pattern.turned:
         document["turned"] = True
     if pattern.offcuts:
-        document["offcuts"] = [
-            {
-                "length": millimetres(x.length),
-                "width": millimetres(x.width),
-                "count": x.count,
-                "value": x.value,
-            }
-            for x in pattern.offcuts
-        ]
+        document["offcuts"] = [{**_size(x), "count": x.count, "value": x.value} for x in pattern.offcuts]
     return document
 
 
@@ -352,6 +332,10 @@ def _outcome_to_json(outcome: Outcome, line: Line) -> OutcomeJson:
         "late_hours": outcome.late_hours,
         **description_to_json(line),
     }
+
+
+def _size(piece: BoardKey | Offcut) -> SizeJson:
+    return {"length": millimetres(piece.length), "width": millimetres(piece.width)}
 
 
 def _moment(moment: datetime) -> str:

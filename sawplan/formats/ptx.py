@@ -18,7 +18,7 @@ from sawplan.cutting import Board, Line, Material, Offcut, Run, Saw, Tenths, mil
 from sawplan.errors import SawplanError
 from sawplan.formats.cut_tree import CutNode, cut_tree
 from sawplan.formats.run_facts import book_sheets, lines_in
-from sawplan.settings import PtxSettings
+from sawplan.settings.files import PtxSettings
 
 Record = tuple[object, ...]
 _Key = TypeVar("_Key")

@@ -42,15 +42,15 @@ def with_edits(settings: Settings, before: Settings, after: Settings, source: st
 
 
 def patched(settings: Settings, patch: _Tables) -> Settings:
+    return Settings.from_json(merge_patch(settings.to_json(), patch))
+
+
+def merge_patch(tables: _Tables, patch: _Tables) -> dict[str, Any]:
     """A JSON merge patch (RFC 7396): tables are merged, lists are replaced whole, and null removes a key."""
-    return Settings.from_json(_patched(settings.to_json(), patch))
-
-
-def _patched(tables: _Tables, patch: _Tables) -> dict[str, Any]:
     merged = dict(tables)
     for key, value in patch.items():
         if isinstance(value, dict):
-            merged[key] = _patched(tables[key] if isinstance(tables.get(key), dict) else {}, value)
+            merged[key] = merge_patch(tables[key] if isinstance(tables.get(key), dict) else {}, value)
         elif value is None:
             merged.pop(key, None)
         else:

@@ -7,20 +7,19 @@ from typing import Annotated, Any
 
 import typer
 
-Config = Annotated[
-    Path | None,
-    typer.Option(
-        "--config",
-        envvar="SAWPLAN_CONFIG",
-        metavar="FILE",
-        help="The plant's settings (TOML). Without it, the Holzma mill's.",
-    ),
-]
 AsJson = Annotated[bool, typer.Option("--json", help="Write JSON, and nothing else, to standard output.")]
 Seed = Annotated[int, typer.Option(min=0, max=2**32 - 1, metavar="N", help="Of the search's choices.")]
 Saw = Annotated[
     str | None, typer.Option(metavar="NAME", help="The saw to plan, where the book's materials have several.")
 ]
+
+
+def config_option(default: str) -> Any:
+    help = f"The plant's settings (TOML). Without it, {default}."
+    return typer.Option("--config", envvar="SAWPLAN_CONFIG", metavar="FILE", help=help)
+
+
+Config = Annotated[Path | None, config_option("the Holzma mill's")]
 
 
 def file_option(help: str) -> Any:

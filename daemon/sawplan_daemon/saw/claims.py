@@ -7,6 +7,7 @@ allows a cut nor drops one.
 import time
 import uuid
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from threading import Event
 from typing import Any, TypeVar
@@ -115,13 +116,10 @@ class Claims:
 
 
 def _job(answer: httpx.Response) -> dict[str, Any] | None:
-    try:
-        document = answer.json()
-    except ValueError:
-        return None
-    match document:
-        case {"job": int(), "state": str()}:
-            return dict(document)
+    with suppress(ValueError):
+        match answer.json():
+            case {"job": int(), "state": str()} as job:
+                return dict(job)
     return None
 
 

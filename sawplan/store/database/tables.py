@@ -53,9 +53,9 @@ def _required(name: str, *definition: Any, **options: Any) -> Column[Any]:
     return Column(name, *definition, nullable=False, **options)
 
 
-def _partial(name: str, column: str, where: str) -> Index:
+def _partial(name: str, column: str, where: str, *, unique: bool = False) -> Index:
     """An index of the few rows that are live, so that history costs them nothing."""
-    return Index(name, column, sqlite_where=text(where), postgresql_where=text(where))
+    return Index(name, column, unique=unique, sqlite_where=text(where), postgresql_where=text(where))
 
 
 def unindexed(column: ColumnElement[str]) -> ColumnElement[str]:
@@ -487,13 +487,7 @@ tokens = Table(
     _required("created_at", UtcDateTime),
     Column("revoked_at", UtcDateTime),
     UniqueConstraint("hash", name="tokens_hash"),
-    Index(
-        "tokens_live_name",
-        "name",
-        unique=True,
-        sqlite_where=text("revoked_at IS NULL"),
-        postgresql_where=text("revoked_at IS NULL"),
-    ),
+    _partial("tokens_live_name", "name", "revoked_at IS NULL", unique=True),
 )
 
 # A browser's sign-in. It acts as its token, and ends with it.

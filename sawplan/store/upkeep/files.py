@@ -55,9 +55,8 @@ def drafting(file: Path, label: Label) -> Iterator[Path]:
         yield draft
         try:
             with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
-                connection.execute(
-                    "PRAGMA journal_mode = DELETE"
-                )  # One file, which a read-only disk can hold.
+                # One file, which a read-only disk can hold.
+                connection.execute("PRAGMA journal_mode = DELETE")
                 connection.execute(f"DROP TABLE IF EXISTS {LABEL}")
                 connection.execute(f"CREATE TABLE {LABEL} (kind TEXT, made_at TEXT)")
                 connection.execute(f"INSERT INTO {LABEL} VALUES (?, ?)", (label.kind, str(label.made_at)))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sawplan.bundled import bundled
+from sawplan_daemon.cli.options import config_option
 from sawplan_daemon.cli.terminal import note
 
 if TYPE_CHECKING:
@@ -21,15 +22,7 @@ NOT_THE_MILL = (
 )
 _LEAST_BOARD = 200
 
-Config = Annotated[
-    Path | None,
-    typer.Option(
-        "--config",
-        envvar="SAWPLAN_CONFIG",
-        metavar="FILE",
-        help="The plant's settings (TOML). Without it, ./sawplan.toml, or else the Holzma mill's.",
-    ),
-]
+Config = Annotated[Path | None, config_option("./sawplan.toml, or else the Holzma mill's")]
 Boards = Annotated[
     list[str] | None,
     typer.Option(

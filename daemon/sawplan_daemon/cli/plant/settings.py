@@ -55,10 +55,12 @@ def set_keys(
     plant: Plant,
 ) -> None:
     """Change some keys, keep the rest, and replan."""
+    from sawplan.settings.differences import merge_patch
+
     patch: Tables = {}
     for assignment in assignments:
         try:
-            patch = _merged(patch, tomllib.loads(assignment))
+            patch = merge_patch(patch, tomllib.loads(assignment))
         except tomllib.TOMLDecodeError:
             raise SawplanError(
                 f"{assignment!r} is not TOML. Write KEY=VALUE with text in quotes, as in 'timezone=\"UTC\"'."
@@ -139,11 +141,3 @@ def _print_fit(fit: "Calibration") -> None:
         f"A typical job's time is {fit.present_error_percent} % off with the present values, "
         f"and {fit.fitted_error_percent} % with the fitted ones."
     )
-
-
-def _merged(tables: Tables, changes: Tables) -> Tables:
-    merged = dict(tables)
-    for key, value in changes.items():
-        both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)
-        merged[key] = _merged(merged[key], value) if both_tables else value
-    return merged

@@ -1,8 +1,7 @@
 """`sawplan daemon`, `worker` and `migrate`: the parts of `up`, one by one."""
 
 import gc
-from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -10,10 +9,7 @@ from sawplan_daemon.cli.options import Config
 from sawplan_daemon.cli.places import HOST, PORT, Host, Place, Port, ServicePlace
 from sawplan_daemon.cli.terminal import say
 
-
-class Queue(StrEnum):
-    REPLAN = "replan"
-    IMPROVE = "improve"
+Queue = Literal["replan", "improve"]
 
 
 def daemon(config: Config = None, *, place: Place, host: Host = HOST, port: Port = PORT) -> None:
