@@ -91,10 +91,8 @@ def labels(
     """
     known, sheet = lines_in(runs, saw, lines), _PAPERS[paper]
     per = per or ("part" if saw.unloading == "manual" else "pallet")
-    if (
-        per == "part"
-        and (count := sum(run.sheets * sum(run.pattern.yields.values()) for run in runs)) > MAX_LABELS
-    ):
+    count = sum(run.sheets * sum(run.pattern.yields.values()) for run in runs)
+    if per == "part" and count > MAX_LABELS:
         raise SawplanError(
             f"A label for each part would make {count:,} labels, and the most is {MAX_LABELS:,}. Print them "
             "job by job, or one for each pallet (--labels-per pallet; per=pallet in the API)."
@@ -103,19 +101,11 @@ def labels(
     found: list[_PartLabel | _OffcutLabel] = [*for_lines, *_for_offcuts(runs, per)]
     found.sort(key=attrgetter("run"))
     names = Counter(label.code for label in found)
-    codes = {name: barcode(name, sheet.width - 2 * sheet.padding) for name in names}
-    return (
-        printing.environment(language)
-        .get_template("labels.html")
-        .render(
-            labels=list(_numbered(found, names)),
-            barcodes={name: (index, code) for index, (name, code) in enumerate(codes.items())},
-            paper=sheet,
-            saw=saw,
-            title=title,
-            jobs=jobs,
-        )
-    )
+    room = sheet.width - 2 * sheet.padding
+    barcodes = {name: (index, barcode(name, room)) for index, name in enumerate(names)}
+    numbered = list(_numbered(found, names))
+    template = printing.environment(language).get_template("labels.html")
+    return template.render(labels=numbered, barcodes=barcodes, paper=sheet, saw=saw, title=title, jobs=jobs)
 
 
 def _for_parts(runs: Sequence[Run], lines: Mapping[str, Line]) -> Iterator[_PartLabel]:

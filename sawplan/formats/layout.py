@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import product
 
 from sawplan.cutting import Pattern, Saw, Strip, Tenths
 from sawplan.cutting.model.geometry import span
@@ -31,24 +32,17 @@ class Block:
 
     @property
     def outline(self) -> Rectangle:
-        length, width = (
-            span(self.first.length, self.columns, self.kerf),
-            span(self.first.width, self.rows, self.kerf),
-        )
-        return replace(self.first, length=length, width=width)
+        length = span(self.first.length, self.columns, self.kerf)
+        return replace(self.first, length=length, width=span(self.first.width, self.rows, self.kerf))
 
     def turned(self) -> "Block":
         return Block(self.line, self.first.turned(), self.rows, self.columns, self.kerf)
 
     def parts(self) -> Iterator[Rectangle]:
         first = self.first
-        for row in range(self.rows):
-            for column in range(self.columns):
-                x, y = (
-                    first.x + column * (first.length + self.kerf),
-                    first.y + row * (first.width + self.kerf),
-                )
-                yield replace(first, x=x, y=y)
+        along, across = first.length + self.kerf, first.width + self.kerf
+        for row, column in product(range(self.rows), range(self.columns)):
+            yield replace(first, x=first.x + column * along, y=first.y + row * across)
 
 
 @dataclass(frozen=True)

@@ -188,11 +188,8 @@ def _stacks(plan: Plan, standing: Mapping[str, int]) -> list[StackBar]:
             else:
                 waited = standing.get(name) == station and station not in holder
                 latest[name] = len(stacks)
-                stacks.append(
-                    StackBar(
-                        name, station, plan.runs[0].start if waited else run.start, run.end, None, late=False
-                    )
-                )
+                start = plan.runs[0].start if waited else run.start
+                stacks.append(StackBar(name, station, start, run.end, None, late=False))
         holder |= arriving
     for line in plan.lines:
         if line.due and line.name in latest:

@@ -56,9 +56,5 @@ def configure(process: str, file: IO[str] | None = None) -> None:
 
 def _mask_secrets(_: Any, __: str, entry: EventDict) -> EventDict:
     """Nothing of ours logs a secret; this is for what libraries put in their messages."""
-    return {
-        key: _SECRET.sub(lambda found: f"{found[1] or found[2]}***", value)
-        if isinstance(value, str)
-        else value
-        for key, value in entry.items()
-    }
+    texts = {key: value for key, value in entry.items() if isinstance(value, str)}
+    return {**entry, **{key: _SECRET.sub(r"\1\2***", text) for key, text in texts.items()}}

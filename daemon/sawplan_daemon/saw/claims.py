@@ -96,16 +96,12 @@ class Claims:
                 refusal = http_client.refusal_in(answer)
                 if refusal and answer.status_code in (401, 403):
                     raise SawplanError(f"The daemon refused this saw's token: {refusal['message']}")
-                # A missing route is a wrong address, or a proxy that rewrites the path.
-                if (
-                    refusal
-                    and answer.is_client_error
-                    and not refusal["message"].startswith("There is no route")
-                ):
-                    return JobRefusal(refusal["code"], refusal["message"])
                 trouble = (
                     refusal["message"] if refusal else f"HTTP {answer.status_code}, and not from Sawplan"
                 )
+                # A missing route is a wrong address, or a proxy that rewrites the path.
+                if refusal and answer.is_client_error and not trouble.startswith("There is no route"):
+                    return JobRefusal(refusal["code"], refusal["message"])
             if trouble != last_trouble:
                 log.warning("daemon_unavailable", path=path, error=trouble)
             last_trouble = trouble

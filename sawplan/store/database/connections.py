@@ -6,7 +6,7 @@ outside them, and so no rule about jobs or stations has to reason about interlea
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import lru_cache
 from json import loads
 from typing import Self
@@ -51,6 +51,10 @@ class Transaction:
         """Whether a wait of `seconds` can end so late only because the clock has been set back since."""
         # With a margin, since a reader may see a wait that began just after its own `now`.
         return (end - self.now).total_seconds() > 1.5 * seconds
+
+    def is_over(self, since: datetime | None, wait: timedelta) -> bool:
+        """Whether a wait has begun and ended. A clock that has been set back must not make it longer."""
+        return since is not None and abs(self.now - since) >= wait
 
     def reread_settings(self) -> None:
         self._settings = None

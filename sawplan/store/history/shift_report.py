@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import or_, select
@@ -78,15 +78,14 @@ def next_start(tx: Transaction, report: ShiftReport) -> datetime | None:
 def _shifts(calendar: Calendar, moment: datetime, step: int) -> Iterator[tuple[datetime, datetime]]:
     """Those that begin after the moment, in order; or with a step of -1, the others, latest first."""
     zone = ZoneInfo(calendar.timezone)
+
+    def on(day: date, clock: time) -> datetime:
+        return datetime.combine(day, clock, zone).astimezone(UTC)
+
     for offset in range(_LONGEST_SHUTDOWN_DAYS):
         day = moment.astimezone(zone).date() + timedelta(days=step * offset)
         spans = [
-            (
-                datetime.combine(day, shift.start, zone).astimezone(UTC),
-                datetime.combine(day + timedelta(days=shift.end <= shift.start), shift.end, zone).astimezone(
-                    UTC
-                ),
-            )
+            (on(day, shift.start), on(day + timedelta(days=shift.end <= shift.start), shift.end))
             for shift in calendar.shifts or _WHOLE_DAYS
             if day.weekday() in shift.days and day not in calendar.holidays
         ]

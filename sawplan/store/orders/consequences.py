@@ -60,9 +60,8 @@ def _what_changed(before: LineState, after: LineState) -> str:
     }
     if after.status != "open":
         return ended[after.status]
-    if after.quantity != before.quantity and _demand(replace(after, quantity=before.quantity)) == _demand(
-        before
-    ):
+    as_many = replace(after, quantity=before.quantity)
+    if after.quantity != before.quantity and _demand(as_many) == _demand(before):
         return phrase("its quantity is now %(count)s", count=figure(after.quantity or 0))
     if _demand(after) != _demand(before):
         return phrase("its size, grain, material or saw is different")

@@ -5,10 +5,10 @@ whether or not the daemon has seen it. Events that prove to have changed nothing
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from operator import attrgetter
 
 from sqlalchemy import exists, func, insert, literal, select, update
@@ -77,7 +77,7 @@ def catch_up(tx: Transaction, afresh: bool = False) -> list[int]:
         kept = _take_in(tx)
     if work.unanswered_deletes:
         missing = [
-            state for state in lines.where(tx, _UNDECIDED) if _over(tx, state.missing_since, _pause(tx))
+            state for state in lines.where(tx, _UNDECIDED) if tx.is_over(state.missing_since, _pause(tx))
         ]
         _follow(tx, _News({state.name: [] for state in missing}))
     if work.gone_for_good:
@@ -138,17 +138,12 @@ def _work(tx: Transaction) -> _Work:
     fault, unhandled, undecided, missing, mirrored = tx.execute(_OUTLOOK).one()
     if fault:
         return _Work()
-    unanswered = undecided is not None and _over(tx, undecided, _pause(tx))
-    return _Work(bool(unhandled), unanswered, _over(tx, missing, RETURN_TIME), mirrored is False)
+    unanswered = undecided is not None and tx.is_over(undecided, _pause(tx))
+    return _Work(bool(unhandled), unanswered, tx.is_over(missing, RETURN_TIME), mirrored is False)
 
 
 def _pause(tx: Transaction) -> timedelta:
     return timedelta(seconds=tx.settings.daemon.reload_seconds)
-
-
-def _over(tx: Transaction, since: datetime | None, span: timedelta) -> bool:
-    """A clock that has been set back must not make the wait longer."""
-    return since is not None and abs(tx.now - since) >= span
 
 
 def _write_events_of_a_reload(tx: Transaction) -> None:
@@ -181,7 +176,7 @@ def _write_events_of_a_reload(tx: Transaction) -> None:
 def _give_up_waiting(tx: Transaction) -> None:
     """Rows that have not come back in time lose their stations, and their names may be used again."""
     gone = lines.where(tx, _MISSING, _line.status == "deleted")
-    gone = [state for state in gone if _over(tx, state.missing_since, RETURN_TIME)]
+    gone = [state for state in gone if tx.is_over(state.missing_since, RETURN_TIME)]
     lines.save(tx, [replace(state, missing_since=None, removed_by=None, station=None) for state in gone])
     for saw in {state.saw for state in gone if state.saw and state.station}:
         tx.touched.plan(saw)
@@ -297,7 +292,7 @@ def _judge_missing(
         state = replace(state, missing_since=state.missing_since or tx.now, removed_by=deletions[-1].actor)
         undecided = reloading and state.awaited
     else:
-        undecided = not (readable and _over(tx, state.missing_since, _pause(tx)))
+        undecided = not (readable and tx.is_over(state.missing_since, _pause(tx)))
     return judge.without_row(state) if undecided else judge.as_deleted(state)
 
 
@@ -322,14 +317,11 @@ def _echoes(before: LineState, after: LineState, history: Sequence[RowEvent]) ->
 def _mirror(tx: Transaction) -> None:
     """Show each line's status in order_lines. A row that another program has locked waits for next time."""
     for batch in lines.batches(lines.where(tx, ~_line.mirrored)):
-        states: Mapping[str, LineState] = {state.name: state for state in batch}
+        states = {state.name: state for state in batch}
         rows = order_rows.named(tx, states, lock=True)
         # What another program has written since the events were read is newer than these verdicts.
-        newer = (
-            set()
-            if tx.on_sqlite
-            else set(tx.execute(select(_event.line).where(UNHANDLED_OF_ORDERS)).scalars())
-        )
+        unread = select(_event.line).where(UNHANDLED_OF_ORDERS)
+        newer = set() if tx.on_sqlite else set(tx.execute(unread).scalars())
         reached = [row for name, row in rows.items() if name not in newer]
         order_rows.show(
             tx, [(row, _shown(row, states[row.name]), states[row.name].reason) for row in reached]

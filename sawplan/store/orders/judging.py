@@ -111,11 +111,8 @@ class Judge:
     def without_row(self, state: LineState) -> LineState:
         """By what was last accepted, while nobody can say whether the row is there."""
         after = self._concluded(state, state, state.reason if state.status == "rejected" else None)
-        return (
-            after
-            if (after.status, after.reason) == (state.status, state.reason)
-            else replace(after, mirrored=False)
-        )
+        same = (after.status, after.reason) == (state.status, state.reason)
+        return after if same else replace(after, mirrored=False)
 
     def as_deleted(self, state: LineState) -> LineState:
         after = replace(state, order_id=None, status="deleted", reason=None, mirrored=True)

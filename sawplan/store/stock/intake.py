@@ -65,18 +65,14 @@ def catch_up(tx: Transaction, afresh: bool = False) -> list[int]:
     recorded = _take_in(tx) if written else []
     if gone_for_good:
         for state in boards.where(tx, _board.missing_since.is_not(None)).values():
-            if _long_ago(tx, state.missing_since):
+            if tx.is_over(state.missing_since, RETURN_TIME):
                 boards.save(tx, replace(state, written=None, missing_since=None))
     return recorded
 
 
 def _work(tx: Transaction) -> tuple[bool, bool]:
     fault, unhandled, missing_since = tx.execute(_OUTLOOK).one()
-    return (False, False) if fault else (bool(unhandled), _long_ago(tx, missing_since))
-
-
-def _long_ago(tx: Transaction, moment: datetime | None) -> bool:
-    return moment is not None and abs(tx.now - moment) >= RETURN_TIME
+    return (False, False) if fault else (bool(unhandled), tx.is_over(missing_since, RETURN_TIME))
 
 
 def _take_in(tx: Transaction) -> list[int]:
@@ -152,7 +148,7 @@ def _note_rejections(tx: Transaction, reasons: Mapping[str, str], present: set[s
     """One event for each new reason. A bad row that is only reloaded is remembered, and makes none."""
     recorded, known = [], {row.name: row for row in tx.execute(select(rejected_counts))}
     for name, row in known.items():
-        if name in present or _long_ago(tx, row.missing_since):
+        if name in present or tx.is_over(row.missing_since, RETURN_TIME):
             if (reasons.get(name), None) != (row.reason, row.missing_since):
                 tx.execute(delete(rejected_counts).filter_by(name=name))
         elif not row.missing_since:

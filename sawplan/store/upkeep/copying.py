@@ -5,7 +5,6 @@ from typing import Any
 
 from sqlalchemy import (
     JSON,
-    Column,
     ColumnElement,
     Select,
     Table,
@@ -112,7 +111,7 @@ def _empty(tx: Transaction, tables: list[Table]) -> None:
 
 def _number_on(tx: Transaction, numbered: Table) -> None:
     """PostgreSQL's counter does not follow ids that it was given."""
-    key: Column[Any] | None = numbered.autoincrement_column
+    key = numbered.autoincrement_column
     if key is None or key.name not in _column_names(tx, numbered):
         return
     if counter := tx.execute(select(func.pg_get_serial_sequence(numbered.name, key.name))).scalar():

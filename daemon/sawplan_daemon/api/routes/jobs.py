@@ -42,7 +42,7 @@ class JobJson(RunJson):
     """Part pallets of other lines that must be taken off its stations before it is cut."""
 
 
-_JOB_JSON = TypeAdapter(JobJson)
+_JOBS_JSON = TypeAdapter(list[JobJson])
 
 
 class Claim(Body):
@@ -74,12 +74,7 @@ def list_jobs(
     require_own_saw(who, saw)
     with database.read() as tx:
         page = listings.job_page(tx, saw, set(state), line, cursor, limit)
-        waiting = {job.saw for job in page.items if not job.finished_at}
-        in_the_way = {job: found for each in waiting for job, found in queues.to_take_off(tx, each).items()}
-        described = jobs.described_lines(tx, page.items)
-    return Page(
-        [_shaped(job, described[job.id], in_the_way.get(job.id, [])) for job in page.items], page.next
-    )
+        return Page(_each_as_json(tx, page.items), page.next)
 
 
 @router.get("/{id}")
@@ -155,10 +150,12 @@ def _own(tx: Transaction, who: Identity, job_id: int) -> jobs.Job:
 
 
 def _as_json(tx: Transaction, job: jobs.Job) -> JobJson:
-    take_off = [] if job.finished_at else queues.to_take_off(tx, job.saw).get(job.id, [])
-    return _shaped(job, jobs.described_lines(tx, [job])[job.id], take_off)
+    return _each_as_json(tx, [job])[0]
 
 
-def _shaped(job: jobs.Job, lines: list[DescribedLineJson], take_off: list[pallets.Pallet]) -> JobJson:
+def _each_as_json(tx: Transaction, found: list[jobs.Job]) -> list[JobJson]:
+    waiting, lines = {job.saw for job in found if not job.finished_at}, jobs.described_lines(tx, found)
+    take_off = {job: there for saw in waiting for job, there in queues.to_take_off(tx, saw).items()}
+    more = {job.id: {"lines": lines[job.id], "take_off": take_off.get(job.id, [])} for job in found}
     # The shape takes only its own keys, so the saw's claim key is not among them.
-    return _JOB_JSON.validate_python(vars(job) | job.body | {"lines": lines, "take_off": take_off})
+    return _JOBS_JSON.validate_python([vars(job) | job.body | more[job.id] for job in found])

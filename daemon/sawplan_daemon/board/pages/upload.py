@@ -39,10 +39,8 @@ def preview(
     """The API's preview as a piece of the page."""
     seen = preview_file(who, database, options, content)
     with database.read() as tx:
-        write, materials = (
-            Formatter(language_of(request), tx.settings.zone, tx.now),
-            list(tx.settings.materials),
-        )
+        write = Formatter(language_of(request), tx.settings.zone, tx.now)
+        materials = list(tx.settings.materials)
     return rendering.render(
         request,
         "upload_preview.html",
