@@ -19,7 +19,6 @@ from multiprocessing.connection import Connection
 
 from benchmarks import live
 from sawplan_daemon.supervise.ports import LOOPBACK
-from tests.support import releases
 from tests.support.plant import Plant
 from tests.support.servers import eventually
 
@@ -117,11 +116,9 @@ def main() -> bool:
     parser.add_argument("--boards", type=int, default=100)
     parser.add_argument("--idle", type=int, default=500, help="connections")
     parser.add_argument("--rounds", type=int, default=12, help="each of 25 quiet claims and 25 crowded ones")
-    parser.add_argument("--release", action="store_true", help="measure the last release instead")
     options = parser.parse_args()
     draw, quiet, busy, polls = random.Random(1), [], [], []
-    source = releases.checkout() if options.release else None
-    with live.plant(options.database, "planning.improve_seconds = 0", source) as plant:
+    with live.plant(options, "planning.improve_seconds = 0") as plant:
         live.load(plant.open("replan"), live.book("dated-200"))
         wanted = [{"name": f"board-{number}", "role": "operator"} for number in range(options.boards)]
         tokens = [plant.http.post("/api/tokens", json=token).json()["token"] for token in wanted]

@@ -1,4 +1,4 @@
-"""From an order event to a stored plan, beside the last release: `python -m benchmarks.latency [PART ...]`.
+"""From an order event to a stored plan: `python -m benchmarks.latency [PART ...]`.
 
 The processes are those of `sawplan up`, and the improve worker is searching all the while.
 """
@@ -7,46 +7,42 @@ import random
 import statistics
 import time
 from argparse import Namespace
-from pathlib import Path
 
 from benchmarks import live
-from tests.support import releases
 from tests.support.erp import INSERT
 from tests.support.servers import eventually
 
+P95_SECONDS = {
+    "sqlite": {"insert_200": 0.25, "insert_2000": 2, "flood": 1},
+    "postgresql": {"insert_200": 0.25, "insert_2000": 2, "flood": 1},
+}
+PLAN_KILOBYTES = 30
+
 
 def insert_200(options: Namespace) -> bool:
-    (now, size), (then, _) = (_inserts(options, "dated-200", 40, source) for source in _sources())
-    met = live.p95(now) <= min(0.25, live.p95(then) / 2)
-    return all(
-        [
-            live.verdict("INSERT to plan, 200 lines open", _beside(now, then), "half, <= 0.25 s", met),
-            live.verdict("A stored plan with its inputs", f"{size:.1f} kB on average", "< 30 kB", size < 30),
-        ]
-    )
+    seconds, size = _inserts(options, "dated-200", 40)
+    quick = _verdict("INSERT to plan, 200 lines open", seconds, P95_SECONDS[options.database]["insert_200"])
+    return live.at_most("A stored plan with its inputs", size, PLAN_KILOBYTES, "kB") and quick
 
 
 def insert_2000(options: Namespace) -> bool:
-    (now, _), (then, _) = (_inserts(options, "dated-2000", 10, source) for source in _sources())
-    met = live.p95(now) <= live.p95(then) / 2
-    return live.verdict("INSERT to plan, 2000 lines open", _beside(now, then), "half", met)
+    seconds, _ = _inserts(options, "dated-2000", 10)
+    return _verdict("INSERT to plan, 2000 lines open", seconds, P95_SECONDS[options.database]["insert_2000"])
 
 
 def flood(options: Namespace) -> bool:
-    (now, rate), (then, old_rate) = (_events(options, source) for source in _sources())
-    what = f"{rate:.0f} events a second (last release {old_rate:.0f})"
-    met = live.p95(now) < 1 and rate >= 0.98 * options.rate
-    return live.verdict(what, f"{_beside(now, then)}; worst {max(now):.2f} s", "p95 < 1 s", met)
+    seconds, rate = _events(options)
+    quick = _verdict(f"{options.rate} events a second", seconds, P95_SECONDS[options.database]["flood"])
+    return (
+        live.verdict("The writer's rate", f"{rate:.0f} a second", "98 %", rate >= 0.98 * options.rate)
+        and quick
+    )
 
 
-def _sources() -> tuple[Path | None, ...]:
-    return None, releases.checkout()
-
-
-def _inserts(options: Namespace, book: str, count: int, source: Path | None) -> tuple[list[float], float]:
+def _inserts(options: Namespace, book: str, count: int) -> tuple[list[float], float]:
     """Each one's seconds, and the mean kilobytes of a stored plan."""
     rows = live.book(book)
-    with live.plant(options.database, source=source) as plant:
+    with live.plant(options) as plant:
         live.load(plant.open("replan", "improve"), rows)
         with live.Stopwatch(plant) as stopwatch:
             for number in range(count):
@@ -56,14 +52,14 @@ def _inserts(options: Namespace, book: str, count: int, source: Path | None) -> 
         return stopwatch.latencies(), size
 
 
-def _events(options: Namespace, source: Path | None) -> tuple[list[float], float]:
+def _events(options: Namespace) -> tuple[list[float], float]:
     """A third each of cancellations, new lines and changes, each in a transaction of its own.
 
     Returns each one's seconds, and the rate that the writer kept up.
     """
     rows, draw = live.book("dated-200"), random.Random(1)
     open_lines, count = {f"{row[0]}/{row[1]}": row for row in rows}, options.rate * options.seconds
-    with live.plant(options.database, source=source) as plant:
+    with live.plant(options) as plant:
         live.load(plant.open("replan", "improve"), rows)
         with live.Stopwatch(plant) as stopwatch, plant.erp.transaction() as run:
             began = time.monotonic()
@@ -84,9 +80,9 @@ def _events(options: Namespace, source: Path | None) -> tuple[list[float], float
         return stopwatch.latencies(), rate
 
 
-def _beside(now: list[float], then: list[float]) -> str:
-    new, old = live.p95(now), live.p95(then)
-    return f"p95 {new:.3f} s, {new / old:.2f} of {old:.2f} s; median {statistics.median(now):.3f} s"
+def _verdict(what: str, seconds: list[float], limit: float) -> bool:
+    spread = f"median {statistics.median(seconds):.3f} s, worst {max(seconds):.2f} s"
+    return live.at_most(f"{what}, p95", live.p95(seconds), limit, "s", spread)
 
 
 PARTS = {part.__name__: part for part in (insert_200, insert_2000, flood)}

@@ -11,6 +11,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from threading import Event, Thread
 
+from tests.support import releases
 from tests.support.paths import BOOKS
 from tests.support.plant import Plant
 from tests.support.servers import PostgresServer, RedisServer, eventually
@@ -22,6 +23,7 @@ DATABASES = ("sqlite", "postgresql")
 def parser(description: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     parser.add_argument("--database", choices=DATABASES, default="sqlite")
+    parser.add_argument("--release", action="store_true", help="run the last release's daemon and workers")
     return parser
 
 
@@ -36,15 +38,16 @@ def run_parts(parser: argparse.ArgumentParser, parts: Mapping[str, Callable[...,
 
 
 @contextmanager
-def plant(database: str, settings: str = "", source: Path | None = None) -> Iterator[Plant]:
+def plant(options: argparse.Namespace, settings: str = "") -> Iterator[Plant]:
     """Not yet opened. Both databases write through to the disk, as they do in production."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         url = f"sqlite:///{folder / 'sawplan.db'}"
-        if database == "postgresql":
+        if options.database == "postgresql":
             stack.callback((postgres := PostgresServer(durable=True)).close)
             url = postgres.new_database()
         stack.callback((redis := RedisServer(folder / "redis")).kill)
+        source = releases.checkout() if options.release else None
         yield stack.enter_context(Plant(folder, url, redis.url, settings, source))
 
 
@@ -110,6 +113,10 @@ def p95(values: Sequence[float]) -> float:
     return statistics.quantiles(values, n=20, method="inclusive")[-1]
 
 
-def verdict(what: str, measured: str, target: str, met: bool) -> bool:
-    print(f"{what:<46} {measured:<52} target {target:<14} {'met' if met else 'MISSED'}", flush=True)
+def verdict(what: str, measured: str, limit: str, met: bool) -> bool:
+    print(f"{what:<46} {measured:<52} limit {limit:<14} {'met' if met else 'MISSED'}", flush=True)
     return met
+
+
+def at_most(what: str, figure: float, limit: float, unit: str, more: str = "") -> bool:
+    return verdict(what, f"{figure:.3g} {unit}{more and '; '}{more}", f"{limit:g} {unit}", figure <= limit)

@@ -15,7 +15,7 @@ NO_SEARCH = "planning.improve_seconds = 0\n"
 
 
 def burst(options: Namespace) -> bool:
-    with live.plant(options.database, NO_SEARCH) as plant:
+    with live.plant(options, NO_SEARCH) as plant:
         live.load(plant.open("replan", "replan"), live.book("dated-2000")[:1000])
         eventually(
             lambda: not plant.erp.run("SELECT 1 FROM tasks WHERE wanted OR worker IS NOT NULL"), "rest"
@@ -29,7 +29,7 @@ def memory(options: Namespace) -> bool:
     rows = [
         (f"S{saw}", row[1], f"M{saw}", *row[3:]) for saw in range(8) for row in live.book("case-study")[:4]
     ]
-    with live.plant(options.database, NO_SEARCH + saws(8)) as plant:
+    with live.plant(options, NO_SEARCH + saws(8)) as plant:
         live.load(plant.open("replan", "replan"), rows)
         sizes = []
         for goal in (options.replans // 5, options.replans):
@@ -44,7 +44,7 @@ def memory(options: Namespace) -> bool:
 
 
 def history(options: Namespace) -> bool:
-    with live.plant(options.database, NO_SEARCH) as plant:
+    with live.plant(options, NO_SEARCH) as plant:
         live.load(plant.open("replan"), live.book("dated-200"))
         before = replan_seconds(plant, 15)
         add_finished_lines(plant.erp, options.history)
@@ -61,7 +61,7 @@ def parallel(options: Namespace) -> bool:
     """Each round changes a line on all four saws at once, and ends when the last is planned."""
     book = live.book("dated-2000")[:500]
     rows = [(f"S{saw}", str(n), f"M{saw}", *row[3:]) for saw in range(4) for n, row in enumerate(book)]
-    with live.plant(options.database, NO_SEARCH + saws(4)) as plant:
+    with live.plant(options, NO_SEARCH + saws(4)) as plant:
         live.load(plant.open("replan"), rows)
         last_lines = f"line_no = '{len(book) - 1}'"
         one = replan_seconds(plant, 7, last_lines)

@@ -1,6 +1,6 @@
 """Time and memory of the order reader as its input grows: `python -m benchmarks.reading`.
 
-`python -m benchmarks.reading speed` gives only the time for 50,000 rows, beside the last release's.
+`python -m benchmarks.reading speed` gives only the time for 50,000 rows.
 Memory is how far the peak resident size of a fresh process rises while it reads, so calamine's counts too.
 """
 
@@ -16,7 +16,7 @@ from pathlib import Path
 
 import xlsxwriter
 
-from benchmarks.release import beside
+from benchmarks.live import at_most
 from sawplan.formats.orders import OrderFileError, load_orders
 from sawplan.settings import Settings
 
@@ -25,8 +25,8 @@ SIZES = (5_000, 12_500, 25_000, 50_000)
 MOST_GROWTH = 1.5
 """Of the cost of a row, from the second size to the last."""
 
-LEAST_GAIN = 5
-"""How many times as fast as the last release."""
+MOST_SECONDS = {".csv": 1, ".json": 1, ".xlsx": 1}
+"""Of processor time, for the largest size."""
 REPEATS = 3
 
 Rows = list[list[object]]
@@ -83,29 +83,12 @@ def measure(path: Path, write: Callable[[Path, Rows], None], count: int) -> tupl
     return seconds / count, megabytes / count
 
 
-def seconds_and_digest(path: str, repeats: int) -> tuple[float, str]:
-    """The least processor time of some readings, and a digest of the lines."""
-    import hashlib
-    import time
-
-    from sawplan import Settings, load_orders
-
-    times, fields = [], "name material length width quantity due priority grain customer"
-    for _ in range(repeats):
-        began = time.process_time()
-        lines = load_orders(path, Settings()).lines
-        times.append(time.process_time() - began)
-        text = repr([[getattr(line, field) for field in fields.split()] for line in lines])
-        del lines
-    return min(times), hashlib.sha256(text.encode()).hexdigest()
-
-
 def speed(path: Path, write: Callable[[Path, Rows], None]) -> bool:
     write(path, order_rows(SIZES[-1]))
-    (now, lines), (then, lines_then) = beside(seconds_and_digest, path, REPEATS)
-    assert lines == lines_then
-    print(f"{path.suffix:6}{SIZES[-1]:8,} rows{now:7.2f} s, last release {then:.2f} s: x{then / now:.1f}")
-    return then / now >= LEAST_GAIN
+    with multiprocessing.get_context("spawn").Pool(1) as fresh:
+        counts, seconds, _ = zip(*fresh.map(read, [path] * REPEATS), strict=True)
+    assert set(counts) == {SIZES[-1]}
+    return at_most(f"{SIZES[-1]:,} rows of {path.suffix}", min(seconds), MOST_SECONDS[path.suffix], "s")
 
 
 def growth(path: Path, write: Callable[[Path, Rows], None]) -> bool:

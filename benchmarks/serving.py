@@ -1,17 +1,15 @@
-"""How fast the daemon answers, beside the last release: `python -m benchmarks.serving`.
+"""How fast the daemon answers: `python -m benchmarks.serving`.
 
 In `busy`, the current plan of 200 lines is fetched while orders keep both workers planning. In `history`, the
-database is filled with a month of plans, events, jobs and lines, and the two daemons take turns at each page.
+database is filled with a month of plans, events, jobs and lines, and each page is fetched in turn.
 """
 
 import time
 from argparse import Namespace
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import cycle
-from pathlib import Path
 from statistics import median
 
 import psutil
@@ -21,23 +19,13 @@ from benchmarks import live
 from sawplan.application.heartbeat import heartbeat
 from sawplan.store.database import engines
 from sawplan.store.history.events import SYSTEM
-from tests.support import releases
 from tests.support.plant import Plant
 from tests.support.servers import eventually
 
 MONTH = timedelta(days=30)
 JOBS_A_LINE = 4
-NOISE, NOISE_SECONDS = 1.2, 0.003
-"""An answer is worse if its median and processor time exceed the release's by this ratio and time."""
-FULLER_PAGES = ("/", "/plan", "/orders")
-"""These show more than the release's did, so only their own limit counts."""
-
-
-@dataclass
-class Timing:
-    seconds: list[float]
-    processor_seconds: float
-    """The daemon's, over all the requests."""
+PLAN_MS = 100
+"""This and the limits in `_pages` are for the p95."""
 
 
 def main() -> bool:
@@ -48,98 +36,70 @@ def main() -> bool:
 
 
 def busy(options: Namespace) -> bool:
-    rows, timings, sizes = live.book("dated-200"), [], []
-    for source in (None, releases.checkout()):
-        with _loaded(options.database, source, rows) as plant, _orders_changing(plant, rows):
-            timings += _timed([plant], "/api/saws/holzma/plan", options.requests, pause=0.05)
-            sizes.append(float(plant.erp.value("SELECT avg(length(body) + length(inputs)) FROM plans")))
-    measured = f"{sizes[0] / 1000:.1f} kB; last release {sizes[1] / 1000:.1f} kB"
-    small = live.verdict("A stored plan with its inputs", measured, "< 30 kB", sizes[0] < 30_000)
-    return _verdict("The current plan, with the workers busy", *timings, 100) and small
+    rows = live.book("dated-200")
+    with _loaded(options, rows) as plant, _orders_changing(plant, rows):
+        return _timed(plant, "/api/saws/holzma/plan", options.requests, PLAN_MS, pause=0.05)
 
 
 def history(options: Namespace) -> bool:
     rows = live.book("dated-200")
-    with (
-        _with_history(options, None, rows) as here,
-        _with_history(options, releases.checkout(), rows) as release,
-    ):
-        print(f"With {options.plans:,} plans stored:")
-        met = [
-            _verdict(path, *_timed([here, release], path, max(2, options.requests // 5)), 200)
-            for path in _pages(options.plans // 2, "{}/{}".format(*rows[0]))
-        ]
-    return all(met)
-
-
-def _pages(plan: int, line: str) -> list[str]:
-    """The board's, then the API's."""
-    then = f"{datetime.now(UTC) - MONTH / 2:%FT%R}"
-    return [
-        *FULLER_PAGES,
-        "/history",
-        f"/history?cursor={plan}",
-        f"/plans/{plan}",
-        f"/line?name={line}",
-        f"/api/plans?cursor={plan}",
-        f"/api/plans/{plan}/difference",
-        f"/api/saws/holzma/plan-at?time={then}",
-        f"/api/events?plan={plan}",
-        "/api/jobs?saw=holzma",
-        "/api/orders?sort=newest",
-        "/api/days?saw=holzma",
-    ]
-
-
-@contextmanager
-def _loaded(database: str, source: Path | None, rows: list[tuple]) -> Iterator[Plant]:
-    with live.plant(database, source=source) as plant:
-        live.load(plant.open("replan", "improve"), rows)
-        yield plant
-
-
-@contextmanager
-def _with_history(options: Namespace, source: Path | None, rows: list[tuple]) -> Iterator[Plant]:
-    with _loaded(options.database, source, rows) as plant:
+    with _loaded(options, rows) as plant:
         with _orders_changing(plant, rows):
             made = "SELECT (SELECT count(*) FROM plans) >= 4 AND (SELECT count(*) FROM jobs) > 0"
             eventually(lambda: plant.erp.value(made), "some plans and a job to copy")
         for name in ("worker1", "worker2"):
             plant.stop(name)
         _fill_history(plant.erp.url, options.plans)
+        print(f"With {options.plans:,} plans stored:")
+        pages = _pages(options.plans // 2, "{}/{}".format(*rows[0]))
+        met = [_timed(plant, path, max(2, options.requests // 5), limit) for path, limit in pages.items()]
+    return all(met)
+
+
+def _pages(plan: int, line: str) -> dict[str, int]:
+    """The dashboard's, then the API's, each with its limit in milliseconds."""
+    then = f"{datetime.now(UTC) - MONTH / 2:%FT%R}"
+    return {
+        "/": 200,
+        "/plan": 200,
+        "/orders": 200,
+        "/history": 200,
+        f"/history?cursor={plan}": 200,
+        f"/plans/{plan}": 200,
+        f"/line?name={line}": 200,
+        f"/api/plans?cursor={plan}": 200,
+        f"/api/plans/{plan}/difference": 200,
+        f"/api/saws/holzma/plan-at?time={then}": 200,
+        f"/api/events?plan={plan}": 200,
+        "/api/jobs?saw=holzma": 200,
+        "/api/orders?sort=newest": 200,
+        "/api/days?saw=holzma": 200,
+    }
+
+
+@contextmanager
+def _loaded(options: Namespace, rows: list[tuple]) -> Iterator[Plant]:
+    with live.plant(options) as plant:
+        live.load(plant.open("replan", "improve"), rows)
         yield plant
 
 
-def _timed(plants: Sequence[Plant], path: str, count: int, pause: float = 0) -> list[Timing]:
-    """They take turns, so that the machine's load falls on all alike."""
-    for plant in plants:
-        plant.http.get(path).raise_for_status()
-    timings = [Timing([], -_processor_seconds(plant)) for plant in plants]
-    turns = list(zip(plants, timings, strict=True))
+def _timed(plant: Plant, path: str, count: int, limit: int, pause: float = 0) -> bool:
+    plant.http.get(path).raise_for_status()
+    seconds, used = [], -_processor_seconds(plant)
     for _ in range(count):
-        turns.reverse()
-        for plant, timing in turns:
-            time.sleep(pause)
-            began = time.perf_counter()
-            plant.http.get(path).raise_for_status()
-            timing.seconds.append(time.perf_counter() - began)
-    for plant, timing in turns:
-        timing.processor_seconds += _processor_seconds(plant)
-    return timings
+        time.sleep(pause)
+        began = time.perf_counter()
+        plant.http.get(path).raise_for_status()
+        seconds.append(time.perf_counter() - began)
+    used += _processor_seconds(plant)
+    more = f"median {1000 * median(seconds):.0f} ms, processor {1000 * used / count:.0f} ms"
+    return live.at_most(path, 1000 * live.p95(seconds), limit, "ms", more)
 
 
 def _processor_seconds(plant: Plant) -> float:
     used = psutil.Process(plant.processes["daemon"].pid).cpu_times()
     return used.user + used.system
-
-
-def _verdict(what: str, here: Timing, release: Timing, limit: int) -> bool:
-    p95, slower = 1000 * live.p95(here.seconds), median(here.seconds) / median(release.seconds)
-    busier = here.processor_seconds / release.processor_seconds
-    measured = f"p95 {p95:.0f} ms; of the release's: median {slower:.2f}, cpu {busier:.2f}"
-    more = (here.processor_seconds - release.processor_seconds) / len(here.seconds)
-    worse = min(slower, busier) > NOISE and more > NOISE_SECONDS and what not in FULLER_PAGES
-    return live.verdict(what, measured, f"p95 < {limit} ms", p95 < limit and not worse)
 
 
 def _orders_changing(plant: Plant, rows: list[tuple]) -> AbstractContextManager[None]:

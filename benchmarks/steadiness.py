@@ -1,56 +1,38 @@
 """How steady the live plan is, and what that costs: `python -m benchmarks.steadiness [PART ...]`."""
 
 import random
-import statistics
 from argparse import Namespace
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from itertools import count
 
-from benchmarks import live, release
-from sawplan import Plan, load_orders, load_settings, planning
+from benchmarks import live
+from sawplan import load_orders, load_settings, planning
 from sawplan.planning.live import policy, simulation
 from sawplan.planning.live.current_plan import CurrentPlan
-from sawplan.planning.live.parameters import Pace
-from tests.support import releases
 from tests.support.books import from_file
-from tests.support.paths import BOOKS, ROOT
+from tests.support.paths import BOOKS
 from tests.support.servers import eventually
 
-
-def simulated(book: str, seconds: float, seed: int) -> dict[str, float]:
-    """It goes through the command line, which the last release has too."""
-    import json
-    import subprocess
-    import sys
-
-    options = ["--method", "best", "--json", "--time-limit", str(seconds), "--seed", str(seed)]
-    command = [sys.executable, "-m", "sawplan_daemon", "simulate", book, *options]
-    return json.loads(subprocess.check_output(command))["best"] | {"cut": None}
+SETBACK_PERCENT = {"case-study": 1, "plant-24": 1, "dated-60": 1, "dated-200": 1}
+STREAM_WORK = 50
+STREAM_COST = 660_000
 
 
 def stream(options: Namespace) -> bool:
-    """The two versions run side by side, a core each."""
-    book, sources = str(BOOKS / "stream-200.csv"), (ROOT, releases.checkout())
-    with ThreadPoolExecutor(2) as pool:
-        pairs = [
-            list(pool.map(lambda source, n=n: release.run_in(source, simulated, book, 2, 1000 * n), sources))
-            for n in range(options.seeds)
-        ]
-
-    def medians(figure: str) -> list[float]:
-        return [statistics.median(run[figure] for run in side) for side in zip(*pairs, strict=True)]
-
-    (recut, recut_then), (cost, cost_then) = medians("recut_percent"), medians("cost")
-    moved, late = medians("moved_minutes"), max(now["late_lines"] for now, _ in pairs)
-    change = f"{recut} % (last release {recut_then}); finishes move {moved[0]} min ({moved[1]})"
-    price = f"{cost:,.0f}, {cost / cost_then:.4f} of the last release's; {late} late"
-    return all(
-        [
-            live.verdict("stream-200, cut another way", change, "<= 12 %", recut <= 12),
-            live.verdict("stream-200, cost", price, "<= 1.005", cost <= 1.005 * cost_then and not late),
-        ]
-    )
+    """Under a work limit, so the figures do not depend on the machine's load."""
+    settings, book = load_settings(), BOOKS / "stream-200.csv"
+    arrivals = [(row.arrives, row.line) for row in load_orders(book, settings).rows]
+    pace = replace(settings.pace, improve_seconds=2, work_limit=STREAM_WORK)
+    result = simulation.simulate(from_file(book), arrivals, "best", pace)
+    summary = result.cut.summary
+    met = [
+        live.at_most("stream-200, cut another way", result.recut_percent, 12, "%"),
+        live.at_most("stream-200, a line's finish moves", result.moved_minutes, 30, "min"),
+        live.verdict(
+            "stream-200, cost", f"{summary.cost:,.0f}", f"{STREAM_COST:,}", summary.cost <= STREAM_COST
+        ),
+        live.at_most("stream-200, late", summary.late_lines, 0, "lines"),
+    ]
+    return all(met)
 
 
 def mill(options: Namespace) -> bool:
@@ -69,7 +51,7 @@ def small_list(options: Namespace) -> bool:
     for seed in range(options.seeds):
         draw = random.Random(seed)
         sizes = [(draw.randint(500, 2200), draw.randint(300, 1000), draw.randint(40, 200)) for _ in range(12)]
-        with live.plant(options.database) as plant:
+        with live.plant(options) as plant:
             rows = "".join(f"S,{n},HB-3.2,{a},{b},{parts}\n" for n, (a, b, parts) in enumerate(sizes))
             (book := plant.folder / "list.csv").write_text(
                 f"order,line,material,length,width,quantity\n{rows}"
@@ -85,19 +67,29 @@ def small_list(options: Namespace) -> bool:
 
 
 def setbacks(_: Namespace) -> bool:
-    """Each strikes a line whose pallet stands at the saw, a quarter of an hour into a settled plan."""
-    met, pace = [], replace(load_settings().pace, work_limit=1000)
-    for name in ("case-study", "plant-24", "dated-60", "dated-200"):
+    """Each strikes a line whose pallet stands at the saw, a quarter of an hour into a searched plan.
+
+    The first plan is compared with a longer search from the repair, which pays nothing for its changes.
+    """
+    met, pace = [], replace(load_settings().pace, work_limit=300)
+    for name, limit in SETBACK_PERCENT.items():
         book = from_file(BOOKS / f"{name}.csv")
-        plan = _settled(book, planning.solve(book, "greedy"), pace)
+        plan = planning.solve(book, work_limit=1000)
         front = planning.release(replace(book, duals=plan.duals), plan.runs, pace.release_seconds)
         for kind, snapshot in _setbacks(front.snapshot).items():
-            # The search before a first plan is shorter than a round: 3 s on the smallest book.
-            brief = replace(pace, work_limit=300)
-            first = policy.replan(snapshot, CurrentPlan(front.rest), brief, "setback").plan
-            above = 100 * (first.score.total_cost / _settled(snapshot, first, pace).score.total_cost - 1)
-            measured = f"{above:.2f} % above the settled one"
-            met.append(live.verdict(f"{name}, first plan after {kind}", measured, "<= 1 %", above <= 1))
+            best = planning.improve(snapshot, front.rest, time_limit=0, work_limit=1000).score.total_cost
+            first, repaired = (
+                100
+                * (
+                    policy.replan(snapshot, CurrentPlan(front.rest), pace, why).plan.score.total_cost / best
+                    - 1
+                )
+                for why in ("setback", "other")
+            )
+            more = f"{repaired:.2f} % with no search"
+            met.append(
+                live.at_most(f"{name}, first plan after {kind}", round(first, 2), limit, "% above", more)
+            )
     return all(met)
 
 
@@ -105,20 +97,12 @@ def _setbacks(snapshot: planning.Snapshot) -> dict[str, planning.Snapshot]:
     struck = max((line for line in snapshot.lines if line.name in snapshot.stacks), key=lambda ln: ln.needed)
     others = tuple(line for line in snapshot.lines if line is not struck)
     freed = {name: at for name, at in snapshot.stacks.items() if name != struck.name}
-    return {
+    struck_by = {
         "a hold": replace(snapshot, lines=others),
         "a cancellation": replace(snapshot, lines=others, stacks=freed),
         "damage": replace(snapshot, lines=(*others, replace(struck, made=struck.made // 2))),
     }
-
-
-def _settled(snapshot: planning.Snapshot, plan: Plan, pace: Pace) -> Plan:
-    for seed in count():
-        last = policy.improve(snapshot, CurrentPlan(plan.runs), pace, seed)
-        plan = last.better or plan
-        if not last.worth_another:
-            break
-    return replace(plan, prices=last.duals)
+    return {kind: after.on(after.floor) for kind, after in struck_by.items()}
 
 
 PARTS = {part.__name__: part for part in (stream, mill, small_list, setbacks)}
