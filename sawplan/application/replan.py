@@ -30,7 +30,7 @@ def replan(database: Database, saw: str, worker: str) -> None:
 
         def follow_up(tx: Transaction) -> list[int]:
             saws.amend(tx, saw, repair_loss=result.repair_loss, greedy_owed=result.greedy_owed)
-            if rules.search_follows(change, result.plan, pace):
+            if result.search_follows:
                 tasks.ask(tx, saw, "improve")
             return release.top_up(tx, saw)
 

@@ -29,8 +29,8 @@ class LiveParams:
     """How much dearer a change is at the front of the plan, as a multiple of its price far ahead."""
     half_life_seconds: float = 7200
     """That extra halves with each such span of sawing."""
-    always_greedy_lines: int = 100
-    """Up to this size the greedy is so quick that every replan tries it."""
+    small_plan_lines: int = 100
+    """Up to this size every replan tries the greedy, and a search that has settled would find no more."""
     greedy_loss: float = 0.01
     """A larger plan tries it once repairs have added this share to its board."""
     few_arrivals: float = 0.1

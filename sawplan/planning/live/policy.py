@@ -20,12 +20,13 @@ from sawplan.planning.model.stopwatch import Stopwatch
 
 @dataclass(frozen=True)
 class Replanned:
-    """A plan, and what `CurrentPlan` will say of it."""
+    """A plan, and the work that it has had and is owed."""
 
     plan: Plan
     repair_loss: float = 0.0
     greedy_owed: bool = False
     searched: bool = False
+    search_follows: bool = False
 
 
 @dataclass(frozen=True)
@@ -67,8 +68,8 @@ def replan(
         seconds = params.search_seconds + params.search_seconds_per_line * len(plan.lines)
         brief = replace(pace, improve_seconds=min(pace.improve_seconds, seconds))
         found = _search(snapshot, result.plan.runs, brief, 0, should_stop, stopwatch)
-        return Replanned(worth_taking(found, result.plan, disturbance), searched=True)
-    return result
+        result = Replanned(worth_taking(found, result.plan, disturbance), searched=True)
+    return replace(result, search_follows=rules.search_follows(change, result.plan, current, pace, params))
 
 
 def improve(

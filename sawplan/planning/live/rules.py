@@ -25,7 +25,7 @@ def as_one(changes: Set[Change]) -> Change:
 
 def greedy_is_quick(plan: Plan, params: LiveParams) -> bool:
     """On a small plan the greedy takes no time, so every replan tries it."""
-    return len(plan.lines) <= params.always_greedy_lines
+    return len(plan.lines) <= params.small_plan_lines
 
 
 def repairs_waste(loss: float, params: LiveParams) -> bool:
@@ -57,6 +57,15 @@ def setback_misleads(
     return not current.runs or losses.by_setback(current.runs, plan.runs, snapshot.duals) > params.search_loss
 
 
-def search_follows(change: Change, plan: Plan, pace: Pace) -> bool:
-    """A saw that merely stands still is replanned all night, with nothing new to search for."""
-    return bool(plan.runs and pace.improve_seconds) and change != "drift"
+def search_follows(change: Change, plan: Plan, current: CurrentPlan, pace: Pace, params: LiveParams) -> bool:
+    """Only where there is something new to search for.
+
+    A saw that stands still is replanned all night. A job that is cut as planned leaves a small plan as the
+    search has settled it, but a large one is never searched through.
+    """
+    unchanged = plan.method == "repair" and not repair_delays(plan, current)
+    if change == "drift" or (
+        change == "progress" and unchanged and len(plan.lines) <= params.small_plan_lines
+    ):
+        return False
+    return bool(plan.runs and pace.improve_seconds)

@@ -72,7 +72,7 @@ class VirtualSaw:
             result = policy.Replanned(solver.repair(snapshot, self.current.runs))
         self._publish(result.plan, self.current)
         self.current = replace(self.current, repair_loss=result.repair_loss, greedy_owed=result.greedy_owed)
-        searching = rules.search_follows(change, result.plan, self._pace)
+        searching = result.search_follows
         self._top_up(searching)
         while searching:
             searching = self._improve()

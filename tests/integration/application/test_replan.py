@@ -96,11 +96,14 @@ def test_jobs_released_meanwhile_leave_the_rest_of_the_plan_as_it_was(shop, monk
 
 
 def test_a_plan_is_published_though_every_attempt_is_overtaken(shop, monkeypatch):
-    def change(turn):
-        shop.erp.run("UPDATE order_lines SET quantity = quantity + 1000")
+    def change(_):
+        if not under_lock:
+            shop.erp.run("UPDATE order_lines SET quantity = quantity + 1000")
 
+    under_lock, heartbeat = [], commit.heartbeat
+    monkeypatch.setattr(commit, "heartbeat", lambda *given: under_lock.append(1) or heartbeat(*given))
     meanwhile(monkeypatch, "replan", change)
-    meanwhile(monkeypatch, "repair", change)
+    meanwhile(monkeypatch, "repair", change, times=20)
     shop.order(line("A/1", quantity=1000))
     assert [plan.lines[0].quantity for plan in stored(shop)] == [3000]
 

@@ -19,7 +19,7 @@ from tests.support.books import from_file, line
 from tests.support.paths import BOOKS
 
 PACE = Pace(release_seconds=900, job_seconds=1200, improve_seconds=1, work_limit=60)
-LARGE = LiveParams(always_greedy_lines=10)
+LARGE = LiveParams(small_plan_lines=10)
 
 
 @pytest.fixture(scope="module")
@@ -156,9 +156,18 @@ def test_several_events_make_one_change(changes, as_one):
     assert rules.as_one(set(changes.split())) == as_one
 
 
-def test_no_search_follows_when_only_the_clock_has_moved(mill):
-    assert not rules.search_follows("drift", mill[1], PACE)
-    assert rules.search_follows("arrival", mill[1], PACE)
+def test_a_search_follows_only_where_there_is_something_new_to_search_for(mill):
+    snapshot, plan = mill
+    overdue = replace(snapshot, lines=tuple(replace(each, due=snapshot.start) for each in snapshot.lines))
+
+    def follows(change, snapshot=snapshot, **options):
+        return policy.replan(snapshot, CurrentPlan(plan.runs), PACE, change, **options).search_follows
+
+    assert not follows("drift", overdue)
+    assert not follows("progress")
+    assert follows("progress", overdue)
+    assert follows("progress", params=LARGE)
+    assert follows("other")
 
 
 def test_a_small_plan_always_tries_the_greedy(mill):
