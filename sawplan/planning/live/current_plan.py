@@ -2,8 +2,12 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Literal
 
 from sawplan.cutting import Run
+
+Change = Literal["arrival", "setback", "rush", "progress", "drift", "other"]
+"""A setback is a hold, a cancellation or lost parts. Progress is a job that was cut as planned."""
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,9 @@ from sawplan.cutting import Plan, Run
 from sawplan.planning import solver
 from sawplan.planning.live import losses, rules
 from sawplan.planning.live.acceptance import worth_taking
-from sawplan.planning.live.current_plan import CurrentPlan, lines_of
+from sawplan.planning.live.current_plan import Change, CurrentPlan, lines_of
 from sawplan.planning.live.disturbance import Disturbance
 from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS, LiveParams, Pace
-from sawplan.planning.live.rules import Change
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.model.stopwatch import Stopwatch
 

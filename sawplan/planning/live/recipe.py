@@ -3,9 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from sawplan.planning.live.current_plan import CurrentPlan
+from sawplan.planning.live.current_plan import Change, CurrentPlan
 from sawplan.planning.live.parameters import Pace
-from sawplan.planning.live.rules import Change
 from sawplan.planning.model.snapshot import Snapshot
 
 

@@ -1,16 +1,12 @@
 """When a repaired plan gets more work. Each rule is one function, with its reason."""
 
 from collections.abc import Set
-from typing import Literal
 
 from sawplan.cutting import Plan
 from sawplan.planning.live import losses
-from sawplan.planning.live.current_plan import CurrentPlan
+from sawplan.planning.live.current_plan import Change, CurrentPlan
 from sawplan.planning.live.parameters import LiveParams, Pace
 from sawplan.planning.model.snapshot import Snapshot
-
-Change = Literal["arrival", "setback", "rush", "progress", "drift", "other"]
-"""A setback is a hold, a cancellation or lost parts. Progress is a job that was cut as planned."""
 
 _ROUTINE: Set[Change] = {"progress", "drift"}
 

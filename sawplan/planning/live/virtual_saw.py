@@ -8,8 +8,8 @@ from itertools import count
 
 from sawplan.cutting import Line, Plan, Run
 from sawplan.planning import solver
-from sawplan.planning.live import policy, rules
-from sawplan.planning.live.current_plan import CurrentPlan, lines_of
+from sawplan.planning.live import policy
+from sawplan.planning.live.current_plan import Change, CurrentPlan, lines_of
 from sawplan.planning.live.disturbance import jobs_kept
 from sawplan.planning.live.job_release import JobSupply
 from sawplan.planning.live.offcut_rack import OffcutRack
@@ -61,7 +61,7 @@ class VirtualSaw:
                 self._reported = self._reported.on(self._reported.floor.after(job))
                 self._answer("progress")
 
-    def _answer(self, change: rules.Change) -> None:
+    def _answer(self, change: Change) -> None:
         """What the two workers do after an event."""
         snapshot = self._behind(self.queue)
         if self._method != "textbook":

@@ -6,7 +6,6 @@ from sawplan.cutting import Unloading
 from sawplan.store.database.connections import Transaction
 from sawplan.store.errors import Conflict, Invalid
 from sawplan.store.floor import jobs, pallets, saws
-from sawplan.store.floor.saws import SawState
 from sawplan.store.history import events
 from sawplan.store.orders import lines
 from sawplan.wording import phrase
@@ -14,7 +13,7 @@ from sawplan.wording import phrase
 
 def stop_saw(
     tx: Transaction, saw: str, actor: str, reason: str | None = None, until: datetime | None = None
-) -> SawState:
+) -> None:
     """The saw is down. Nothing is released until `resume_saw`; `until` only says where plans start."""
     state = saws.get(tx, saw)
     if not state.down or (state.down_reason, state.down_until) != (reason, until):
@@ -22,18 +21,16 @@ def stop_saw(
         detail = {"reason": reason, "until": until and until.isoformat()}
         events.record(tx, "saw_stopped", actor, saw=saw, detail=detail, replans=[saw])
         tx.touched.queue(saw, phrase("the saw went down"))
-    return saws.get(tx, saw)
 
 
-def resume_saw(tx: Transaction, saw: str, actor: str) -> SawState:
+def resume_saw(tx: Transaction, saw: str, actor: str) -> None:
     if saws.get(tx, saw).down:
         saws.amend(tx, saw, down_since=None, down_until=None, down_reason=None)
         events.record(tx, "saw_resumed", actor, saw=saw, replans=[saw])
         tx.touched.plan(saw)
-    return saws.get(tx, saw)
 
 
-def switch_unloading(tx: Transaction, saw: str, unloading: Unloading, actor: str) -> SawState:
+def switch_unloading(tx: Transaction, saw: str, unloading: Unloading, actor: str) -> None:
     before = saws.rules(tx, saws.get(tx, saw)).unloading
     if unloading != before:
         if not tx.settings.saw(saw).stations:
@@ -42,7 +39,6 @@ def switch_unloading(tx: Transaction, saw: str, unloading: Unloading, actor: str
         detail = {"old": before, "new": unloading}
         events.record(tx, "unloading_switched", actor, saw=saw, detail=detail, replans=[saw])
         tx.touched.queue(saw, phrase("the unloading mode changed"))
-    return saws.get(tx, saw)
 
 
 def free_station(tx: Transaction, saw: str, station: int, actor: str) -> list[str]:

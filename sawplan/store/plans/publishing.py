@@ -9,9 +9,8 @@ from sqlalchemy import delete, func, insert, select, update
 from sawplan.cutting import Plan, Run
 from sawplan.formats.plan_json import plan_to_json
 from sawplan.formats.snapshot_json import snapshot_to_json
-from sawplan.planning.live.current_plan import CurrentPlan, lines_of
+from sawplan.planning.live.current_plan import Change, CurrentPlan, lines_of
 from sawplan.planning.live.recipe import Recipe, Start
-from sawplan.planning.live.rules import Change
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database import tables
 from sawplan.store.database.connections import Transaction
