@@ -59,7 +59,7 @@ WIDE = {
 
 
 @pytest.mark.parametrize("shape", WIDE)
-@pytest.mark.parametrize("path", ["/api/orders", "/api/orders/import"])
+@pytest.mark.parametrize("path", ["/api/orders", pytest.param("/api/orders/import", marks=pytest.mark.slow)])
 def test_a_wide_body_is_refused_within_the_memory_cap(plant, path, shape):
     answer = plant.http.post(path, content=WIDE[shape](20_000_000), headers=JSON)
     assert answer.status_code in (400, 413, 422), answer.text[:300]

@@ -203,8 +203,9 @@ def test_its_archive_is_read_and_the_plans_in_it_verify(release, written_on, tmp
     plans = {plan["id"] for plan in read("plans", "list")["items"]}
     kept = {plan["id"] for plan in said["/api/plans?limit=500"]["items"]}
     assert plans - kept == set(range(1, min(kept))) != set()
-    for plan in plans:
-        assert read("plans", "verify", str(plan))["faults"] == []
+    with archive.opened(file) as copy, copy.read() as tx:
+        for plan in plans:
+            assert audit.verify(audit.gather(tx, plan)).faults == []
     kinds = {event["kind"] for event in read("history", "events", "--line", "OLD/1")["items"]}
     assert kinds >= {"line_added", "line_cancelled"}
 
