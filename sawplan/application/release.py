@@ -10,7 +10,7 @@ from sawplan.store.floor import jobs, queues, recovery, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
-from sawplan.store.plans import schedule, tasks, workload
+from sawplan.store.plans import schedule, search_state, tasks, workload
 from sawplan.wording import phrase
 
 
@@ -22,16 +22,16 @@ def saws_short_of_jobs(tx: Transaction) -> list[str]:
     return [
         state.name
         for state in saws.every(tx)
-        if (supply := job_supply(tx, state)).seconds() and _may_release(tx, state)
-        if not (supply.has_next and schedule.replanning(tx, state.name))
+        if (queue := _outstanding(tx, state.name)).room and _may_release(tx, state)
+        if not (queue.has_next and tasks.pending(tx, state.name, "replan"))
+        if job_supply(tx, state).seconds()
     ]
 
 
 def top_up(tx: Transaction, saw: str, *, searched: bool = False) -> list[int]:
     """Release the jobs that the saw needs now, and return their ids. `searched` ends an idle saw's wait."""
     state = saws.get(tx, saw)
-    supply = job_supply(tx, state)
-    if not (supply.seconds(searched) and _may_release(tx, state)):
+    if not (_may_release(tx, state) and (supply := job_supply(tx, state)).seconds(searched)):
         return []
     front = supply.topped_up(workload.read(tx, saw).snapshot, schedule.unreleased(tx, state), searched)
     return schedule.record_release(tx, state, front.jobs, front.rest, front.snapshot)
@@ -47,13 +47,17 @@ def replace_jobs(tx: Transaction, replaceable: Sequence[Job], plan: Plan) -> Non
 
 
 def job_supply(tx: Transaction, state: SawState) -> JobSupply:
-    pace, queue = tx.settings.pace, jobs.outstanding(tx, state.name)
-    has_next = any(job.state == "released" for job in queue)
-    supply = JobSupply(pace, tx.now, [job.seconds for job in queue], has_next)
-    if supply.room and pace.improve_seconds and state.unsearched and tasks.pending(tx, state.name, "improve"):
-        runs, arrivals = schedule.unreleased(tx, state), lines.arrivals(tx, state.name)
-        return supply.during_search(runs, set(state.unsearched), arrivals)
+    supply, saw = _outstanding(tx, state.name), state.name
+    searching = supply.room and supply.pace.improve_seconds and tasks.pending(tx, saw, "improve")
+    if searching and (unsearched := search_state.get(tx, saw).unsearched):
+        return supply.during_search(schedule.unreleased(tx, state), set(unsearched), lines.arrivals(tx, saw))
     return supply
+
+
+def _outstanding(tx: Transaction, saw: str) -> JobSupply:
+    queue = jobs.outstanding(tx, saw)
+    has_next = any(job.state == "released" for job in queue)
+    return JobSupply(tx.settings.pace, tx.now, [job.seconds for job in queue], has_next)
 
 
 def _may_release(tx: Transaction, state: SawState) -> bool:

@@ -15,6 +15,7 @@ from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.history import events
 from sawplan.store.orders import intake, lines
+from sawplan.store.plans import search_state
 from sawplan.store.settings_history import Source
 from sawplan.store.stock import editing as stock
 from sawplan.wording import phrase
@@ -52,12 +53,12 @@ def change(tx: Transaction, new: Settings, actor: str, source: Source = "api") -
     settings_history.add_version(tx, new, actor, source)
     _reset_saws(tx, old)
     for job, reason in _wrong_jobs(tx, queue, old):
-        tx.touched.job(job.id, phrase("the settings changed: %(cause)s", cause=reason))
+        tx.touched.void_job(job.id, phrase("the settings changed: %(cause)s", cause=reason))
     intake.review(tx, live)
     stock.follow_settings(tx)
     affected = [saw for saw, now in _planning_inputs(tx).items() if now != inputs.get(saw)]
     for saw in affected:
-        tx.touched.plan(saw)
+        tx.touched.outdate_plan(saw)
 
     keys, busy = differences.between(old, new), lines.count(tx, "open")
     changed = list(dict.fromkeys(entry.key.partition(".")[0] for entry in keys))
@@ -103,7 +104,7 @@ def _reset_saws(tx: Transaction, old: Settings) -> None:
         if name not in new.saws or new.saw(name).unloading != old.saw(name).unloading:
             saws.amend(tx, name, unloading=None)
         if name not in new.saws or new.materials_of(name) != old.materials_of(name):
-            saws.amend(tx, name, duals={}, unsearched=list(lines.arrivals(tx, name)))
+            search_state.amend(tx, name, duals={}, unsearched=list(lines.arrivals(tx, name)))
 
 
 def _wrong_jobs(tx: Transaction, queue: list[Job], old: Settings) -> Iterator[tuple[Job, str]]:

@@ -16,7 +16,7 @@ def reconcile(tx: Transaction) -> None:
     for job in jobs.outstanding(tx) if touched else ():
         if job.state == "released" and (reason := _why_void(job, touched)):
             jobs.recall(tx, job, reason)
-            touched.plan(job.saw)
+            touched.outdate_plan(job.saw)
     for saw, changes in touched.saws.items():
         surprised = saw in tx.settings.saws and _follow_floor(tx, saw, changes)
         if changes.outdated or surprised:

@@ -7,8 +7,9 @@ from datetime import UTC, datetime, time, timedelta, tzinfo
 from itertools import count
 from typing import Self, TypeVar
 
-from sawplan.cutting import Plan
+from sawplan.cutting import Plan, Saw
 from sawplan.planning.model.calendar import Calendar
+from sawplan.planning.model.floor import Floor
 from sawplan.planning.model.snapshot import Snapshot
 
 _HOUR = timedelta(hours=1)
@@ -178,19 +179,17 @@ def _merged(bars: list[_Bar], axis: Axis) -> list[_Bar]:
 def _stacks(plan: Plan, standing: Mapping[str, int]) -> list[StackBar]:
     stacks: list[StackBar] = []
     latest: dict[str, int] = {}
-    holder: dict[int, set[str]] = {}
+    floor = Floor(Saw(unloading="manual"), stacks=standing)  # So that a stack at any station is drawn.
     for run in plan.runs:
-        arriving: dict[int, set[str]] = {}
         for name, station in run.stations.items():
-            arriving.setdefault(station, set()).add(name)
-            if name in holder.get(station, ()) and stacks[latest[name]].station == station:
+            stands = floor.stacks.get(name) == station
+            if stands and name in latest:
                 stacks[latest[name]] = replace(stacks[latest[name]], end=run.end)
             else:
-                waited = standing.get(name) == station and station not in holder
                 latest[name] = len(stacks)
-                start = plan.runs[0].start if waited else run.start
+                start = plan.runs[0].start if stands else run.start
                 stacks.append(StackBar(name, station, start, run.end, None, late=False))
-        holder |= arriving
+        floor = replace(floor, stacks=floor.stacks_during(run))
     for line in plan.lines:
         if line.due and line.name in latest:
             last = stacks[latest[line.name]]

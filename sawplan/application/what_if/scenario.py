@@ -74,9 +74,8 @@ class Scenario:
             raise planning.PlanningError(
                 phrase("Saw %(saw)s can cut nothing: %(cause)s", saw=trial.saw.name, cause=blocked[0].reason)
             )
-        current = CurrentPlan(
-            self.baseline.runs, (), self.baseline.summary.late_hours, unsearched=self.current.unsearched
-        )
+        late_hours, unsearched = self.baseline.summary.late_hours, self.current.unsearched
+        current = CurrentPlan(self.baseline.runs, late_hours=late_hours, unsearched=unsearched)
         cheapest = self._impact(self._replan(trial, current), changed)
         if cheapest.harmless or cheapest.plan.method == "repair":
             return cheapest

@@ -8,12 +8,11 @@ from sawplan.planning.live.current_plan import Change, CurrentPlan
 from sawplan.planning.live.parameters import LiveParams, Pace
 from sawplan.planning.model.snapshot import Snapshot
 
-_ROUTINE: Set[Change] = {"progress", "drift"}
-
 
 def as_one(changes: Set[Change]) -> Change:
     """What one replan makes of several events. Someone waits for a new order or a rush, so no search does."""
-    news = changes - _ROUTINE or changes - {"drift"} or changes
+    if not (news := changes - {"progress", "drift"}) and changes:
+        return "progress" if "progress" in changes else "drift"
     if "setback" in news and not news & {"arrival", "rush"}:
         return "setback"
     return next(iter(news)) if len(news) == 1 else "other"

@@ -25,6 +25,8 @@ class VirtualSaw:
         self, plant: Snapshot, method: solver.Method, pace: Pace, params: LiveParams, seed: int
     ) -> None:
         self._method, self._params, self._seeds = method, params, count(seed + 1)
+        # With no release time a real saw gets no job, and there would be nothing to show.
+        pace = replace(pace, release_seconds=max(1, pace.release_seconds))
         self._pace = pace if method == "best" else replace(pace, improve_seconds=0)
         self._reported = replace(plant, lines=())
         """The saw as of its last report."""

@@ -62,7 +62,7 @@ class Snapshot:
     offcuts: OffcutRules | None = None
     """Which offcuts to keep. Those that are in stock stand among the materials' boards: see below."""
     to_the_last_sheet: bool = True
-    """Whether a short line gets every sheet that it fits. Plans from before that rule are not held to it."""
+    """For the checker: a short line gets every sheet that it fits. Plans from before that rule need not."""
 
     @property
     def costs_in_force(self) -> Costs:
@@ -80,7 +80,7 @@ class Snapshot:
     @property
     def blocked(self) -> tuple[BlockedLine, ...]:
         """All the lines that could be cut, if none of them has a station or can get one."""
-        if self.saw.unloading != "pallets" or not 0 < self.saw.stations <= len(self.stacks):
+        if self.saw.unloading != "pallets" or not 0 < self.saw.stations <= len(set(self.stacks.values())):
             return ()
 
         def to_cut(lines: Iterable[Line]) -> list[str]:

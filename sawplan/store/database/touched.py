@@ -25,24 +25,24 @@ class Touched:
     def __bool__(self) -> bool:
         return bool(self.saws or self.lines or self.jobs)
 
-    def stations(self, saw: str, *, as_planned: bool = False) -> None:
+    def check_floor(self, saw: str, *, as_planned: bool = False) -> None:
         """A pallet may have won or lost its station, or a waiting job its sheets."""
         self.saws[saw].as_planned |= as_planned
 
-    def plan(self, saw: str) -> None:
+    def outdate_plan(self, saw: str) -> None:
         """Something has changed that the saw's plan relies on. Jobs that still fit may stay."""
         self.saws[saw].outdated = True
 
-    def queue(self, saw: str, reason: str) -> None:
+    def void_queue(self, saw: str, reason: str) -> None:
         """The next plan must begin from the floor as it is, with none of the waiting jobs."""
-        self.plan(saw)
+        self.outdate_plan(saw)
         self.saws[saw].recall_all = self.saws[saw].recall_all or reason
 
-    def line(self, name: str, cause: str, known_as: str | None = None) -> None:
+    def void_line(self, name: str, cause: str, known_as: str | None = None) -> None:
         """No waiting job may cut the line as it was."""
         reason = phrase("line %(line)s changed: %(cause)s", line=known_as or name, cause=cause)
         self.lines.setdefault(name, reason)
 
-    def job(self, job_id: int, reason: str) -> None:
+    def void_job(self, job_id: int, reason: str) -> None:
         """This waiting job may not be cut."""
         self.jobs.setdefault(job_id, reason)

@@ -20,14 +20,14 @@ def stop_saw(
         saws.amend(tx, saw, down_since=state.down_since or tx.now, down_until=until, down_reason=reason)
         detail = {"reason": reason, "until": until and until.isoformat()}
         events.record(tx, "saw_stopped", actor, saw=saw, detail=detail, replans=[saw])
-        tx.touched.queue(saw, phrase("the saw went down"))
+        tx.touched.void_queue(saw, phrase("the saw went down"))
 
 
 def resume_saw(tx: Transaction, saw: str, actor: str) -> None:
     if saws.get(tx, saw).down:
         saws.amend(tx, saw, down_since=None, down_until=None, down_reason=None)
         events.record(tx, "saw_resumed", actor, saw=saw, replans=[saw])
-        tx.touched.plan(saw)
+        tx.touched.outdate_plan(saw)
 
 
 def switch_unloading(tx: Transaction, saw: str, unloading: Unloading, actor: str) -> None:
@@ -38,7 +38,7 @@ def switch_unloading(tx: Transaction, saw: str, unloading: Unloading, actor: str
         saws.amend(tx, saw, unloading=None if unloading == tx.settings.saw(saw).unloading else unloading)
         detail = {"old": before, "new": unloading}
         events.record(tx, "unloading_switched", actor, saw=saw, detail=detail, replans=[saw])
-        tx.touched.queue(saw, phrase("the unloading mode changed"))
+        tx.touched.void_queue(saw, phrase("the unloading mode changed"))
 
 
 def free_station(tx: Transaction, saw: str, station: int, actor: str) -> list[str]:
@@ -58,6 +58,6 @@ def free_station(tx: Transaction, saw: str, station: int, actor: str) -> list[st
     for state in taken.values():
         detail, replans = {"station": station, "cut": state.cut}, [saw] if state.station else []
         events.record(tx, "station_freed", actor, saw=saw, line=state.name, detail=detail, replans=replans)
-    if any(state.station == station for state in taken.values()):
-        tx.touched.queue(saw, phrase("station %(number)s was freed", number=station))
+    if any((state.saw, state.station) == (saw, station) for state in taken.values()):
+        tx.touched.void_queue(saw, phrase("station %(number)s was freed", number=station))
     return list(taken)

@@ -68,16 +68,19 @@ def take_off(tx: Transaction, saw: str, station: int) -> list[str]:
 def settle(tx: Transaction, saw: str) -> bool:
     """Give each line the station that its pallet keeps. Says whether any line's station changed."""
     rules = saws.rules(tx, saws.get(tx, saw))
-    usable = rules.manual_station if rules.unloading == "manual" else rules.stations
-    places = {pallet.line: pallet.station for pallet in standing(tx, saw) if pallet.station <= usable}
-    started = (job.run for job in jobs.outstanding(tx, saw) if job.state == "started")
-    # The job on the saw may have been started while a pallet had no claim to its station.
-    during = next(map(Floor(rules, stacks=places).stacks_during, started), places)
+    there = standing(tx, saw)
+    # A station that was the manual one may still hold several pallets. Only one can keep it.
+    holders = {pallet.station: pallet.line for pallet in there if pallet.station <= rules.stations}
+    staffed = rules.manual_station if rules.unloading == "manual" else None
+    places = {p.line: p.station for p in there if p.station == staffed or holders.get(p.station) == p.line}
+    cutting = next((job.run for job in jobs.outstanding(tx, saw) if job.state == "started"), None)
+    during = Floor(rules, stacks=places).stacks_during(cutting) if cutting else places
     moved = []
     for state in (lines.named(tx, places) | {s.name: s for s in lines.at_stations(tx, saw)}).values():
         station = None if state.closes(saw) else places.get(state.name)
-        if station != state.station and station != during.get(state.name):
-            station = None
+        # The job on the saw may have been started while the pallet had no claim to its station.
+        too_late = station != state.station and station != during.get(state.name)
+        station = None if too_late else station
         if state.saw == saw and station != state.station:
             moved.append(replace(state, station=station))
     lines.save(tx, moved)

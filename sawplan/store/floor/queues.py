@@ -40,6 +40,8 @@ def read(tx: Transaction, saw: str) -> Queue:
     for job in (job for job in everywhere if job.saw == saw):
         if job.state == "released" and (reason := floor.obstacle(job.run)):
             misfits.append((job, reason))
+            if (left := floor.less(job.run).stock).get(job.run.pattern.board_key, 0) < 0:
+                floor = replace(floor, stock=left)  # So that no smaller job behind it takes its turn.
             continue
         # It began later than now only if the clock has been set back.
         begun = job.started_at and min(job.started_at, tx.now).replace(microsecond=0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
+from datetime import datetime
 from typing import Any, Literal
 
 from sqlalchemy import select, update
@@ -75,9 +76,9 @@ def put_back(tx: Transaction, job_id: int, actor: str) -> None:
     overtaken = _overtaken(tx, job)
     jobs.amend(tx, job_id, state="released", started_at=None, overdue_at=None, claim=None, claimed_by=None)
     events.record(tx, "job_put_back", actor, saw=job.saw, job_id=job_id, replans=_saws_of(tx, job))
-    tx.touched.stations(job.saw)
+    tx.touched.check_floor(job.saw)
     if overtaken:
-        tx.touched.queue(job.saw, phrase("job %(job)s was put back after a change", job=job_id))
+        tx.touched.void_queue(job.saw, phrase("job %(job)s was put back after a change", job=job_id))
 
 
 def done(
@@ -242,13 +243,13 @@ def _book(
         pallets.after_report(tx, job, first, counts.sheets)
     intake.review(tx, counted)
     if first and counts == _Counts(job.run.sheets, {}):
-        tx.touched.stations(job.saw, as_planned=True)
+        tx.touched.check_floor(job.saw, as_planned=True)
     else:
         for saw in affected:
-            tx.touched.plan(saw)
+            tx.touched.outdate_plan(saw)
     for state in counted if kind == "job_corrected" else ():
         # Jobs may have been released to make up for what was not missing.
-        tx.touched.line(state.name, phrase("its count was corrected"))
+        tx.touched.void_line(state.name, phrase("its count was corrected"))
 
 
 def _saws_of(tx: Transaction, job: Job) -> set[str]:
@@ -270,6 +271,8 @@ def _count(tx: Transaction, job: Job, counts: _Counts) -> list[lines.LineState]:
         # After a restore, a person may have given a lower count than the reports add up to.
         cut = max(0, state.cut + good - before.cut)
         after = replace(state, cut=cut, damaged=state.damaged + bad - before.damaged)
+        if state.complete and not after.complete:
+            after = replace(after, rush_due=_rush_at_completion(tx, state.name))
         # With no row, nothing will make up for the loss, and whoever removed the row does not know of it.
         lost = state.complete or after.cut + bad - before.damaged >= (state.quantity or 0)
         if lost and state.status == "deleted" and not after.complete and state.decision != "cancelled":
@@ -277,6 +280,13 @@ def _count(tx: Transaction, job: Job, counts: _Counts) -> list[lines.LineState]:
         changed.append(after)
     lines.save(tx, changed)
     return changed
+
+
+def _rush_at_completion(tx: Transaction, line: str) -> datetime | None:
+    """The parts that a report takes back were rushed ones, if the line was."""
+    completed = select(tables.events.c.detail).filter_by(line=line, kind="line_completed")
+    detail = tx.execute(completed.order_by(tables.events.c.id.desc()).limit(1)).scalar() or {}
+    return datetime.fromisoformat(detail["rush_due"]) if "rush_due" in detail else None
 
 
 def _overtaken(tx: Transaction, job: Job) -> bool:

@@ -1,7 +1,6 @@
 """What is known of each saw beyond its settings."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Any
 
@@ -30,12 +29,6 @@ class SawState:
     down_since: datetime | None = None
     down_until: datetime | None = None
     down_reason: str | None = None
-    duals: Mapping[str, float] = field(default_factory=dict)
-    """Those of the last search that settled."""
-    repair_loss: float = 0.0
-    greedy_owed: bool = False
-    unsearched: Sequence[str] = ()
-    """These three are the live policy's: see `CurrentPlan`."""
 
     @property
     def down(self) -> bool:
@@ -47,14 +40,14 @@ class SawState:
         return self.revision != self.planned_revision
 
 
+_COLUMNS = [saws.c[field.name] for field in fields(SawState)]
+
+
 def get(tx: Transaction, name: str) -> SawState:
     if name not in tx.settings.saws:
         raise NotFound(no_such_saw(name, tx.settings.saws))
-    row = tx.execute(select(saws).filter_by(name=name)).first()
-    if row is None:
-        return SawState(name)
-    values = row._asdict()
-    return SawState(duals=values.pop("prices"), **values)
+    row = tx.execute(select(*_COLUMNS).filter_by(name=name)).first()
+    return SawState(*row) if row else SawState(name)
 
 
 def every(tx: Transaction) -> list[SawState]:
@@ -75,6 +68,4 @@ def register(tx: Transaction) -> None:
 
 
 def amend(tx: Transaction, name: str, **values: Any) -> None:
-    if "duals" in values:
-        values["prices"] = values.pop("duals")
     tx.execute(update(saws).filter_by(name=name).values(values))

@@ -39,15 +39,15 @@ def apply(tx: Transaction, changes: Sequence[LineUpdate]) -> None:
 def _touch(tx: Transaction, before: LineState, after: LineState) -> None:
     """A new line touches nothing, and a new due time only the jobs that hold the line."""
     if after.saw and after.cut and not after.station and not after.closes(after.saw):
-        tx.touched.stations(after.saw)  # Its pallet may still stand where it did.
+        tx.touched.check_floor(after.saw)  # Its pallet may still stand where it did.
     if before.status != "open" or not before.saw:
         return
     wanted_as_before = after.status == "open" or (after.status == "completed" and after.complete)
     if not wanted_as_before or _demand(after) != _demand(before):
-        tx.touched.plan(before.saw)
+        tx.touched.outdate_plan(before.saw)
     elif _urgency(after) == _urgency(before):
         return
-    tx.touched.line(after.name, _what_changed(before, after))
+    tx.touched.void_line(after.name, _what_changed(before, after))
 
 
 def _what_changed(before: LineState, after: LineState) -> str:
@@ -79,6 +79,8 @@ def _announce(tx: Transaction, before: LineState, after: LineState) -> None:
         kind, detail = "line_rejected", {"reason": after.reason}
     elif after.completed_at and not before.completed_at:
         kind, detail = "line_completed", {"cut": after.cut, "quantity": after.quantity}
+        if before.rush_due:
+            detail["rush_due"] = before.rush_due.isoformat()
     else:
         return
     events.record(tx, kind, events.SYSTEM, saw=after.saw, line=after.name, detail=detail)

@@ -179,7 +179,7 @@ def _give_up_waiting(tx: Transaction) -> None:
     gone = [state for state in gone if tx.is_over(state.missing_since, RETURN_TIME)]
     lines.save(tx, [replace(state, missing_since=None, removed_by=None, station=None) for state in gone])
     for saw in {state.saw for state in gone if state.saw and state.station}:
-        tx.touched.plan(saw)
+        tx.touched.outdate_plan(saw)
 
 
 def _take_in(tx: Transaction) -> list[int]:

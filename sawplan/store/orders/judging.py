@@ -232,5 +232,5 @@ class Judge:
         """A rush is for the parts that were wanted then. A line that comes back must not bring an old one."""
         if any(state.complete or state.withdrawn for state in (before, after)):
             return True
-        resumed = before.status in ("held", "rejected") and after.status == "open"
+        resumed = before.status in ("held", "rejected", "completed") and after.status == "open"
         return resumed and after.rush_due is not None and after.rush_due < self._now

@@ -21,9 +21,9 @@ from sawplan.wording import phrase
 def rename(tx: Transaction, state: LineState, name: str, event_id: int) -> None:
     """Stored plans and events keep the old name. Jobs take the new one, so reports reach the right line."""
     old = state.name
-    tx.touched.line(name, phrase("it is now called %(line)s", line=name), known_as=old)
+    tx.touched.void_line(name, phrase("it is now called %(line)s", line=name), known_as=old)
     if state.saw and (state.status == "open" or state.station):
-        tx.touched.plan(state.saw)
+        tx.touched.outdate_plan(state.saw)
     held_it = tables.jobs.c.id.in_(select(job_lines.c.job_id).filter_by(line=old))
     for job in map(jobs.from_row, tx.execute(select(tables.jobs).where(held_it)).all()):
         run = _renamed(job.run, old, name)

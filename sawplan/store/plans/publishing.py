@@ -17,7 +17,7 @@ from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import causes, events, forecasts, plan_spans, planned_runs
 from sawplan.store.floor import jobs, saws
 from sawplan.store.orders import lines
-from sawplan.store.plans import recipes, schedule, stored_plans, workload
+from sawplan.store.plans import recipes, schedule, search_state, stored_plans, workload
 from sawplan.store.plans.workload import Workload
 from sawplan.store.stock import levels
 
@@ -53,9 +53,17 @@ class StartingPoint:
 
     @property
     def for_planning(self) -> Start:
-        saw, replaceable = self.work.saw, tuple(job.run for job in self.work.replaceable)
-        owed = saw.repair_loss, saw.greedy_owed, frozenset(saw.unsearched)
-        return Start(self.snapshot, CurrentPlan(self.runs, replaceable, self.late_hours, *owed, saw.plan_id))
+        search = self.work.search
+        current = CurrentPlan(
+            self.runs,
+            replaceable=tuple(job.run for job in self.work.replaceable),
+            late_hours=self.late_hours,
+            repair_loss=search.repair_loss,
+            greedy_owed=search.greedy_owed,
+            unsearched=frozenset(search.unsearched),
+            id=self.plan_id,
+        )
+        return Start(self.snapshot, current)
 
     @property
     def plan_id(self) -> int | None:
@@ -151,10 +159,9 @@ def publish(tx: Transaction, packed: PackedPlan, *, seed: int = 0, seconds: floa
     plan_id: int = tx.execute(insert(tables.plans).returning(tables.plans.c.id), row).scalar_one()
     tx.execute(update(causes).where(*answered).values(plan_id=plan_id))
     saws.amend(tx, plan.saw, plan_id=plan_id, planned_revision=start.revision, free_at=start.snapshot.start)
-    unsearched = start.for_planning.current.lacks(lines_of(plan.runs)).union(
-        saws.get(tx, plan.saw).unsearched
-    )
-    saws.amend(tx, plan.saw, unsearched=[line.name for line in start.work.lines if line.name in unsearched])
+    new = start.for_planning.current.lacks(lines_of(plan.runs))
+    unsearched = new.union(search_state.get(tx, plan.saw).unsearched)
+    search_state.amend(tx, plan.saw, unsearched=[ln.name for ln in start.work.lines if ln.name in unsearched])
     _extend_spans(tx, plan, plan_id, start.plan_id)
     _lay_out(tx, plan, replace(schedule.ahead(start.work, plan.runs), short=plan.short))
     levels.note_lacking(tx, plan.saw, plan.lacking)
@@ -162,11 +169,11 @@ def publish(tx: Transaction, packed: PackedPlan, *, seed: int = 0, seconds: floa
     return Publication(plan_id, tuple(r.id for r in reasons))
 
 
-def settle(tx: Transaction, start: StartingPoint, duals: Mapping[str, float]) -> None:
+def end_search(tx: Transaction, start: StartingPoint, duals: Mapping[str, float]) -> None:
     """The search has come to an end for the lines that it started with."""
     saw, seen = start.work.saw.name, {line.name for line in start.work.lines}
-    unsearched = [name for name in saws.get(tx, saw).unsearched if name not in seen]
-    saws.amend(tx, saw, duals=dict(duals), unsearched=unsearched)
+    unsearched = [name for name in search_state.get(tx, saw).unsearched if name not in seen]
+    search_state.amend(tx, saw, duals, unsearched=unsearched)
 
 
 def _extend_spans(tx: Transaction, plan: Plan, plan_id: int, previous_id: int | None) -> None:

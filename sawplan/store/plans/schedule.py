@@ -50,7 +50,7 @@ def current(tx: Transaction, saw: str) -> Schedule | None:
     plan = replace(ahead(work, rest), method=record.method, rejected=tuple(lines.rejections(tx, saw)))
     if short := levels.shortages(tx, saw):
         plan = replace(plan, short=short, lacking=levels.lacking(tx, saw))
-    return Schedule(record, plan, work.jobs, replanning(tx, saw))
+    return Schedule(record, plan, work.jobs, tasks.pending(tx, saw, "replan"))
 
 
 def ahead(work: Workload, rest: Sequence[Run]) -> Plan:
@@ -102,7 +102,3 @@ def advance(tx: Transaction, state: SawState, rest: Sequence[Run], free_at: date
     # The rest of this plan still holds, but one that is being made from before the release does not.
     revision = state.revision + 1
     saws.amend(tx, state.name, revision=revision, planned_revision=revision, free_at=free_at)
-
-
-def replanning(tx: Transaction, saw: str) -> bool:
-    return tasks.pending(tx, saw, "replan")

@@ -10,6 +10,8 @@ from sawplan.store.floor import jobs, queues, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
+from sawplan.store.plans import search_state
+from sawplan.store.plans.search_state import SearchState
 from sawplan.store.stock import supply
 from sawplan.store.stock.supply import Supply
 
@@ -17,6 +19,7 @@ from sawplan.store.stock.supply import Supply
 @dataclass(frozen=True)
 class Workload:
     saw: SawState
+    search: SearchState
     lines: tuple[Line, ...]
     """The open lines; `made` counts only what has been reported."""
     jobs: tuple[Job, ...]
@@ -32,16 +35,17 @@ class Workload:
 
 
 def read(tx: Transaction, name: str, *, replacing: bool = False) -> Workload:
-    state, waiting = saws.get(tx, name), queues.read(tx, name)
+    state, search, waiting = saws.get(tx, name), search_state.get(tx, name), queues.read(tx, name)
     replaceable = jobs.replaceable(waiting.jobs) if replacing else []
     firm = waiting.jobs[: len(waiting.jobs) - len(replaceable)]
     behind = waiting.floors[len(firm)]
     displaced = (at.displaced_by(job.run) & at.giving_way for job, at in islice(waiting, len(firm)))
     ordered = tuple(entry.line for entry in lines.open_on(tx, name))
-    snapshot = replace(tx.settings.snapshot(name, ordered, tx.now), duals=state.duals).on(behind)
+    snapshot = replace(tx.settings.snapshot(name, ordered, tx.now), duals=search.duals).on(behind)
     stock = supply.left_on(tx, behind)
     return Workload(
         state,
+        search,
         ordered,
         firm,
         stock.for_lines_of(snapshot),

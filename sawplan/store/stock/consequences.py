@@ -49,7 +49,7 @@ def apply(tx: Transaction, changes: Sequence[StockUpdate]) -> list[int]:
         if after.saw and after.saw in busy:
             reasons.append((recorded[-1], after.saw))
         if after.saw and _most(after) < _most(before):
-            tx.touched.plan(after.saw)
+            tx.touched.outdate_plan(after.saw)
     events.ask_for_plans(tx, reasons)
     return recorded
 

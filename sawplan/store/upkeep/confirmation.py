@@ -95,7 +95,7 @@ def confirm(tx: Transaction, cut: Mapping[str, int], actor: str) -> Recovery:
     for saw in tx.settings.saws:  # Nobody knows which pallets the lost jobs left where.
         for station in {pallet.station for pallet in pallets.standing(tx, saw)}:
             operations.free_station(tx, saw, station, actor)
-        tx.touched.plan(saw)
+        tx.touched.outdate_plan(saw)
     tx.execute(update(tables.recovery).values(confirmed_at=tx.now, last_known={}))
     events.record(tx, "restore_confirmed", actor, detail={"lines": len(changed)}, replans=tx.settings.saws)
     return outlook(tx)

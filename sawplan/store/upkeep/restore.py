@@ -168,7 +168,7 @@ def _hold(tx: Transaction, backup_at: datetime | None, traces: _Traces) -> Resto
     detail = {"backup_at": backup_at.isoformat(), "first_job": first_job}
     events.record(tx, "database_restored", events.SYSTEM, detail=detail, replans=tx.settings.saws)
     for saw in tx.settings.saws:
-        tx.touched.queue(saw, phrase("the database was restored from a backup"))
+        tx.touched.void_queue(saw, phrase("the database was restored from a backup"))
     reconcile(tx)
     return done
 

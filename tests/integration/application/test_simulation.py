@@ -97,3 +97,10 @@ def test_the_simulated_saw_and_the_live_one_cut_the_same_jobs(shop, toml):
     assert len(live) > 8
     assert [(job.start, job.sheets) for job in simulated] == [(job.start, job.sheets) for job in live]
     assert list(simulated) == live
+
+
+def test_a_plant_that_releases_nothing_can_still_be_simulated():
+    settings = Settings.from_toml("planning.release_minutes = 0")
+    with searching_for(1):
+        cut = simulate(settings.snapshot(SAW, (), MONDAY), ARRIVALS[:2], "best", settings.pace).cut
+    assert all(outcome.planned >= outcome.ordered for outcome in cut.outcomes)

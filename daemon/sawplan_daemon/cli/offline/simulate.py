@@ -24,7 +24,7 @@ _FIGURES = {
     "Late lines": "late_lines",
     "Late hours": "late_hours",
     "Most open stacks": "max_open_stacks",
-    "Replans": "plans",
+    "Arrivals": "plans",
     "Sheets cut another way by a replan, %": "recut_percent",
     "Finish moved by a replan, minutes": "moved_minutes",
 }

@@ -11,6 +11,7 @@ from sawplan.store import Conflict
 from sawplan.store.floor import clock, jobs, operations, queues, reports
 from sawplan.store.orders import editing
 from sawplan.store.plans import stored_plans, tasks
+from tests.support.books import case_study
 from tests.support.shop import MONDAY, SAW, line
 
 TWO_SAWS = """
@@ -183,3 +184,18 @@ def test_with_every_station_held_a_plan_names_the_pallet_to_take_off(shop, way_o
     shop.settle()
     assert shop.queue()
     assert not shop.current().plan.blocked
+
+
+def test_a_manual_station_that_becomes_automatic_is_kept_by_one_of_its_pallets(shop):
+    def at(station):
+        return list(shop.ask(queues.stacks, SAW).values()).count(station)
+
+    shop.configure("saws.holzma = { stations = 1, unloading = 'manual' }")
+    shop.order(*case_study().lines)
+    while at(2) < 2:
+        shop.cut_next()
+    shop.configure("saws.holzma.stations = 2")
+    shop.settle()
+    assert at(2) == 1
+    assert not shop.events("planning_failed")
+    assert shop.queue()

@@ -7,6 +7,7 @@ import pytest
 
 from sawplan.application.rush import rush
 from sawplan.store import Conflict, Invalid, NotFound
+from sawplan.store.floor import reports
 from sawplan.store.orders import editing
 from tests.support.shop import MONDAY, line
 
@@ -130,3 +131,15 @@ def test_a_rush_outlasts_a_short_hold(shop):
     rushed = shop.line("R/1")
     shop.do(*hold(shop), "planner")
     assert shop.line("R/1").rush_due == rushed.rush_due
+
+
+@pytest.mark.parametrize(("minutes", "priority"), [(1, 10), (14_400, 1)])
+def test_damaged_parts_of_a_finished_rush_are_rushed_until_its_time_has_passed(shop, minutes, priority):
+    shop.order(line("R/1", quantity=100))
+    shop.do(rush, "R/1", "planner")
+    shop.settle()
+    while shop.queue():
+        last = shop.cut_next()
+    shop.wait(minutes=minutes)
+    shop.do(reports.done, last.id, "saw", damaged={"R/1": 2})
+    assert (shop.line("R/1").status, shop.line("R/1").line.priority) == ("open", priority)

@@ -62,6 +62,16 @@ def test_a_count_below_what_is_reserved_recalls_what_cannot_be_cut(shop):
     assert shop.levels()[BOARD] == (30, 30, 0)
 
 
+def test_a_small_job_does_not_overtake_one_that_is_recalled_for_its_sheets(shop):
+    shop.configure(settings())
+    shop.order(sheets_of("A/1", 84))
+    first, *later = shop.queue()
+    assert [job.run.sheets for job in later] == [40, 4]
+    shop.erp.run(UPSERT, *BOARD, 50)
+    shop.take_in()
+    assert shop.queue() == [first]
+
+
 def test_reports_and_corrections_move_the_stock_until_it_is_counted(shop):
     shop.configure(settings(stock=120))
     shop.order(sheets_of("A/1", 400))
