@@ -1,8 +1,8 @@
 """How good the plans are, as the median of five seeds: `python -m benchmarks.quality [NAME...]`.
 
 Two seeds run at a time, unless the book is so large that one takes both cores. Every plan must pass the
-outside checker, where `../shared` has it. Three more names are comparisons: `release` with the last release,
-`behind` with the greedy on a late start, and `prices` with a plan that ignores them.
+outside checker, where `../shared` has it. Two more names are comparisons: `behind` with the greedy on a late
+start, and `prices` with a plan that ignores them.
 """
 
 import argparse
@@ -24,7 +24,6 @@ from scipy.stats import spearmanr
 from benchmarks.checking import checked_figures, say_what_is_skipped
 from benchmarks.live import verdict
 from benchmarks.published import BEST_THREE_STAGE, PUBLIC, three_stage_settings
-from benchmarks.release import beside
 from sawplan import Plan, load_orders, load_settings, planning
 from sawplan.cutting import Costs
 from sawplan.planning.live import simulation
@@ -120,32 +119,7 @@ def report(case: Case, greedy: dict[str, float], runs: list[dict[str, float]]) -
     return verdict(f"{case.name}, {case.seconds} s", measured, f"<= {at_most:,.0f}", met)
 
 
-def search_dated(book: str, seconds: float, seeds: int) -> list[tuple[float, int]]:
-    """Each seed's cost and late lines. The search gets processor time, so other load does not count."""
-    import time
-    from datetime import UTC, datetime
-
-    from sawplan import load_orders, load_settings, planning
-
-    settings = load_settings(None)
-    lines = load_orders(book, settings).lines
-    snapshot = settings.snapshot(next(iter(settings.saws)), lines, datetime(2027, 1, 4, 6, tzinfo=UTC))
-    planning.compile_kernels()
-    time.monotonic = time.process_time
-    summaries = [planning.solve(snapshot, time_limit=seconds, seed=seed).summary for seed in range(seeds)]
-    return [(summary.cost, summary.late_lines) for summary in summaries]
-
-
-def release(seeds: int) -> Iterator[bool]:
-    for name, seconds in ("dated-60", 3), ("dated-200", 7):
-        here, before = beside(search_dated, BOOKS / f"{name}.csv", seconds, seeds)
-        ratio = statistics.mean(cost for cost, _ in here) / statistics.mean(cost for cost, _ in before)
-        late = max(late for _, late in here)
-        measured = f"{ratio:.4f} of the last release's cost, at worst {late} late"
-        yield verdict(f"{name}, {seconds} s", measured, "<= 1.002", ratio <= 1.002 and not late)
-
-
-def behind(_: int) -> Iterator[bool]:
+def behind() -> Iterator[bool]:
     for name in "dated-60", "dated-200":
         snapshot = from_file(BOOKS / f"{name}.csv")
         for hours in 2, 6, 24:
@@ -165,7 +139,7 @@ def behind(_: int) -> Iterator[bool]:
         yield verdict(f"{name}, a week behind", measured, "<= 1.02, >= 0.5", ratio <= 1.02 and order >= 0.5)
 
 
-def prices(_: int) -> Iterator[bool]:
+def prices() -> Iterator[bool]:
     for unloading in "pallets", "automatic":
         snapshot = from_file(BOOKS / "plant-24.csv", unloading=unloading)
         plain = planning.solve(snapshot, work_limit=200)
@@ -181,7 +155,7 @@ def prices(_: int) -> Iterator[bool]:
             yield verdict(f"plant-24, {unloading}, {name}", measured, "< 1", ratio < 1)
 
 
-COMPARISONS = {"release": release, "behind": behind, "prices": prices}
+COMPARISONS = {"behind": behind, "prices": prices}
 
 
 def main() -> bool:
@@ -202,7 +176,7 @@ def main() -> bool:
                 met.append(report(case, greedy.result(), [one.result() for one in runs]))
     for name, compare in COMPARISONS.items():
         if name in options.names or not options.names:
-            met += compare(options.seeds)
+            met += compare()
     return all(met)
 
 

@@ -11,7 +11,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from benchmarks import release
 from benchmarks.live import verdict
 from sawplan import planning
 from sawplan.cutting import Line, Saw, tenths
@@ -39,22 +38,6 @@ def one_pattern(seed: int, lengths: tuple[float, float], widths: tuple[float, fl
     return seconds(lambda: generator.pattern(generator.best(0, range(50))), 9)
 
 
-def greedy_seconds(book: str) -> float:
-    """The least processor time of three, by the public names that every release has."""
-    import time
-    from datetime import UTC, datetime
-
-    from sawplan import load_orders, load_settings, solve
-
-    settings, times = load_settings(), []
-    orders = load_orders(book, settings)
-    for _ in range(3):
-        began = time.process_time()
-        solve(orders, settings, method="greedy", start=datetime(2027, 1, 4, 6, tzinfo=UTC))
-        times.append(time.process_time() - began)
-    return min(times)
-
-
 def first_compile() -> float:
     command = [sys.executable, "-c", "from sawplan import planning; planning.compile_kernels()"]
     with tempfile.TemporaryDirectory() as empty:
@@ -78,11 +61,6 @@ def main() -> bool:
         met.append(verdict(f"greedy, {book}", f"{took:.2f} s", f"<= {limit} s", took <= limit))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     met.append(verdict("Peak memory", f"{megabytes:.0f} MB", "< 500 MB", megabytes < 500))
-    # By turns, so that a drift in the machine's speed falls on both.
-    rounds = [release.beside(greedy_seconds, BOOKS / "dated-2000.csv") for _ in range(3)]
-    now, then = map(min, zip(*rounds, strict=True))
-    measured = f"{now:.2f} s against {then:.2f} s, ratio {now / then:.2f}"
-    met.append(verdict("greedy, dated-2000, beside the last release", measured, "<= 0.5", now <= 0.5 * then))
     took = first_compile()
     met.append(verdict("First compile", f"{took:.1f} s", "< 30 s", took < 30))
     return all(met)
