@@ -15,7 +15,7 @@ from sawplan.cutting.model.material import Board, Material
 from sawplan.cutting.model.pattern import Pattern
 from sawplan.cutting.model.saw import Saw
 from sawplan.cutting.model.sizes import Tenths, dimensions
-from sawplan.cutting.parameters import QUICK, Effort, GeneratorParams
+from sawplan.cutting.parameters import QUICK, Effort
 from sawplan.errors import SawplanError
 
 __all__ = ["MOST_BOARDS", "QUICK", "UNLIMITED", "CompactPattern", "Effort", "Generator"]
@@ -25,7 +25,14 @@ MOST_BOARDS = MAX_BOARDS - 1
 """Of all materials together."""
 _SPARE_BOARD = MOST_BOARDS
 """The place in the workspace for a board that is only tried."""
-_DEFAULTS = GeneratorParams()
+_BEAM_PARTS = 60
+"""Past this many parts on a sheet the beam narrows, since each choice matters less and there are more."""
+_BEAM_LINES = 96
+"""The most candidates offered to the beam search. Each costs time, and those far down gain little."""
+_FILL_RATE = 0.85
+"""The beam first expects free room to earn this share of what it does in the unbounded pattern."""
+_PLENTIFUL_SHARE = 0.5
+"""A line whose parts could cover this share of a sheet is also tried as if it had no limit."""
 _KEYS = np.random.default_rng(0).integers(1 << 62, size=MAX_OPEN_LINES)
 
 
@@ -36,15 +43,8 @@ class Generator:
     A pattern's value is that of its parts, less the price of the time that its cuts add to a book.
     """
 
-    def __init__(
-        self,
-        saw: Saw,
-        materials: Iterable[Material],
-        lines: Sequence[Line],
-        params: GeneratorParams = _DEFAULTS,
-    ) -> None:
+    def __init__(self, saw: Saw, materials: Iterable[Material], lines: Sequence[Line]) -> None:
         self.saw = saw
-        self._params = params
         self.lines = lines
         self.boards: list[tuple[Material, Board]] = [
             (material, board) for material in materials for board in material.boards if saw.takes(board)
@@ -222,27 +222,28 @@ class Generator:
         upper_bound = self.upper_bound
         best = self._clipped(relaxed)
         # The beam is weakest on long runs of plentiful lines, which the dynamic program does exactly.
-        params, boards = self._params, self.workspace.boards
-        plenty = params.plentiful_share * boards.length[relaxed.board] * boards.width[relaxed.board]
+        boards = self.workspace.boards
+        plenty = _PLENTIFUL_SHARE * boards.length[relaxed.board] * boards.width[relaxed.board]
         scarce = set(self._over_cap(relaxed)) | {
             j for j in free + others if self._caps[j] * self.lines[j].length * self.lines[j].width < plenty
         }
         kept, rest = ([line for line in group if line not in scarce] for group in (free, others))
         if (kept or rest) and (found := self._within_slots(kept, rest, slots, max(0.0, best.value), effort)):
             best = max(best, self._clipped(found), key=lambda compact: compact.value)
-        offered = free + others[: params.beam_lines]
+        offered = free + others[:_BEAM_LINES]
         self._choose(offered)
         self._is_free[: len(self.lines)] = 0
         self._is_free[free] = 1
-        sheet_value = params.fill_rate * relaxed.value
-        beam = max(1, min(effort.beam, effort.beam * params.beam_parts // sum(best.counts.values() or [1])))
-        for _ in range(params.beam_passes):
+        sheet_value = _FILL_RATE * relaxed.value
+        beam = max(1, min(effort.beam, effort.beam * _BEAM_PARTS // sum(best.counts.values() or [1])))
+        # Too high a rate hoards room and too low a one spends it badly, so a second pass uses the best found.
+        for _ in range(2):
             value = best_bounded(self.workspace, max(lower_bound, best.value), slots, beam, sheet_value)
             best = self._read(value) or best
             if self._solution.exact:
                 break
             sheet_value = max(lower_bound, best.value)
-        exact = self._solution.exact and len(others) <= params.beam_lines
+        exact = self._solution.exact and len(others) <= _BEAM_LINES
         self.upper_bound = max(lower_bound, best.value) if exact else upper_bound
         return best if best.value > lower_bound + TIE else None
 

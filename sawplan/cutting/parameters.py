@@ -1,4 +1,4 @@
-"""The pattern generator's tuning constants."""
+"""How hard the pattern generator searches, which its callers choose."""
 
 from dataclasses import dataclass
 
@@ -14,22 +14,6 @@ class Effort:
 
 
 QUICK = Effort()
-
-
-@dataclass(frozen=True)
-class GeneratorParams:
-    """How the generator searches when quantities bind."""
-
-    beam_parts: int = 60
-    """Past this many parts on a sheet the beam narrows, since each choice matters less and there are more."""
-    beam_lines: int = 96
-    """The most candidates offered to the beam search. Each costs time, and those far down gain little."""
-    fill_rate: float = 0.85
-    """The beam first expects free room to earn this share of what it does in the unbounded pattern."""
-    beam_passes: int = 2
-    """Too high a rate hoards room and too low a one spends it badly, so later passes use the best found."""
-    plentiful_share: float = 0.5
-    """A line whose parts could cover this share of a sheet is also tried as if it had no limit."""
 
 
 @dataclass(frozen=True)

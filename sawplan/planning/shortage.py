@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from sawplan.planning.model.backlog import Backlog, Ints
 from sawplan.planning.model.budget import Budget, Progress
 from sawplan.planning.model.deadlines import with_deadlines
 from sawplan.planning.model.draft import DraftRun
-from sawplan.planning.model.postprocessing import within_stock
 from sawplan.planning.parameters import SolveParams
 from sawplan.wording import joined, phrase
 
@@ -37,7 +35,7 @@ def plan_of(
         return plan_of(backlog, fuller, method, params, plan.runs, one_pass)
     extra = _sheets_for(backlog, missing, params)
     if one_pass:
-        extra = _completed(backlog, extra, one_pass, params)[1]
+        extra = _cure(backlog, extra, one_pass, params)
     short = (
         Shortage(backlog.lines[j].name, int(missing[j]), _reason(backlog, j, extra))
         for j in np.flatnonzero(missing).tolist()
@@ -62,20 +60,6 @@ def searched(
 
     if not backlog.missing(draft).any():
         return search(backlog, draft, budget)
-    if (hopeful := _nearly_enough(backlog, draft, params)).any() and budget.used < 1:
-        # With a few sheets on loan, the search may find a plan for these lines that does not need them.
-        part = backlog.restricted(
-            np.where(hopeful, backlog.needed, np.minimum(backlog.needed, backlog.made(draft)))
-        )
-        start, loan = _completed(
-            part, np.zeros_like(part.stock), partial(greedy, params=params.greedy), params
-        )
-        lent = part.with_stock(part.stock + loan)
-        with budget.portion(params.rationing.loan_share) as own:
-            found = search(lent, start, own)
-        draft = min(
-            draft, top_up(backlog, within_stock(backlog, backlog.adopt(found.runs))), key=backlog.score
-        )
     proof = None
     for share in params.rationing.search_shares:
         if not backlog.missing(draft).any():
@@ -91,41 +75,26 @@ def searched(
     return replace(plan, cost_bound=proof.cost_bound, prices=proof.duals)
 
 
-def _nearly_enough(backlog: Backlog, draft: Sequence[DraftRun], params: SolveParams) -> Ints:
-    """For each line, whether its material is short by no more than a search can save."""
-    missing, whole = (
-        np.bincount(backlog.material, parts * backlog.area_cost)
-        for parts in (backlog.missing(draft), backlog.needed)
-    )
-    boards = zip(backlog.boards_of, whole.tolist(), strict=True)
-    possible = np.array([area <= backlog.stock[own] @ backlog.full_value[own] for own, area in boards])
-    sheet = np.array([backlog.full_value[own].max() for own in backlog.boards_of])
-    near: Ints = (missing > 0) & possible & (missing <= params.rationing.near_miss * whole + sheet)
-    return near[backlog.material]
-
-
 def _sheets_for(backlog: Backlog, missing: Ints, params: SolveParams) -> Ints:
     """The sheets of each board that the greedy takes for these parts alone, if it can buy any."""
     part = backlog.restricted(missing, unlimited=True)
     return backlog.sheets_used(backlog.adopt(greedy(part, params.greedy)))
 
 
-def _completed(
-    backlog: Backlog, extra: Ints, one_pass: OnePass, params: SolveParams
-) -> tuple[list[DraftRun], Ints]:
-    """A draft for every line, and the sheets beyond the stock with which the method makes it."""
+def _cure(backlog: Backlog, extra: Ints, one_pass: OnePass, params: SolveParams) -> Ints:
+    """The sheets beyond the stock with which the method completes every line."""
     while True:
         draft = one_pass(backlog.with_stock(backlog.stock + extra))
         if not (missing := backlog.missing(draft)).any():
             break
         extra = extra + _sheets_for(backlog, missing, params)
     # Sheets that were not used can go, unless the method plans differently once it knows that they have.
-    used = np.maximum(0, backlog.sheets_used(draft) - backlog.stock)
+    used: Ints = np.maximum(0, backlog.sheets_used(draft) - backlog.stock)
     if used.any() and (used < extra).any():
         leaner = one_pass(backlog.with_stock(backlog.stock + used))
         if not backlog.missing(leaner).any():
-            return leaner, used
-    return draft, extra
+            return used
+    return extra
 
 
 def _reason(backlog: Backlog, line: int, extra: Ints) -> str:

@@ -7,7 +7,7 @@ Any values can be scaled to be such (Farley, 1990), so the bound is valid wherev
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -31,8 +31,6 @@ class Bound:
     cost: float
     values: Floats
     """What a part of each line costs in the linear program's solution."""
-    premiums: Floats
-    """What one more sheet of each board would save there."""
 
 
 def lower_bound(
@@ -40,58 +38,39 @@ def lower_bound(
 ) -> Bound:
     """The bound that can be proved by this share of the budget. It ignores dues and open stacks."""
     backlog.generator.limit(UNLIMITED)
-    values, premiums, cost = backlog.area_cost.copy(), np.zeros(len(backlog.stock)), 0.0
+    values, cost = backlog.area_cost.copy(), 0.0
     columns: list[_Column] = [(backlog.board_of(run.pattern), run.counts) for run in draft]
-    area = backlog.area_cost * backlog.needed
-
-    def relax(problem: _DualProblem, share: float) -> Bound:
-        relaxation = _Relaxation(problem, columns, budget.spend, params)
-        duals = relaxation.solve(values[problem.lines], lambda: budget.used < share)
-        columns.extend(relaxation.new_columns)
-        return duals
-
-    # Small programs are quick, and give a large one good columns and good duals to start from.
     materials = [backlog.by_due[backlog.material[backlog.by_due] == m] for m in range(len(backlog.materials))]
-    for lines in (lines for lines in materials if len(lines) > params.group_lines):
-        solved = []
-        for group in np.array_split(lines, math.ceil(len(lines) / params.group_lines)):
-            if budget.used < until:
-                stock_share = area[group].sum() / area[lines].sum()
-                duals = relax(_DualProblem(backlog, group, stock_share, params.max_group_premium), until)
-                values[group] = duals.values
-                solved.append(duals.premiums)
-        premiums += np.mean(solved, axis=0) if solved else 0
     for done, lines in enumerate(sorted(materials, key=len)):
-        problem, small = _DualProblem(backlog, lines, 1, params.max_premium), len(lines) <= params.group_lines
+        problem = _DualProblem(backlog, lines, params.max_premium)
         if len(lines) <= params.max_lines:
             share = (until - budget.used) / (len(materials) - done)
             # A large program gains next to nothing until it has had most of the work that it needs.
-            affordable = small or share * budget.size > len(lines) ** 2 / params.squared_lines_per_work
-            duals = relax(problem, budget.used + share * affordable)
+            work = len(lines) ** 2 / params.squared_lines_per_work if len(lines) > params.small_lines else 0
+            stop = budget.used + share * (share * budget.size > work)
+            duals = _Relaxation(problem, columns, budget, stop, params).solve()
         else:
-            duals = problem.scaled(backlog.area_cost[lines], problem.by_area(backlog.area_cost[lines]))
-        if small:
-            values[lines] = duals.values
-            premiums += duals.premiums
+            duals = problem.scaled(values[lines], problem.by_area(values[lines]))
+        values[lines] = duals.values
         cost += problem.in_currency(duals.cost)
     # Half a cent goes down, whichever way the sum of a plan of the same cost takes it.
-    return Bound(round(max(0.0, cost - 1e-6), 2), values, premiums)
+    return Bound(round(max(0.0, cost - 1e-6), 2), values)
 
 
 class _DualProblem:
-    """The dual of the program for some lines of one material, which have a share of its stock.
+    """The dual of the program for the lines of one material.
 
     Arrays are by these lines, and by the boards of which there are sheets.
     """
 
-    def __init__(self, backlog: Backlog, lines: Ints, stock_share: float, max_premium: float) -> None:
+    def __init__(self, backlog: Backlog, lines: Ints, max_premium: float) -> None:
         self.backlog, self.lines, self.max_premium = backlog, lines, max_premium
         own = np.array(backlog.boards_of[backlog.material[lines[0]]])
         self.boards: Ints = own[backlog.stock[own] > 0]
         self.needed: Floats = backlog.needed[lines].astype(float)
         self.cost: Floats = np.take(backlog.board_cost, self.boards)
         self.limited = backlog.stock[self.boards] < UNLIMITED
-        self.stock: Floats = stock_share * backlog.stock[self.boards] * self.limited
+        self.stock: Floats = backlog.stock[self.boards].astype(float) * self.limited
         # With a kerf added to each, parts fill no more than a board does.
         kerf, parts = backlog.saw.kerf, (backlog.lines[line] for line in lines)
         self._part_area = np.array([(part.length + kerf) * (part.width + kerf) for part in parts])
@@ -110,9 +89,7 @@ class _DualProblem:
         scales = np.append(np.minimum(self.cost / worth, most), most)
         premiums = np.maximum(0, scales[:, None] * worth - self.cost) * self.limited
         costs = scales * (values @ self.needed) - premiums @ self.stock
-        best, by_board = costs.argmax(), np.zeros(len(self.backlog.stock))
-        by_board[self.boards] = premiums[best]
-        return Bound(float(costs[best]), scales[best] * values, by_board)
+        return Bound(float(costs.max()), scales[costs.argmax()] * values)
 
     def in_currency(self, cost: float) -> float:
         """The bound, rounded up to a whole sheet where all the boards cost the same."""
@@ -134,10 +111,11 @@ class _Relaxation:
         self,
         problem: _DualProblem,
         columns: Iterable[_Column],
-        spend: Callable[[float], None],
+        budget: Budget,
+        until: float,
         params: BoundParams,
     ) -> None:
-        self._problem, self._spend, self._params = problem, spend, params
+        self._problem, self._budget, self._until, self._params = problem, budget, until, params
         self._backlog, self._lines, boards = problem.backlog, problem.lines, problem.boards
         self._row = {line: row for row, line in enumerate(self._lines.tolist())}
         limited, minor = boards[problem.limited].tolist(), self._backlog.is_minor[boards]
@@ -148,31 +126,26 @@ class _Relaxation:
         self._master = Master(np.concatenate([problem.needed, -problem.stock[problem.limited]]))
         for row in self._stock_row.values():  # A sheet beyond the stock keeps the master feasible.
             self._master.add_column(problem.max_premium, {row: 1.0})
-        self.new_columns: list[_Column] = []
         for column in columns:
             self._add(*column)
 
-    def solve(self, guess: Floats, should_continue: Callable[[], bool]) -> Bound:
+    def solve(self) -> Bound:
         """The best duals found."""
         master, params, n_lines = self._master, self._params, len(self._lines)
-        starts = self._backlog.area_cost[self._lines], guess
-        best = max((self._price_exactly(values, 0, should_continue)[0] for values in starts), key=_cost)
-        # Each try is a weight for smoothing and a number of minor boards. The last prices them all.
-        tries = [(params.smoothing, params.minor_boards), (0.0, params.minor_boards)]
-        tries += [(0.0, self._n_minor)] * (self._n_minor > params.minor_boards)
+        best, _ = self._price_exactly(self._backlog.area_cost[self._lines], 0)
+        # The minor boards take turns, and are all priced only when a round finds nothing else.
+        tries = [params.minor_boards, *[self._n_minor] * (self._n_minor > params.minor_boards)]
         rounds = 0
-        while should_continue() and master.solve() and best.cost < master.cost * (1 - _TOLERANCE):
-            self._spend(n_lines / params.lines_per_work)
+        while self._has_time() and master.solve() and best.cost < master.cost * (1 - _TOLERANCE):
+            self._budget.spend(n_lines / params.lines_per_work)
             rounds += 1
             if rounds % params.exact_pricing_interval and (
                 sum(map(self._add_if_improving, self._price_samples()))
                 > n_lines / params.lines_per_new_column
             ):
                 continue
-            # Dual smoothing keeps the duals from swinging (Wentges, 1997).
-            for weight, n_minor in tries:
-                values = weight * best.values + (1 - weight) * master.duals[:n_lines]
-                feasible, patterns = self._price_exactly(values, n_minor, should_continue)
+            for n_minor in tries:
+                feasible, patterns = self._price_exactly(master.duals[:n_lines], n_minor)
                 best = max(best, feasible, key=_cost)
                 if sum(map(self._add_if_improving, patterns)):
                     break
@@ -180,23 +153,24 @@ class _Relaxation:
                 break
         return best
 
+    def _has_time(self) -> bool:
+        return self._budget.used < self._until
+
     def _set_values(self, values: Floats) -> None:
         all_lines = np.zeros(len(self._backlog.lines))
         all_lines[self._lines] = values
         self._backlog.generator.price(all_lines)
 
-    def _price_exactly(
-        self, values: Floats, n_minor: int, should_continue: Callable[[], bool]
-    ) -> tuple[Bound, list[CompactPattern]]:
+    def _price_exactly(self, values: Floats, n_minor: int) -> tuple[Bound, list[CompactPattern]]:
         """What these values prove, and the best pattern of each major board and of the next minor ones."""
         backlog, params, problem, lines = self._backlog, self._params, self._problem, self._lines.tolist()
         self._set_values(values)
         slots = backlog.stations if len(lines) <= params.exact_lines else None
         upper_bounds, patterns, effort = problem.by_area(values), [], Effort(branches=params.branches)
         minor = itertools.islice(self._minor_in_turn, min(n_minor, self._n_minor))
-        for board in itertools.chain(self._major, itertools.takewhile(lambda _: should_continue(), minor)):
+        for board in itertools.chain(self._major, itertools.takewhile(lambda _: self._has_time(), minor)):
             if backlog.is_minor[board]:
-                self._spend(len(lines) / params.lines_per_work / params.minor_boards)
+                self._budget.spend(len(lines) / params.lines_per_work / params.minor_boards)
             patterns.append(backlog.generator.best(board, lines, slots=slots, effort=effort))
             upper_bounds[np.searchsorted(problem.boards, board)] = backlog.generator.upper_bound
         return problem.scaled(values, upper_bounds), [pattern for pattern in patterns if pattern]
@@ -220,7 +194,6 @@ class _Relaxation:
         if value <= self._threshold(pattern.board) + _TOLERANCE:
             return False
         self._add(pattern.board, pattern.counts)
-        self.new_columns.append((pattern.board, pattern.counts))
         return True
 
     def _add(self, board: int, counts: dict[int, int]) -> None:

@@ -49,14 +49,13 @@ class ColumnGeneration:
         self._backlog = backlog = window.backlog
         self.prices = prices = UnitCosts.of(window)
         self.dues = dues = DueRows(window, prices, params, rng, rescue)
-        self.boards = boards = np.sort(window.usable_boards(params.untried_boards, rng))
+        boards = np.sort(window.usable_boards(rng))
         lines, limited = window.lines, boards[window.stock[boards] < UNLIMITED]
         self._row = {line: row for row, line in enumerate(lines.tolist())}
         self._stock_row = {board: row for row, board in enumerate(limited.tolist(), len(lines))}
         self._first_due_row = len(lines) + len(limited)
         self._major, self._minor = (boards[backlog.is_minor[boards] == it].tolist() for it in (False, True))
         self._minor_in_turn = itertools.cycle(self._minor)
-        self._run_lengths = itertools.cycle(params.run_lengths)
         self.columns: list[PatternColumn] = []
         self._known: set[tuple[object, ...]] = set()
         self._quick = Effort(branches=0, beam=params.quick_beam)
@@ -86,10 +85,6 @@ class ColumnGeneration:
     def sheets(self) -> Floats:
         """The last solution, by column."""
         return self._master.amounts[self._n_artificial :]
-
-    @property
-    def dues_bind(self) -> bool:
-        return bool(self._master.duals[self._first_due_row :].any())
 
     def cost_of(self, run: DraftRun) -> float:
         """A whole run's cost, in the master's terms."""
@@ -121,21 +116,6 @@ class ColumnGeneration:
         params = self.params
         self.budget.spend(max(params.mip_work, self._master.mip_iterations / params.mip_iterations_per_work))
         return found[-1][first:] if found else None
-
-    def add_extra_columns(self, gap: float, rng: np.random.Generator) -> None:
-        """Add patterns that the linear program does not want, but a solution in whole sheets might."""
-        backlog, lines, params = self._backlog, self.window.lines, self.params
-        self._set_values(self.window.demand)
-        for _ in range(params.extra_columns):
-            material = backlog.material[rng.choice(lines)]
-            some = rng.permutation(lines[backlog.material[lines] == material])[: params.extra_column_lines]
-            for board in (board for board in self._major if backlog.board_material[board] == material):
-                least = self._threshold(board, some.tolist()) - min(gap / 4, params.extra_column_gap)
-                if found := backlog.generator.best(
-                    board, some.tolist(), slots=backlog.stations, lower_bound=max(0.0, least)
-                ):
-                    self._add(backlog.generator.pattern(found))
-        backlog.generator.price_time(0)
 
     def _overtime_cost(self) -> float:
         return float(self._master.amounts[self._first_due_row : self._n_artificial] @ self.dues.hour_cost)
@@ -182,10 +162,6 @@ class ColumnGeneration:
                 added += self._add_best([board], lines, effort, once=True)
             if added and tried >= self.params.minor_boards:
                 break
-        if self.prices.run:  # A pattern can run long only if it holds few parts of each line.
-            longer = caps // next(self._run_lengths)
-            generator.limit(longer)
-            added += self._add_best(major, lines[longer[lines] > 0], effort)
         generator.price_time(0)
         return added > 0
 

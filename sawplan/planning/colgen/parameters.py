@@ -11,8 +11,8 @@ class BoundParams:
     """Up to this many lines of a material, pricing keeps to the limit on lines per pattern."""
     branches: int = 5_000
     """Nodes that pricing may search to keep to that limit."""
-    group_lines: int = 70
-    """A material with more lines is first solved in groups of this size, for columns and duals."""
+    small_lines: int = 70
+    """Up to this many lines of a material, its program is begun however little work there is for it."""
     max_lines: int = 1500
     """Past this many lines of a material, its bound is their area."""
     sample_lines: int = 16
@@ -21,18 +21,14 @@ class BoundParams:
     """Exact pricing, which alone improves the bound, runs at least once in this many rounds."""
     lines_per_new_column: int = 40
     """It also runs when heuristic pricing finds no more than one column for this many lines."""
-    smoothing: float = 0.7
-    """The weight of the best duals so far, against the master's own, in the values that are priced."""
     lines_per_work: int = 300
     """A round of pricing this many lines takes one unit of work."""
     squared_lines_per_work: int = 500
-    """A master of n lines needs about n x n / this units of work. With less, it is not begun."""
+    """A larger one, of n lines, needs about n x n / this units of work. With less, it is not begun."""
     minor_boards: int = 16
     """Offcuts and other minor boards that are priced in a round. The others are bounded by their area."""
     max_premium: float = 100
     """The most, in sheets, that a sheet of a limited board is taken to be worth beyond its cost."""
-    max_group_premium: float = 0.25
-    """The same for a group, whose share of the stock may not be the one that its lines need."""
 
 
 @dataclass(frozen=True)
@@ -57,8 +53,6 @@ class ColumnGenerationParams:
     """The charge for an hour beyond a deadline: dearer than any real way to save it."""
     lacking_part_sheets: float = 100
     """The charge for a part that the stock has no room for, or for a sheet beyond the stock."""
-    untried_boards: int = 24
-    """Offcuts and other minor boards that a window may take, beside those that it uses already."""
 
     quick_beam: int = 12
     """The beam width of the first try at pricing."""
@@ -73,19 +67,15 @@ class ColumnGenerationParams:
     minor_board_work: float = 0.02
     delay_groups: int = 3
     """Where lines are late, they are priced in this many nested groups, each at its own price of time."""
-    run_lengths: tuple[int, ...] = (2, 3, 5, 10, 30)
-    """Where runs have a price, each round also looks for patterns that can run one of these many sheets."""
 
     dives: int = 3
-    """Dives between two calls of branch and bound."""
+    """Dives from each program, before any branch and bound."""
     dive_rounds: int = 4
     """Rounds of pricing after each step of a dive."""
     dive_sheets_kept_back: tuple[int, ...] = (0, 0, 1, 2)
     """A dive's first step fixes each column's whole sheets less one of these, drawn at random."""
     dive_noise: float = 0.6
     """Where no column has a whole sheet, each amount is multiplied by this plus a draw from 0 to 1."""
-    run_by_run_share: float = 0.5
-    """Where runs have a price, this share of the dives fix one column at a time, and round it up."""
     converged_cutoff: float = 0.9995
     """A dive ends when this share of the master's cost cannot beat the incumbent."""
     unconverged_cutoff: float = 0.97
@@ -102,9 +92,3 @@ class ColumnGenerationParams:
     """A few columns serve better than all, since the time then goes on the search and not on the model."""
     mip_noise: float = 0.3
     """Columns are ranked by reduced cost times a draw from this to 1, so that each call has other ones."""
-    extra_columns: int = 100
-    """Tries, before branch and bound, at columns whose reduced cost is just above zero."""
-    extra_column_lines: int = 8
-    """Lines offered in each of these tries."""
-    extra_column_gap: float = 0.05
-    """The highest reduced cost of such a column, in sheets."""

@@ -22,8 +22,6 @@ def dive(
     params, targets, n = program.params, program.targets.copy(), len(program.window.lines)
     fixed: Counter[int] = Counter()
     kept_back, fixed_cost = rng.choice(params.dive_sheets_kept_back), 0.0
-    # Whole sheets of every column leave remnants, and each of those is a run.
-    run_by_run = bool(program.prices.run) and rng.random() < params.run_by_run_share
     while targets[:n].any():
         if not should_continue() or not program.solve_residual(targets, should_continue):
             return None
@@ -31,11 +29,10 @@ def dive(
         share = params.converged_cutoff if program.converged else params.unconverged_cutoff
         if fixed_cost + program.cost * share > cutoff or not sheets.any():
             return None
-        steps = np.floor(sheets + 1e-6).astype(np.int64) - (0 if fixed else kept_back)
-        if run_by_run or steps.max() <= 0:
-            steps[:], longest = 0, (sheets * (params.dive_noise + rng.random(len(sheets)))).argmax()
-            steps[longest] = max(1, np.ceil(sheets[longest] - 1e-6)) if run_by_run else 1
-        for index in np.flatnonzero(steps > 0).tolist():
+        steps = (np.floor(sheets + 1e-6).astype(np.int64) - (0 if fixed else kept_back)).clip(min=0)
+        if not steps.any():
+            steps[(sheets * (params.dive_noise + rng.random(len(sheets)))).argmax()] = 1
+        for index in np.flatnonzero(steps).tolist():
             column = program.columns[index]
             if column.stock_row is not None and steps[index] > -targets[column.stock_row]:
                 return None  # The master has had to borrow sheets.
@@ -52,7 +49,6 @@ def branch_and_bound(
 ) -> list[DraftRun] | None:
     """Solve the restricted master in whole sheets, for a window that costs less than `cutoff`."""
     params = program.params
-    program.add_extra_columns(cutoff - program.cost, rng)
     reduced = program.reduced_costs()
     if reduced is None:
         return None

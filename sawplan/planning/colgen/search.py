@@ -1,7 +1,6 @@
 """The search for a saw with no stack limit: column generation on each window of the draft in turn."""
 
 from collections.abc import Iterator
-from itertools import count
 
 import numpy as np
 
@@ -66,7 +65,7 @@ def _roundings(
     whole: bool,
     rescue: bool,
 ) -> Iterator[list[DraftRun] | None]:
-    """Solve the window's program and round it: a few times, or for as long as there is time."""
+    """Solve the window's program and round it. Only the `whole` draft is worth branch and bound."""
     budget, params, window = best.budget, program.params, program.window
     # What the window must cost less than to beat the incumbent, which may change meanwhile.
     outside = best.score.total_cost / best.backlog.unit - sum(map(program.cost_of, window.runs))
@@ -82,18 +81,11 @@ def _roundings(
     if not program.solve(lambda: best.should_continue(relaxed_by)):
         return
     yield round_up(program)
-    # A program is worth keeping only if a new one would have the same boards and the same ranks.
-    persist = (
-        whole and len(program.boards) == len(window.boards) and not (window.is_behind or program.dues_bind)
-    )
-    for attempt in count(1) if persist else range(1, params.dives + 1 + whole):
-        if not should_continue():
-            return
-        if attempt % (params.dives + 1):
-            yield dive(program, cutoff(), rng, should_continue)
-        elif program.solve(should_continue):
-            seconds = min(params.mip_seconds, budget.seconds_until(leave) / 2) if budget.timed else np.inf
-            yield branch_and_bound(program, cutoff(), rng, seconds)
+    for _ in range(params.dives):
+        yield dive(program, cutoff(), rng, should_continue)
+    if whole and should_continue() and program.solve(should_continue):
+        seconds = min(params.mip_seconds, budget.seconds_until(leave) / 2) if budget.timed else np.inf
+        yield branch_and_bound(program, cutoff(), rng, seconds)
 
 
 def _least_gain(window: Window) -> float:

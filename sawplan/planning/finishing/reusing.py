@@ -93,32 +93,20 @@ class _Reuse:
         return self._accept([index] * sheets, new)
 
     def _best_offcut(self, parts: Counter[int], left: Ints) -> CompactPattern | None:
-        """A pattern with the part that fewest offcuts can hold, and whatever else fits beside it."""
+        """The part that fewest offcuts can hold, on the one that it fills best, with what fits beside it."""
         backlog, generator, lines = self._backlog, self._backlog.generator, list(parts)
         grids = np.array([self._offcuts_for(line, left) for line in lines])
         at = int((grids > 0).sum(axis=1).argmin())
         hardest, boards = lines[at], backlog.offcuts_of[backlog.material[lines[0]]]
-        costs = backlog.single_sheet_cost[boards]
-        # Two are tried: the one that this line fills best, and the cheapest that may hold all the parts.
-        rates = np.minimum(grids[at], parts[hardest]) / costs
+        rates = np.minimum(grids[at], parts[hardest]) / backlog.single_sheet_cost[boards]
         if not rates.any():
             return None
-        whole = sum(count * backlog.area_cost[line] for line, count in parts.items())
-        roomy = grids.all(axis=0) & (self._params.max_fill * backlog.full_value[boards] >= whole)
-        tried = [rates.argmax(), *([np.where(roomy, costs, np.inf).argmin()] if roomy.any() else [])]
-
         values, caps = backlog.area_cost.copy(), np.zeros(len(backlog.lines), np.int64)
-        values[hardest] += whole
+        values[hardest] += sum(count * backlog.area_cost[line] for line, count in parts.items())
         caps[lines] = list(parts.values())
         generator.price(values)
         generator.limit(caps)
-
-        def rate(compact: CompactPattern) -> float:
-            held = sum(count * backlog.area_cost[line] for line, count in compact.counts.items())
-            return float(held / backlog.single_sheet_cost[compact.board])
-
-        found = (generator.best(int(boards[place]), lines) for place in dict.fromkeys(tried))
-        return max(filter(None, found), key=rate, default=None)
+        return generator.best(int(boards[rates.argmax()]), lines)
 
     def _pairs(self, material: str) -> Iterator[tuple[int, int]]:
         """The sheets with most free room, each with the dearest offcuts whose parts it may hold."""

@@ -76,8 +76,6 @@ class ValueCorrectionParams:
     passes_per_beam: int = 16
     beam_per_work: float = 50
     """A pattern from a beam of this width counts as one unit of work."""
-    size_premium: float = 0.1
-    """The first values grow with area to the power of 1 plus this, since small parts are easier to place."""
     step: tuple[float, float] = (0.1, 0.4)
     """The range of the random share by which each pass moves the values."""
     max_markup: float = 1.5
@@ -99,12 +97,8 @@ class RationingParams:
     """And if there were this many more sheets, since a few sheets say little about the fill."""
     part_line_precision: float = 0.05
     """How near the search for the most parts of a short line comes, as a share of them."""
-    near_miss: float = 0.12
-    """`best` tries for all of a material's lines if no more than this share of their area is missing."""
-    loan_share: float = 0.6
-    """The share of its budget that goes to that."""
     search_shares: tuple[float, ...] = (0.6, 0.6, 1)
-    """It then searches in rounds, each with this share of what is left, and adds lines after each."""
+    """`best` searches in rounds, each with this share of what is left, and adds lines after each."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The due-date weighting. docs/planning.md explains the formula."""
+"""The due-date weighting. docs/methods.md explains the formula."""
 
 import heapq
 

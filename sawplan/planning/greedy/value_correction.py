@@ -28,7 +28,7 @@ def correct_values(
 ) -> None:
     """Offer one greedy draft after another, until this share of the budget has gone."""
     backlog, budget = best.backlog, best.budget
-    values = backlog.area_cost * (backlog.area_cost / backlog.area_cost.mean()) ** params.size_premium
+    values = backlog.area_cost * (backlog.area_cost / backlog.area_cost.mean()) ** greedy.size_premium
     beam = params.min_beam
     while best.should_continue(until):
         begun, draft = budget.used, []

@@ -209,12 +209,6 @@ class Backlog:
         other.stock = np.minimum(stock, UNLIMITED)
         return other
 
-    def with_premiums(self, premiums: Floats) -> "Backlog":
-        """The same backlog for a method that should take each board to cost this much more."""
-        other = copy(self)
-        other.board_cost = (premiums + self.board_cost).tolist()
-        return other
-
     def with_stack_limit(self, stations: int) -> "Backlog":
         """The same backlog under a stricter limit: no more than this many stacks open."""
         stricter = copy(self)

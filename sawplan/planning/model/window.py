@@ -10,6 +10,9 @@ from sawplan.planning.model.backlog import NEVER, Backlog, Floats, Ints
 from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.postprocessing import trim_surplus
 
+_UNTRIED_BOARDS = 24
+"""The minor boards that a search may take, beside those that the window uses already."""
+
 
 class Window:
     """The runs draft[first:end]. Those around them stay, and so do the stacks open across either edge.
@@ -84,24 +87,13 @@ class Window:
         materials, boards_of = np.unique(self.backlog.material[self.lines]), self.backlog.boards_of
         return np.array([b for m in materials for b in boards_of[m] if self.stock[b]], np.int64)
 
-    def usable_boards(self, max_untried: int, rng: np.random.Generator) -> Ints:
+    def usable_boards(self, rng: np.random.Generator) -> Ints:
         """The boards for one search: those in use, then the other major ones, then a sample of the rest."""
         used, minor = self.sheets_used[self.boards] > 0, self.backlog.is_minor[self.boards]
         untried = self.boards[minor & ~used]
-        if len(untried) > max_untried:
-            promise = self._promise(untried, rng.permutation(self.lines)[:max_untried])
-            untried = untried[np.argsort(-promise * rng.random(len(untried)), kind="stable")[:max_untried]]
+        if len(untried) > _UNTRIED_BOARDS:
+            untried = rng.choice(untried, _UNTRIED_BOARDS, replace=False)
         return np.concatenate([self.boards[used], self.boards[~minor & ~used], untried])
-
-    def _promise(self, boards: Ints, lines: Ints) -> Floats:
-        """For each board, the most value for its cost that a grid of one of these lines gives."""
-        backlog, value = self.backlog, np.zeros(len(boards))
-        material = np.take(backlog.board_material, boards)
-        for line in lines.tolist():
-            parts = np.minimum(backlog.grid_counts(line, boards), self.demand[line])
-            value = np.maximum(value, parts * backlog.area_cost[line] * (material == backlog.material[line]))
-        value /= np.take(backlog.board_cost, boards)
-        return value
 
     def draft_with(self, runs: Sequence[DraftRun]) -> list[DraftRun]:
         """The whole draft, with these runs in place of the window's."""

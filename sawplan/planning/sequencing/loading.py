@@ -26,8 +26,7 @@ def load_window(state: SearchState, window: Window, rng: np.random.Generator, pa
         setattr(state.params, name, value)
     prices = UnitCosts.of(window)
     _load_lines(state, window)
-    _protect_lines(state, window, rng, params)
-    _load_boards(state, window, rng, params)
+    _load_boards(state, window, rng)
     _load_costs(state, window, prices, params)
     _load_ages(state, window, params)
     _load_tail(state, window, prices)
@@ -46,6 +45,7 @@ def _load_lines(state: SearchState, window: Window) -> None:
     lines.number[:n] = numbers
     lines.overrun[:n] = (backlog.allowed - backlog.needed)[numbers]
     lines.due[:n], lines.deadline[:n] = window.due[numbers], window.deadline[numbers]
+    lines.protected[:n] = (window.finish <= window.due)[numbers]
     lines.priority[:n] = backlog.priority[numbers]
     lines.book_sheets[:n] = book_sheets[backlog.material[numbers]]
     lines.open_before[:n] = window.open_before[numbers]
@@ -56,24 +56,10 @@ def _load_lines(state: SearchState, window: Window) -> None:
     )
 
 
-def _protect_lines(
-    state: SearchState, window: Window, rng: np.random.Generator, params: AnnealerParams
-) -> None:
-    """Protect the lines that are on time, and now and then a few of those that are least late."""
-    due = window.due[window.lines]
-    lateness = np.where(due > 0, window.finish[window.lines] - due, np.inf)
-    protected, late = lateness <= 0, np.flatnonzero((lateness > 0) & (due > 0))
-    if len(late) and (len(late) <= params.rescued_lines or rng.random() < params.rescue_share):
-        protected[late[lateness[late].argsort()[: params.rescued_lines]]] = True
-    state.lines.protected[: len(due)] = protected
-
-
-def _load_boards(
-    state: SearchState, window: Window, rng: np.random.Generator, params: AnnealerParams
-) -> None:
+def _load_boards(state: SearchState, window: Window, rng: np.random.Generator) -> None:
     """List the boards by material, and give each that is in limited stock a row of the program."""
     backlog, boards, simplex, n = window.backlog, state.boards, state.simplex, len(window.lines)
-    usable = window.usable_boards(params.untried_boards, rng)
+    usable = window.usable_boards(rng)
     limited = window.stock[usable] < UNLIMITED
     usable = np.sort(usable[~limited | (limited.cumsum() <= MAX_LP_ROWS - n)])
     materials, state.lines.material[:n] = np.unique(backlog.material[window.lines], return_inverse=True)

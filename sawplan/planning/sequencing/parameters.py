@@ -71,8 +71,6 @@ class AnnealerParams:
     move_saving_lines: int = 25_000
     """That share rises by the window's lines over this: with more moves to choose from, fewer are solved."""
 
-    untried_boards: int = 24
-    """Minor boards that a window may take, beside those that it uses already."""
     infeasible_sheets: float = 50
     """The cost of a sheet that is not in stock, as a multiple of a real one with its time and its run."""
 
@@ -93,9 +91,6 @@ class AnnealerParams:
 
     That is judged by the lines that finish within `near_seconds` of their due times.
     """
-    rescued_lines: int = 3
-    rescue_share: float = 0.5
-    """This share of the windows press hard to have that many of their late lines on time."""
     margin_books: float = 2
     """Lines aim to finish this many books before they are due, since the LP's timetable is rough."""
     margin_tries: int = 4

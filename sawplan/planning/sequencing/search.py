@@ -35,8 +35,6 @@ def search_sequence(
     first_temperature = min(
         params.max_temperature, params.temperature_scale * (size * schedule.threads / n_lines) ** 0.5
     )
-    # The last sweep goes back to the incumbent, unless that was made under a looser stack limit.
-    restart_at = begun + (1 - 1 / params.sweeps) * (until - begun) if backlog is best.backlog else np.inf
 
     def temperatures(stop: float) -> Iterator[float]:
         for used in budget.steps(stop):
@@ -45,8 +43,6 @@ def search_sequence(
     with ParallelAnnealer(schedule.threads, rng, params.annealer) as parallel:
         while best.should_continue(until):
             budget.spend(params.load_work)
-            if budget.used > restart_at:
-                draft, restart_at = best.draft, np.inf
             windows = [window for window in schedule.next_windows(draft) if len(window.lines)]
             if not windows:
                 continue
@@ -57,9 +53,8 @@ def search_sequence(
             if rounded := parallel.round(draft):
                 draft = rounded
                 best.offer(draft)
-            if (
-                schedule.steps_per_sweep == 1
-            ):  # Among several windows, one's best is lost in the others' noise.
+            # Among several windows, one's best is lost in the others' noise.
+            if schedule.steps_per_sweep == 1:
                 _round_best_chain(best, parallel.annealers[0], until, params)
             if leave > deadline:
                 return

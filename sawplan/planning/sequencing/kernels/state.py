@@ -49,7 +49,7 @@ class WindowLines(Record):
     due: Float64s = array(MAX_LINES)
     deadline: Float64s = array(MAX_LINES)
     protected: Int8s = array(MAX_LINES)
-    """Whether the line is known, or hoped, to be able to finish on time. See `CostModel.protecting`."""
+    """Whether the line is on time in the window's own runs. See `CostModel.protecting`."""
     delay_cost: Float64s = array(MAX_LINES)
     """About what a second more in one of its patterns costs in lateness."""
     age_cost: Float64s = array(MAX_LINES)

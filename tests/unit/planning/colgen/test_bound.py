@@ -39,7 +39,7 @@ def test_it_is_the_optimum_of_the_program_of_all_patterns_rounded_up(seed, stati
     assert bound(snapshot) == 10 * math.ceil(sheets - 1e-6)
 
 
-@pytest.mark.parametrize("params", [{}, {"group_lines": 4}, {"exact_lines": 3}, {"max_lines": 3}])
+@pytest.mark.parametrize("params", [{}, {"small_lines": 4}, {"exact_lines": 3}, {"max_lines": 3}])
 def test_it_holds_wherever_it_is_stopped(params):
     optimum = round(5223 * 4.88 * 2.17, 2)
     bounds = [bound(case_study(unloading="automatic"), work, **params) for work in (0, 0.1, 0.3, 1, 1000)]
@@ -98,5 +98,5 @@ def test_with_stock_it_is_the_optimum_of_the_program_of_all_patterns_on_all_boar
     limits = [-(1e6 if sheets is None else sheets) for sheets in supply.values()]
     optimum = highs_optimum(columns, [line.quantity for line in snapshot.lines] + limits)
     assert bound(snapshot, minor_boards=minor_boards) == pytest.approx(optimum, abs=0.02)
-    for work, params in [(0, {}), (0.02, {}), (1000, {"max_lines": 1}), (0.1, {"group_lines": 2})]:
+    for work, params in [(0, {}), (0.02, {}), (1000, {"max_lines": 1}), (0.1, {"small_lines": 2})]:
         assert 0.5 * optimum < bound(snapshot, work, minor_boards=minor_boards, **params) <= optimum + 0.01
