@@ -98,6 +98,7 @@ PASSES = {
     Trial("best", "mill", 20, 40): [Pass("Short runs removed", "best.max_moved_sheets", 0, "runs")],
     Trial("best", "long dated", 6, 200): [Pass("Sampled pricing", "bound.exact_pricing_interval", 1, "gap")],
     Trial("best", "dated", 80, 40): [
+        Pass("A greedy pass at the duals", "best.greedy_work", math.inf),
         Pass("Lateness charged by the second", f"{ANNEALER}.kernel.lateness_slope", 0),
         Pass("A price on tight saw time", f"{ANNEALER}.tight_time_weight", 0),
         Pass("Cheap cures of lateness first", f"{ANNEALER}.first_cure_cost", math.inf),

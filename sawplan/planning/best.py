@@ -11,7 +11,7 @@ from sawplan.planning.colgen.bound import lower_bound
 from sawplan.planning.colgen.search import rescue_late_lines, search_columns
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.finishing.finish import finished_plan, no_worse_than
-from sawplan.planning.greedy.due_date import greedy
+from sawplan.planning.greedy.due_date import Greedy, greedy
 from sawplan.planning.greedy.offcut_lots import without_small_lots
 from sawplan.planning.greedy.value_correction import correct_values, is_cut_list
 from sawplan.planning.model.backlog import Backlog
@@ -46,6 +46,9 @@ def best_plan(
     best.bound = bound.cost
     if is_cut_list(backlog, params.value_correction):
         correct_values(best, rng, (budget.used + until) / 2, params.value_correction, params.greedy)
+    elif best.should_continue(until - 2 * params.best.greedy_work * len(backlog.lines) / max(1, budget.size)):
+        # At the duals the greedy may give a better start, which counts where the search is short.
+        best.offer(Greedy(searched, params.greedy, bound.values).draft())
 
     if not backlog.limits_stacks:
         _search_without_stacks(best, rng, until, params)

@@ -22,6 +22,8 @@ class BestParams:
     """Fixed whatever the machine has, so that a seed means one plan. `improve` always takes one."""
     bound_share: float = 0.12
     """The most of the budget that goes to the lower bound."""
+    greedy_work: float = 0.15
+    """The work of a greedy pass, for each line."""
     finishing_work: float = 0.02
     """Work kept back, for each run, to consolidate, time and check the plan."""
     stacks_to_order: int = 6
