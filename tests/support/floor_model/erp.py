@@ -186,7 +186,10 @@ def insert_again(floor, orders):
     flagged = {state.name for state in floor.shop.ask(lines.flagged) if state.flag == "name_reused"}
     for order in orders:
         if order.name in flagged:
-            assert floor.shop.now - order.removed_at >= RETURN_TIME, f"{order} is flagged for no reason"
+            # A quantity that was lowered just before the row went is first seen when it comes back.
+            smaller = floor.shop.line(order.name).quantity > order.quantity
+            long_away = floor.shop.now - order.removed_at >= RETURN_TIME
+            assert smaller or long_away, f"{order} is flagged for no reason"
             floor.do(editing.clear_flag, order.name, "planner")
         order.removed_at = None
 
