@@ -10,7 +10,7 @@ from sawplan.planning.live import policy
 from sawplan.planning.live.recipe import Recipe
 from sawplan.store import Database, Transaction
 from sawplan.store.floor import saws
-from sawplan.store.plans import publishing, search_state, tasks
+from sawplan.store.plans import policy_state, publishing, tasks
 
 _LULL_SECONDS = 0.5
 _LONGEST_WAIT_FOR_LULL = 10
@@ -50,7 +50,7 @@ def improve(
 
         def follow_up(tx: Transaction) -> list[int]:
             if first.current.repair_loss or first.current.greedy_owed:
-                search_state.amend(tx, saw, repair_loss=0, greedy_owed=False)
+                policy_state.amend(tx, saw, repair_loss=0, greedy_owed=False)
             if cut_short or pace != supply.pace or result.worth_another:
                 tasks.ask(tx, saw, "improve")
             else:

@@ -10,7 +10,7 @@ from sawplan.store.floor import jobs, queues, recovery, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
-from sawplan.store.plans import schedule, search_state, tasks, workload
+from sawplan.store.plans import policy_state, schedule, tasks, workload
 from sawplan.wording import phrase
 
 
@@ -49,7 +49,7 @@ def replace_jobs(tx: Transaction, replaceable: Sequence[Job], plan: Plan) -> Non
 def job_supply(tx: Transaction, state: SawState) -> JobSupply:
     supply, saw = _outstanding(tx, state.name), state.name
     searching = supply.room and supply.pace.improve_seconds and tasks.pending(tx, saw, "improve")
-    if searching and (unsearched := search_state.get(tx, saw).unsearched):
+    if searching and (unsearched := policy_state.get(tx, saw).unsearched):
         return supply.during_search(schedule.unreleased(tx, state), set(unsearched), lines.arrivals(tx, saw))
     return supply
 

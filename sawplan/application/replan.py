@@ -8,7 +8,7 @@ from sawplan.application.commit import Offer, commit
 from sawplan.planning.live import policy, rules
 from sawplan.planning.live.recipe import Recipe
 from sawplan.store import Database, Transaction
-from sawplan.store.plans import publishing, search_state, tasks
+from sawplan.store.plans import policy_state, publishing, tasks
 
 
 def replan(database: Database, saw: str, worker: str) -> None:
@@ -28,7 +28,7 @@ def replan(database: Database, saw: str, worker: str) -> None:
         recipe = Recipe("replan", (first,), pace, change, work=stopwatch.record if result.searched else "")
 
         def follow_up(tx: Transaction) -> list[int]:
-            search_state.amend(tx, saw, repair_loss=result.repair_loss, greedy_owed=result.greedy_owed)
+            policy_state.amend(tx, saw, repair_loss=result.repair_loss, greedy_owed=result.greedy_owed)
             if result.search_follows:
                 tasks.ask(tx, saw, "improve")
             return release.top_up(tx, saw)

@@ -15,7 +15,7 @@ from sawplan.store.floor import jobs, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.history import events
 from sawplan.store.orders import intake, lines
-from sawplan.store.plans import search_state
+from sawplan.store.plans import policy_state
 from sawplan.store.settings_history import Source
 from sawplan.store.stock import editing as stock
 from sawplan.wording import phrase
@@ -104,7 +104,7 @@ def _reset_saws(tx: Transaction, old: Settings) -> None:
         if name not in new.saws or new.saw(name).unloading != old.saw(name).unloading:
             saws.amend(tx, name, unloading=None)
         if name not in new.saws or new.materials_of(name) != old.materials_of(name):
-            search_state.amend(tx, name, duals={}, unsearched=list(lines.arrivals(tx, name)))
+            policy_state.amend(tx, name, duals={}, unsearched=list(lines.arrivals(tx, name)))
 
 
 def _wrong_jobs(tx: Transaction, queue: list[Job], old: Settings) -> Iterator[tuple[Job, str]]:

@@ -14,9 +14,8 @@ from sawplan.planning.finishing.finish import finished_plan, no_worse_than
 from sawplan.planning.greedy.due_date import Greedy, greedy
 from sawplan.planning.greedy.offcut_lots import without_small_lots
 from sawplan.planning.greedy.value_correction import correct_values, is_cut_list
-from sawplan.planning.model.backlog import Backlog
+from sawplan.planning.model.backlog import Backlog, DraftRun
 from sawplan.planning.model.budget import Budget, Progress
-from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.incumbent import Incumbent
 from sawplan.planning.model.postprocessing import consolidate
 from sawplan.planning.model.timetable import timetable

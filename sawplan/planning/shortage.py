@@ -10,10 +10,9 @@ from sawplan.planning.best import best_plan
 from sawplan.planning.finishing.finish import finished_plan
 from sawplan.planning.greedy.due_date import greedy
 from sawplan.planning.greedy.rationing import OnePass, top_up
-from sawplan.planning.model.backlog import Backlog, Ints
+from sawplan.planning.model.backlog import Backlog, DraftRun, Ints
 from sawplan.planning.model.budget import Budget, Progress
 from sawplan.planning.model.deadlines import with_deadlines
-from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.parameters import SolveParams
 from sawplan.wording import joined, phrase
 

@@ -13,10 +13,9 @@ from sawplan.planning.greedy.rationing import OnePass, rationed
 from sawplan.planning.greedy.reallocation import appended
 from sawplan.planning.greedy.repair import repair_draft
 from sawplan.planning.greedy.textbook import textbook
-from sawplan.planning.model.backlog import Backlog
+from sawplan.planning.model.backlog import Backlog, DraftRun
 from sawplan.planning.model.budget import Budget, Progress
 from sawplan.planning.model.deadlines import with_deadlines
-from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.model.stopwatch import Stopwatch
 from sawplan.planning.parameters import DEFAULT_PARAMS, SolveParams

@@ -15,9 +15,8 @@ import numpy as np
 from sawplan.cutting.generator import UNLIMITED, CompactPattern, Effort
 from sawplan.planning.colgen.master import Master
 from sawplan.planning.colgen.parameters import BoundParams
-from sawplan.planning.model.backlog import Backlog, Floats, Ints
+from sawplan.planning.model.backlog import Backlog, DraftRun, Floats, Ints
 from sawplan.planning.model.budget import Budget
-from sawplan.planning.model.draft import DraftRun
 
 _Column = tuple[int, dict[int, int]]
 """A sheet's board, and its parts by line."""

@@ -11,8 +11,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from sawplan.planning.colgen.parameters import ColumnGenerationParams
-from sawplan.planning.model.backlog import NEVER, Backlog, Floats
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import NEVER, Backlog, DraftRun, Floats
 from sawplan.planning.model.unit_costs import UnitCosts
 from sawplan.planning.model.window import Window
 

@@ -16,9 +16,8 @@ from sawplan.cutting.generator import UNLIMITED, CompactPattern, Effort
 from sawplan.planning.colgen.due_rows import DueRows
 from sawplan.planning.colgen.master import Master
 from sawplan.planning.colgen.parameters import ColumnGenerationParams
-from sawplan.planning.model.backlog import Floats, Ints
+from sawplan.planning.model.backlog import DraftRun, Floats, Ints
 from sawplan.planning.model.budget import Budget
-from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.unit_costs import UnitCosts
 from sawplan.planning.model.window import Window
 

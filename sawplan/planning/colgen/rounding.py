@@ -6,8 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sawplan.planning.colgen.generation import ColumnGeneration
-from sawplan.planning.model.backlog import Ints
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import DraftRun, Ints
 
 
 def round_up(program: ColumnGeneration) -> list[DraftRun]:

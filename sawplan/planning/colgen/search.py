@@ -7,7 +7,7 @@ import numpy as np
 from sawplan.planning.colgen.generation import ColumnGeneration
 from sawplan.planning.colgen.parameters import ColumnGenerationParams
 from sawplan.planning.colgen.rounding import branch_and_bound, dive, round_up
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import DraftRun
 from sawplan.planning.model.incumbent import Incumbent
 from sawplan.planning.model.window import Window
 from sawplan.planning.model.window_schedule import WindowSchedule

@@ -6,8 +6,7 @@ from sawplan.cutting import Pattern
 from sawplan.cutting.arrangements import plain_arrangements, searched_arrangements
 from sawplan.cutting.model.offcuts import with_offcuts
 from sawplan.planning.finishing.parameters import FinishingParams
-from sawplan.planning.model.backlog import Backlog
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun
 
 
 class Arranger:

@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from sawplan.cutting.model.stacks import open_counts
-from sawplan.planning.model.backlog import Backlog
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun
 from sawplan.planning.model.postprocessing import merge_neighbours
 
 

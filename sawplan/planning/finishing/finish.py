@@ -8,9 +8,8 @@ from sawplan.planning.finishing.arranging import Arranger
 from sawplan.planning.finishing.gathering import gathered
 from sawplan.planning.finishing.parameters import FinishingParams
 from sawplan.planning.finishing.reusing import with_offcuts_used
-from sawplan.planning.model.backlog import Backlog
+from sawplan.planning.model.backlog import Backlog, DraftRun
 from sawplan.planning.model.deadlines import without_deadlines
-from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.timetable import timetable
 
 

@@ -10,8 +10,7 @@ from sawplan.cutting import Pattern, Score
 from sawplan.planning.finishing.arranging import Arranger
 from sawplan.planning.finishing.exchange import emptiest_sheets, placings
 from sawplan.planning.finishing.parameters import FinishingParams
-from sawplan.planning.model.backlog import Backlog
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun
 
 
 def gathered(

@@ -8,8 +8,7 @@ import numpy as np
 from sawplan.cutting.generator import CompactPattern
 from sawplan.planning.finishing.exchange import fill, placings
 from sawplan.planning.finishing.parameters import FinishingParams
-from sawplan.planning.model.backlog import Backlog, Ints
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun, Ints
 
 
 def with_offcuts_used(

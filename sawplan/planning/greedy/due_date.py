@@ -10,8 +10,7 @@ from sawplan.planning.greedy.kernels.ranking import most_value, rank_lines
 from sawplan.planning.greedy.parameters import GreedyParams
 from sawplan.planning.greedy.pattern_choice import PatternChoice, Shortlist
 from sawplan.planning.greedy.urgency import Urgency
-from sawplan.planning.model.backlog import Backlog, Floats, Ints
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun, Floats, Ints
 from sawplan.planning.model.postprocessing import merge_neighbours
 from sawplan.planning.model.snapshot import Weighting
 from sawplan.planning.model.stock import Stock

@@ -6,8 +6,7 @@ import numpy as np
 
 from sawplan.cutting.model.stacks import last_runs, open_counts
 from sawplan.planning.greedy.due_date import Greedy, base_values
-from sawplan.planning.model.backlog import Backlog, Ints
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun, Ints
 from sawplan.planning.model.postprocessing import homogeneous_runs, trim_surplus, within_stock
 from sawplan.planning.parameters import SolveParams
 

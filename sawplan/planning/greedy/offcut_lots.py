@@ -8,8 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from sawplan.planning.greedy.parameters import GreedyParams
-from sawplan.planning.model.backlog import Backlog, Ints
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun, Ints
 
 
 def least_lots(backlog: Backlog, needed: Ints, left: Ints, params: GreedyParams) -> list[int]:

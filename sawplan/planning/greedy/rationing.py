@@ -12,8 +12,7 @@ from sawplan.cutting.generator import UNLIMITED
 from sawplan.cutting.model.objective import claim
 from sawplan.cutting.model.stacks import last_runs
 from sawplan.planning.greedy.parameters import RationingParams
-from sawplan.planning.model.backlog import Backlog, Floats, Ints
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun, Floats, Ints
 from sawplan.planning.model.postprocessing import homogeneous_runs, merge_neighbours
 
 OnePass = Callable[[Backlog], list[DraftRun]]

@@ -6,8 +6,7 @@ from numpy.typing import NDArray
 from sawplan.planning.greedy.due_date import greedy
 from sawplan.planning.greedy.insertion import completed, within_stack_limit, without_lines
 from sawplan.planning.greedy.rationing import confined_lines, fair_shares, rationed, top_up
-from sawplan.planning.model.backlog import Backlog, Ints
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun, Ints
 from sawplan.planning.model.postprocessing import trim_surplus, within_stock
 from sawplan.planning.parameters import SolveParams
 

@@ -9,9 +9,8 @@ from sawplan.cutting import Run
 from sawplan.cutting.checker import pattern_faults
 from sawplan.planning.greedy.insertion import completed, without_lines
 from sawplan.planning.greedy.reallocation import with_shortage
-from sawplan.planning.model.backlog import Backlog
+from sawplan.planning.model.backlog import Backlog, DraftRun
 from sawplan.planning.model.deadlines import with_deadlines
-from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.postprocessing import within_stock
 from sawplan.planning.parameters import SolveParams
 from sawplan.planning.sequencing.parameters import MAX_STATIONS

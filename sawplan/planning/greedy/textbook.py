@@ -4,8 +4,7 @@ import numpy as np
 
 from sawplan.cutting.generator import CompactPattern
 from sawplan.planning.errors import PlanningError
-from sawplan.planning.model.backlog import Backlog, Ints
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun, Ints
 from sawplan.planning.model.postprocessing import trim_surplus, within_stock
 from sawplan.planning.model.stock import Stock
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from sawplan.planning.greedy.due_date import Greedy
 from sawplan.planning.greedy.parameters import GreedyParams, ValueCorrectionParams
-from sawplan.planning.model.backlog import Backlog, Floats
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun, Floats
 from sawplan.planning.model.incumbent import Incumbent
 from sawplan.planning.model.postprocessing import merge_neighbours
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,6 @@ from sawplan.cutting.kernels.workspace import TIE
 from sawplan.cutting.model.fit import fits
 from sawplan.cutting.model.objective import Shortfall
 from sawplan.cutting.model.sizes import square_metres
-from sawplan.planning.model.draft import DraftRun
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.model.working_clock import WorkingClock
 
@@ -25,6 +25,16 @@ NEVER = 1e15
 """The due time of a line that has none."""
 _GOLDEN_RATIO = 0.618034
 _MAJOR_BOARDS = 8
+
+
+class DraftRun(NamedTuple):
+    """A draft is a plan in the making: a list of these in order, with no times and no stations yet."""
+
+    pattern: Pattern
+    sheets: int
+    seconds: float
+    counts: dict[int, int]
+    """Parts on one sheet, by the line's number in the backlog."""
 
 
 class Backlog:

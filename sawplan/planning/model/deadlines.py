@@ -10,8 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sawplan.planning.model.backlog import NEVER, Backlog
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import NEVER, Backlog, DraftRun
 
 
 @dataclass(frozen=True)

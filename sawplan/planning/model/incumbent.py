@@ -3,9 +3,8 @@
 from collections.abc import Callable
 
 from sawplan.cutting import Score
-from sawplan.planning.model.backlog import Backlog
+from sawplan.planning.model.backlog import Backlog, DraftRun
 from sawplan.planning.model.budget import Budget, Progress
-from sawplan.planning.model.draft import DraftRun
 
 
 class Incumbent:

@@ -6,8 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from sawplan.cutting import Pattern, Strip
-from sawplan.planning.model.backlog import Backlog, Ints
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun, Ints
 from sawplan.planning.model.stock import Stock
 
 

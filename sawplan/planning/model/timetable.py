@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from sawplan.cutting import Plan, Run
 from sawplan.cutting.model.stacks import assign_stations
-from sawplan.planning.model.backlog import Backlog
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun
 
 
 def timetable(backlog: Backlog, draft: Sequence[DraftRun], method: str) -> Plan:

@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from sawplan.cutting.generator import UNLIMITED
-from sawplan.planning.model.backlog import NEVER, Backlog, Floats, Ints
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import NEVER, Backlog, DraftRun, Floats, Ints
 from sawplan.planning.model.postprocessing import trim_surplus
 
 _UNTRIED_BOARDS = 24

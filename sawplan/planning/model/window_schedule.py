@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from sawplan.cutting.generator import UNLIMITED
-from sawplan.planning.model.backlog import Backlog
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun
 from sawplan.planning.model.window import Window, rows_of, window_end
 
 _MOST_DELAY = 0.02

@@ -6,7 +6,7 @@ import numpy as np
 
 from sawplan.cutting import Pattern, Score
 from sawplan.cutting.generator import CompactPattern
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import DraftRun
 from sawplan.planning.model.window import Window
 from sawplan.planning.sequencing.kernels.dispatch import ANNEAL, DIVE, SOLVE, run_step
 from sawplan.planning.sequencing.kernels.state import SearchState

@@ -10,7 +10,7 @@ from typing import Self, TypeVar
 
 import numpy as np
 
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import DraftRun
 from sawplan.planning.model.window import Window
 from sawplan.planning.model.window_schedule import splice
 from sawplan.planning.sequencing.annealer import Annealer

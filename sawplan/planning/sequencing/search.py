@@ -5,8 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from sawplan.planning.model.backlog import Backlog
-from sawplan.planning.model.draft import DraftRun
+from sawplan.planning.model.backlog import Backlog, DraftRun
 from sawplan.planning.model.incumbent import Incumbent
 from sawplan.planning.model.window import Window, window_end
 from sawplan.planning.model.window_schedule import WindowSchedule

@@ -8,7 +8,6 @@ from sqlalchemy import delete, func, insert, select, update
 
 from sawplan.cutting import Plan, Run
 from sawplan.formats.plan_json import plan_to_json
-from sawplan.formats.snapshot_json import snapshot_to_json
 from sawplan.planning.live.current_plan import Change, CurrentPlan, lines_of
 from sawplan.planning.live.recipe import Recipe, Start
 from sawplan.planning.model.snapshot import Snapshot
@@ -17,7 +16,8 @@ from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import causes, events, forecasts, plan_spans, planned_runs
 from sawplan.store.floor import jobs, saws
 from sawplan.store.orders import lines
-from sawplan.store.plans import recipes, schedule, search_state, stored_plans, workload
+from sawplan.store.plans import policy_state, recipes, schedule, stored_plans, workload
+from sawplan.store.plans.snapshot_json import snapshot_to_json
 from sawplan.store.plans.workload import Workload
 from sawplan.store.stock import levels
 
@@ -160,8 +160,8 @@ def publish(tx: Transaction, packed: PackedPlan, *, seed: int = 0, seconds: floa
     tx.execute(update(causes).where(*answered).values(plan_id=plan_id))
     saws.amend(tx, plan.saw, plan_id=plan_id, planned_revision=start.revision, free_at=start.snapshot.start)
     new = start.for_planning.current.lacks(lines_of(plan.runs))
-    unsearched = new.union(search_state.get(tx, plan.saw).unsearched)
-    search_state.amend(tx, plan.saw, unsearched=[ln.name for ln in start.work.lines if ln.name in unsearched])
+    unsearched = new.union(policy_state.get(tx, plan.saw).unsearched)
+    policy_state.amend(tx, plan.saw, unsearched=[ln.name for ln in start.work.lines if ln.name in unsearched])
     _extend_spans(tx, plan, plan_id, start.plan_id)
     _lay_out(tx, plan, replace(schedule.ahead(start.work, plan.runs), short=plan.short))
     levels.note_lacking(tx, plan.saw, plan.lacking)
@@ -172,8 +172,8 @@ def publish(tx: Transaction, packed: PackedPlan, *, seed: int = 0, seconds: floa
 def end_search(tx: Transaction, start: StartingPoint, duals: Mapping[str, float]) -> None:
     """The search has come to an end for the lines that it started with."""
     saw, seen = start.work.saw.name, {line.name for line in start.work.lines}
-    unsearched = [name for name in search_state.get(tx, saw).unsearched if name not in seen]
-    search_state.amend(tx, saw, duals, unsearched=unsearched)
+    unsearched = [name for name in policy_state.get(tx, saw).unsearched if name not in seen]
+    policy_state.amend(tx, saw, duals, unsearched=unsearched)
 
 
 def _extend_spans(tx: Transaction, plan: Plan, plan_id: int, previous_id: int | None) -> None:

@@ -8,13 +8,13 @@ from dataclasses import asdict
 from typing import Any
 
 from sawplan.formats.plan_json import run_from_json, run_to_json
-from sawplan.formats.snapshot_json import snapshot_from_json, snapshot_to_json
 from sawplan.planning.live.current_plan import CurrentPlan
 from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS, Pace
 from sawplan.planning.live.recipe import Recipe, Start
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database.connections import Transaction
 from sawplan.store.plans import stored_plans
+from sawplan.store.plans.snapshot_json import snapshot_from_json, snapshot_to_json
 
 
 def to_inputs(recipe: Recipe) -> dict[str, Any]:

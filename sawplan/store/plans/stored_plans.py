@@ -11,11 +11,11 @@ from sqlalchemy import Row, func, select
 
 from sawplan.cutting import Plan, Run
 from sawplan.formats.plan_json import plan_from_json, run_from_json
-from sawplan.formats.snapshot_json import snapshot_from_json
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.store.database.connections import Transaction
 from sawplan.store.database.tables import archives, plans
 from sawplan.store.errors import NotFound
+from sawplan.store.plans.snapshot_json import snapshot_from_json
 from sawplan.wording import phrase
 
 _LARGEST_ID = 2**63 - 1

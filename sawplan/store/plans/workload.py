@@ -10,8 +10,8 @@ from sawplan.store.floor import jobs, queues, saws
 from sawplan.store.floor.jobs import Job
 from sawplan.store.floor.saws import SawState
 from sawplan.store.orders import lines
-from sawplan.store.plans import search_state
-from sawplan.store.plans.search_state import SearchState
+from sawplan.store.plans import policy_state
+from sawplan.store.plans.policy_state import PolicyState
 from sawplan.store.stock import supply
 from sawplan.store.stock.supply import Supply
 
@@ -19,7 +19,7 @@ from sawplan.store.stock.supply import Supply
 @dataclass(frozen=True)
 class Workload:
     saw: SawState
-    search: SearchState
+    search: PolicyState
     lines: tuple[Line, ...]
     """The open lines; `made` counts only what has been reported."""
     jobs: tuple[Job, ...]
@@ -35,7 +35,7 @@ class Workload:
 
 
 def read(tx: Transaction, name: str, *, replacing: bool = False) -> Workload:
-    state, search, waiting = saws.get(tx, name), search_state.get(tx, name), queues.read(tx, name)
+    state, search, waiting = saws.get(tx, name), policy_state.get(tx, name), queues.read(tx, name)
     replaceable = jobs.replaceable(waiting.jobs) if replacing else []
     firm = waiting.jobs[: len(waiting.jobs) - len(replaceable)]
     behind = waiting.floors[len(firm)]

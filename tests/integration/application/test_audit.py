@@ -6,7 +6,6 @@ from datetime import UTC, date, datetime, timedelta
 import pytest
 
 from sawplan.application import audit
-from sawplan.formats.snapshot_json import snapshot_to_json
 from sawplan.planning import solver
 from sawplan.planning.live import losses
 from sawplan.store import Conflict, Invalid, NotFound
@@ -14,6 +13,7 @@ from sawplan.store.floor import reports
 from sawplan.store.history import listings, output, story
 from sawplan.store.orders import editing, lines
 from sawplan.store.plans import comparison, recipes, stored_plans
+from sawplan.store.plans.snapshot_json import snapshot_to_json
 from tests.support.books import from_file
 from tests.support.paths import BOOKS
 from tests.support.shop import MONDAY, SAW, line

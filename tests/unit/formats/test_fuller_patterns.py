@@ -12,9 +12,9 @@ from sawplan.cutting import Board, Material, Offcut, Part, Pattern, Run, Saw, St
 from sawplan.formats.cut_sheets import cut_sheets
 from sawplan.formats.plan_json import plan_from_json, plan_to_json, run_to_json
 from sawplan.formats.ptx import runs_to_ptx
-from sawplan.formats.snapshot_json import snapshot_from_json, snapshot_to_json
 from sawplan.formats.svg import pattern_svg
 from sawplan.planning import solve
+from sawplan.store.plans.snapshot_json import snapshot_from_json, snapshot_to_json
 from tests.support import ptx_reader
 from tests.support.books import START, case_study, on_beam_saw, random_snapshot
 

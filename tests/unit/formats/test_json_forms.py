@@ -8,8 +8,8 @@ from pydantic import ValidationError
 from sawplan.cutting import Board, Line, Material, Part, Pattern, Plan, Rejection, Run, Saw, Strip
 from sawplan.formats.order_line import OrderLine
 from sawplan.formats.plan_json import plan_from_json, plan_to_json
-from sawplan.formats.snapshot_json import snapshot_from_json, snapshot_to_json
 from sawplan.planning import Calendar, Shift, Snapshot
+from sawplan.store.plans.snapshot_json import snapshot_from_json, snapshot_to_json
 
 START = datetime(2027, 1, 4, 6, tzinfo=UTC)
 BOARD = Board(48800, 21700, 31.5)

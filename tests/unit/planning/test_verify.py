@@ -7,8 +7,8 @@ import pytest
 
 from sawplan.cutting import BoardKey, Costs, Saw
 from sawplan.formats.plan_json import plan_from_json, plan_to_json
-from sawplan.formats.snapshot_json import snapshot_from_json, snapshot_to_json
 from sawplan.planning import Calendar, Shift, solve, verify
+from sawplan.store.plans.snapshot_json import snapshot_from_json, snapshot_to_json
 from tests.support.books import line, mill
 
 HB = BoardKey("HB-3.2", 48_800, 21_700)

@@ -57,7 +57,7 @@ class Client(Place):
             page: Page[Answer] = self.get(path, cursor=cursor, limit=most, **query)
             items, cursor = items + page.items, page.next
             if cursor is None or len(items) == limit:
-                return cast("Page[Answer]", records.Record({"items": items, "next": cursor}))
+                return cast("Page[Answer]", records.JsonRecord({"items": items, "next": cursor}))
 
     def send(self, method: str, path: str, body: object = None, **query: object) -> "httpx.Response":
         """`body` is sent as JSON, unless it is bytes. A query value of None is left out."""
@@ -101,7 +101,7 @@ class Client(Place):
 
     def _misfit_behind(self, error: BaseException | None) -> str | None:
         """Answers are validated only once a command has tripped, so one that it can read always serves."""
-        if isinstance(error, AttributeError) and isinstance(error.obj, records.Record):
+        if isinstance(error, AttributeError) and isinstance(error.obj, records.JsonRecord):
             return f"{error.name} is missing"
         if isinstance(error, AttributeError | LookupError | TypeError | ValueError):
             from sawplan_daemon.api.shapes import misfit

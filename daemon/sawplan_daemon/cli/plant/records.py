@@ -1,7 +1,7 @@
 """The API's JSON, read by the names of its types' fields.
 
 Those types live beside the SQL that fills them, and to import them takes several times as long as a whole
-command. So a command imports them for mypy alone, and is handed a `Record` in each one's place. A record
+command. So a command imports them for mypy alone, and is handed a `JsonRecord` in each one's place. A record
 has its type's fields and none of its methods, and its times are still ISO text.
 """
 
@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
-class Record(Mapping[str, Any]):
+class JsonRecord(Mapping[str, Any]):
     """A JSON object: read by attribute where the API has a class, and by key where it has a dictionary."""
 
     def __init__(self, fields: dict[str, Any]) -> None:
@@ -29,7 +29,7 @@ class Record(Mapping[str, Any]):
 
 
 def read(text: str | bytes) -> Any:
-    return json.loads(text, object_hook=Record)
+    return json.loads(text, object_hook=JsonRecord)
 
 
 def as_sent(record: object) -> Any:
@@ -45,7 +45,7 @@ def built(kind: type[T], record: T) -> T:
 
 
 def _fields(value: object) -> Any:
-    if isinstance(value, Record):
+    if isinstance(value, JsonRecord):
         return vars(value)
     from pydantic import TypeAdapter
 

@@ -24,7 +24,7 @@ _SIZE = re.compile(r"\s*([0-9]+(?:\.[0-9]+)?)\s*[xX*\xd7]\s*([0-9]+(?:\.[0-9]+)?
 
 
 @dataclass(frozen=True)
-class Board:
+class BoardOptions:
     material: Annotated[str, typer.Argument(metavar="MATERIAL")]
     size: Annotated[str, typer.Argument(metavar="LENGTHxWIDTH", help="In millimetres, as in 2750x1220.")]
 
@@ -53,7 +53,7 @@ def list_stock(material: Annotated[str | None, typer.Option(metavar="CODE")] = N
 
 @app.command()
 def count(
-    board: Board,
+    board: BoardOptions,
     quantity: Annotated[int, typer.Argument(min=0, help="With the sheets of a job that is on the saw.")],
     plant: Plant,
 ) -> None:
@@ -62,19 +62,19 @@ def count(
 
 
 @app.command()
-def add(board: Board, quantity: Quantity = 1, *, plant: Plant) -> None:
+def add(board: BoardOptions, quantity: Quantity = 1, *, plant: Plant) -> None:
     """Add delivered sheets, or offcuts. An offcut's length runs along its grain."""
     _show(plant, plant.call("POST", "/api/stock/add", board.body(quantity=quantity)))
 
 
 @app.command()
-def scrap(board: Board, quantity: Quantity = 1, *, plant: Plant) -> None:
+def scrap(board: BoardOptions, quantity: Quantity = 1, *, plant: Plant) -> None:
     """Take sheets or offcuts out of stock."""
     _show(plant, plant.call("POST", "/api/stock/scrap", board.body(quantity=quantity)))
 
 
 @app.command()
-def forget(board: Board, plant: Plant) -> None:
+def forget(board: BoardOptions, plant: Plant) -> None:
     """Drop a board's count. The settings' `stock` serves again, or no limit."""
     _show(plant, plant.call("POST", "/api/stock/forget", board.body()))
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from sawplan.cutting import Board, BoardKey, KeptOffcuts, Material, OffcutRules, Saw
-from sawplan.formats.snapshot_json import snapshot_from_json, snapshot_to_json
 from sawplan.planning import Snapshot, solve
+from sawplan.store.plans.snapshot_json import snapshot_from_json, snapshot_to_json
 from tests.support.books import START, line
 
 NEW = Board(20_000, 10_000, 50)

@@ -15,11 +15,11 @@ from sawplan_daemon.cli.plant.orders.options import (
     Material,
     Name,
     NewDue,
-    Parts,
+    PartOptions,
     Quantity,
     Size,
 )
-from sawplan_daemon.cli.plant.orders.whole_orders import Selection
+from sawplan_daemon.cli.plant.orders.whole_orders import ChosenLines
 from sawplan_daemon.cli.terminal import counted, note, print_facts, print_table, say
 
 if TYPE_CHECKING:
@@ -120,7 +120,7 @@ def add(
     order, slash, number = name.rpartition("/")
     if not slash:
         raise typer.BadParameter(f"write {name!r} as ORDER/LINE, like SO-1042/1.")
-    parts = Parts(material, length, width, quantity)
+    parts = PartOptions(material, length, width, quantity)
     line = given({"order": order, "line": number, "due": due, **vars(parts), **vars(details)})
     receipt: Receipt = plant.call("POST", "/api/orders", [line])
     if not plant.shown_as_json(receipt):
@@ -132,7 +132,7 @@ def add(
 
 
 @app.command()
-def change(name: Name, parts: Parts, due: NewDue = None, *, details: Details, plant: Plant) -> None:
+def change(name: Name, parts: PartOptions, due: NewDue = None, *, details: Details, plant: Plant) -> None:
     """Change a line. Its material, size and grain are fixed once cutting has begun."""
     changes = given({"due": due, **vars(parts), **vars(details)})
     if not changes:
@@ -143,13 +143,13 @@ def change(name: Name, parts: Parts, due: NewDue = None, *, details: Details, pl
 
 
 @app.command()
-def hold(selection: Selection, plant: Plant) -> None:
+def hold(selection: ChosenLines, plant: Plant) -> None:
     """Stop planning lines or whole orders until they are resumed."""
     _decide(plant, "hold", selection)
 
 
 @app.command()
-def resume(selection: Selection, plant: Plant) -> None:
+def resume(selection: ChosenLines, plant: Plant) -> None:
     """Plan held or cancelled lines again. One line may also be closed, or rejected and judged afresh."""
     _decide(plant, "resume", selection)
 
@@ -190,7 +190,7 @@ def clear_flag(names: Annotated[list[str], typer.Argument(metavar="ORDER/LINE...
 
 
 @app.command()
-def cancel(selection: Selection, plant: Plant) -> None:
+def cancel(selection: ChosenLines, plant: Plant) -> None:
     """Cancel lines or whole orders. What was cut stays counted."""
     _decide(plant, "cancel", selection)
 
@@ -201,9 +201,9 @@ def delete(name: Name, plant: Plant) -> None:
     _show_changed(plant, plant.call("DELETE", "/api/line", name=name))
 
 
-def _decide(plant: Plant, action: "Action", selection: Selection) -> None:
+def _decide(plant: Plant, action: "Action", selection: ChosenLines) -> None:
     match selection:
-        case Selection(names=[name], orders=None):
+        case ChosenLines(names=[name], orders=None):
             _act(plant, action, name)
         case _:
             whole_orders.change(plant, action, selection)

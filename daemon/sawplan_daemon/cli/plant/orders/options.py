@@ -20,7 +20,7 @@ _ShortEdge = Annotated[str | None, typer.Option(metavar="CODE", help="The bandin
 
 
 @dataclass(frozen=True)
-class Parts:
+class PartOptions:
     """What is to be cut. Its fields are named as the API's are, and so are those of `Details`."""
 
     material: Material = None

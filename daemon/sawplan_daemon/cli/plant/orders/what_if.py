@@ -9,7 +9,7 @@ from sawplan.errors import SawplanError
 from sawplan_daemon.cli.order_files import Layout, read_book
 from sawplan_daemon.cli.plant.client import given
 from sawplan_daemon.cli.plant.context import NO, Plant
-from sawplan_daemon.cli.plant.orders.options import Due, Grain, Name, Parts, Priority
+from sawplan_daemon.cli.plant.orders.options import Due, Grain, Name, PartOptions, Priority
 from sawplan_daemon.cli.plant.records import as_sent
 from sawplan_daemon.cli.terminal import print_rows, say
 
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 def promise(
     book: Annotated[Path | None, typer.Argument(metavar="[BOOK]", help="An order of several lines.")] = None,
     *,
-    parts: Parts,
+    parts: PartOptions,
     due: Due = None,
     priority: Priority = None,
     grain: Grain = None,

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Selection:
+class ChosenLines:
     names: Annotated[list[str] | None, typer.Argument(metavar="[ORDER/LINE]...")] = None
     orders: Annotated[
         list[str] | None, typer.Option("--order", metavar="ORDER", help="Every line of it. Repeatable.")
@@ -53,7 +53,7 @@ def summary(
     plant.show_page(page, rows, "No order matches.")
 
 
-def redate(due: NewDue, selection: Selection, plant: Plant) -> None:
+def redate(due: NewDue, selection: ChosenLines, plant: Plant) -> None:
     """Give lines or whole orders a new due time."""
     change(plant, "redate", selection, due=None if due == "none" else due)
 
@@ -66,7 +66,7 @@ def undo(number: Annotated[int, typer.Argument(metavar="CHANGE", min=1)], plant:
         raise typer.Exit(NO)
 
 
-def change(plant: Plant, action: "Action", selection: Selection, **more: object) -> None:
+def change(plant: Plant, action: "Action", selection: ChosenLines, **more: object) -> None:
     if not (selection.names or selection.orders):
         raise typer.BadParameter("name a line as ORDER/LINE, or a whole order with --order.")
     body = {"action": action, "lines": selection.names or [], "orders": selection.orders or [], **more}
