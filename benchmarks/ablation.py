@@ -114,8 +114,11 @@ PASSES = {
     Trial("best", "run price, no stacks", 16, 15): [
         Pass("Rounding up", f"{PLANNING}.colgen.search.round_up", skipped)
     ],
+    Trial("best", "dated, no stacks", 24, 15): [
+        Pass("A few late lines rescued first", f"{PLANNING}.best.rescue_late_lines", skipped)
+    ],
     Trial("best", "behind, no stacks", 24, 15): [
-        Pass("Late lines ranked by due time first", f"{PLANNING}.best.rescue_late_lines", skipped),
+        Pass("Many late lines rescued first", f"{PLANNING}.best.rescue_late_lines", skipped),
         Pass("Annealing orders the lines", f"{PLANNING}.best._search_with_fewer_stacks", skipped),
     ],
     Trial("best", "cabinets", 24, 20): [Pass("Value correction", f"{PLANNING}.best.correct_values", skipped)],
