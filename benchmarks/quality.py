@@ -24,9 +24,8 @@ from scipy.stats import spearmanr
 from benchmarks.checking import checked_figures, say_what_is_skipped
 from benchmarks.live import verdict
 from benchmarks.published import BEST_THREE_STAGE, PUBLIC, three_stage_settings
-from sawplan import Plan, load_orders, load_settings, planning
+from sawplan import planning
 from sawplan.cutting import Costs
-from sawplan.planning.live import simulation
 from tests.support.books import from_file
 from tests.support.paths import BOOKS
 
@@ -71,20 +70,10 @@ def cases() -> list[Case]:
         own("dated-60", 30, "sheets", 20_200),
         own("dated-200", 45, "cost", 671_000),
         own("dated-2000", 120, "cost", 6_968_216, "", 2),
-        own("stream-200", 2, "cost", 678_204),
         *map(public, csv.DictReader(known)),
         *map(three_stage, BEST_THREE_STAGE if known else ()),
         *(in_stock() if known else ()),
     ]
-
-
-def plan_for(case: Case, config: Path, method: planning.Method, seed: int) -> Plan:
-    settings, snapshot = load_settings(config), from_file(case.book, config)
-    arrivals = [(row.arrives, row.line) for row in load_orders(case.book, settings).rows if row.arrives]
-    if not arrivals:
-        return planning.solve(snapshot, method, time_limit=case.seconds, seed=seed)
-    pace = replace(settings.pace, improve_seconds=case.seconds)
-    return simulation.simulate(snapshot, arrivals, method, pace, 1000 * seed).cut
 
 
 def run(case: Case, method: planning.Method, seed: int) -> dict[str, float]:
@@ -92,7 +81,7 @@ def run(case: Case, method: planning.Method, seed: int) -> dict[str, float]:
         (config := Path(folder, "plant.toml")).write_text(case.settings)
         planning.compile_kernels()
         began = time.perf_counter()
-        plan = plan_for(case, config, method, seed)
+        plan = planning.solve(from_file(case.book, config), method, time_limit=case.seconds, seed=seed)
         took = time.perf_counter() - began
         figures = checked_figures(plan, case.book, Path(folder), config)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

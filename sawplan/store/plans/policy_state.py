@@ -11,7 +11,7 @@ from sawplan.store.database.tables import saws
 
 
 @dataclass(frozen=True)
-class SearchState:
+class PolicyState:
     """The `duals` are those of the last search that settled. `CurrentPlan` explains the rest."""
 
     duals: Mapping[str, float] = field(default_factory=dict)
@@ -20,9 +20,9 @@ class SearchState:
     unsearched: Sequence[str] = ()
 
 
-def get(tx: Transaction, saw: str) -> SearchState:
+def get(tx: Transaction, saw: str) -> PolicyState:
     columns = saws.c["prices", "repair_loss", "greedy_owed", "unsearched"]
-    return SearchState(*tx.execute(select(*columns).filter_by(name=saw)).first() or ())
+    return PolicyState(*tx.execute(select(*columns).filter_by(name=saw)).first() or ())
 
 
 def amend(tx: Transaction, saw: str, duals: Mapping[str, float] | None = None, **values: Any) -> None:
