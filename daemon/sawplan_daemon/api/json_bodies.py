@@ -9,7 +9,7 @@ from pydantic import ValidationError, WrapValidator
 from pydantic_core import PydanticKnownError
 from starlette.exceptions import HTTPException
 
-from sawplan.formats.orders.json_width import has_more_values
+from sawplan.formats.orders.limits import has_more_values
 from sawplan_daemon.api.errors import MOST_FAULTS
 
 _BYTES_A_VALUE = 24

@@ -31,10 +31,7 @@ class Converter:
         """Nothing in these rows matters."""
         self._row_numbers = row_numbers
 
-    def column(self, name: str, cells: Sequence[Cell], read: Callable[[Cell], T], placeholder: T) -> list[T]:
-        return self.combined(cells, read, placeholder, name)
-
-    def combined(self, keys: Sequence[K], read: Callable[[K], T], placeholder: T, name: str) -> list[T]:
+    def column(self, name: str, keys: Sequence[K], read: Callable[[K], T], placeholder: T) -> list[T]:
         """`read` on each row's key: its cell in the column `name`, or a tuple that starts with that cell."""
         values: dict[K, T] = {}
         failures: dict[K, Exception] = {}

@@ -135,11 +135,9 @@ class Problem:
 
     def __str__(self) -> str:
         first = f"{self.line} ({place(self.rows[0], self.sheet)}): {self.reason}"
-        return (
-            first
-            if len(self.rows) == 1
-            else f"{first} {len(self.rows):,} rows have this fault: {listed(self.rows)}."
-        )
+        if len(self.rows) == 1:
+            return first
+        return f"{first} {len(self.rows):,} rows have this fault: {listed(self.rows)}."
 
 
 @dataclass(frozen=True)

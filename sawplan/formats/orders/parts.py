@@ -116,16 +116,12 @@ class PartReader:
 
     def _side(self, column: SizeColumn, is_optional: bool) -> list[Tenths]:
         """0 where there is none."""
-        numbers, mark, default = (
-            self._numbers,
-            self._notation.decimal_mark,
-            column.unit or self._notation.unit,
-        )
+        mark, default = self._notation.decimal_mark, column.unit or self._notation.unit
 
         def size(cell: Cell, unit: Unit | None = None) -> Tenths:
             if is_optional and is_blank(cell):
                 return 0
-            number = required(numbers[cell])
+            number = required(self._numbers[cell])
             found = round(number.value(mark) * MILLIMETRES[number.unit or unit or default] * 10)
             if not (0 < found <= _LARGEST or (is_optional and found == 0)):
                 raise CellError(phrase("a size must be from 0.1 to %(most)s mm", most=figure(MAX_SIZE)))
@@ -135,7 +131,7 @@ class PartReader:
         if column.units is None:
             return self._convert.column(name, column.cells, size, 0)
         keys = list(zip(column.cells, column.units, strict=True))
-        return self._convert.combined(keys, lambda key: size(*key), 0, name)
+        return self._convert.column(name, keys, lambda key: size(*key), 0)
 
     def _by_thickness(self, names: list[Cell]) -> list[Shape]:
         stated: list[Thickness] = [()] * len(names)
@@ -235,23 +231,19 @@ class PartReader:
             return grains
         shapes = list(zip(pairs, map(ge, lengths, widths), strict=True))
         for heading in rules or marked:
-            direction = self._direction_reader(heading)
-
-            def grain(
-                key: tuple[Cell, Grain, tuple[tuple[int, int], bool]],
-                direction: Callable[[Cell], Direction] = direction,
-            ) -> Grain:
-                cell, before, ((first, second), is_oblong) = key
-                said = direction(cell)
-                return (
-                    before
-                    if before != "none"
-                    else grain_of(said, self._sides[first], self._sides[second], is_oblong)
-                )
-
             keys = list(zip(self._table.column(heading.index), grains, shapes, strict=True))
-            grains = self._convert.combined(keys, grain, "none", heading.name)
+            read = partial(self._grain, self._direction_reader(heading))
+            grains = self._convert.column(heading.name, keys, read, "none")
         return grains
+
+    def _grain(
+        self, direction: Callable[[Cell], Direction], key: tuple[Cell, Grain, tuple[tuple[int, int], bool]]
+    ) -> Grain:
+        cell, before, ((first, second), is_oblong) = key
+        said = direction(cell)
+        if before != "none":
+            return before
+        return grain_of(said, self._sides[first], self._sides[second], is_oblong)
 
     def _direction_reader(self, heading: Heading) -> Callable[[Cell], Direction]:
         values = self._table.values[heading.index]

@@ -175,12 +175,9 @@ class _Reading:
     def _tables(self, grids: list[Grid], sheet: str | None) -> list[PartsTable]:
         names = tuple(grid.sheet for grid in grids if grid.sheet)
         self.understood = Understanding(sheets=names)
-        is_chosen = sheet is not None and bool(names)
-        if (
-            sheet is not None
-            and names
-            and not (grids := [g for g in grids if g.sheet.casefold() == sheet.casefold()])
-        ):
+        wanted = sheet.casefold() if sheet is not None and names else None
+        is_chosen = wanted is not None
+        if is_chosen and not (grids := [grid for grid in grids if grid.sheet.casefold() == wanted]):
             cause = phrase(
                 "it has no sheet %(sheet)s, only %(sheets)s",
                 sheet=repr(sheet),
@@ -197,23 +194,19 @@ class _Reading:
 
     def _stand_in(self, material: str | None, tables: list[PartsTable]) -> str:
         """The material of the rows that name none. It outranks a lone title that the settings do not know."""
-        catalogue = self._catalogue
+        catalogue, name = self._catalogue, material or self._catalogue.sole
         titles = {title for table in tables for title in table.materials}
         if len(titles) == 1 and (material or (not isinstance(catalogue, OpenCatalogue) and catalogue.sole)):
             (title,) = titles
-            code = catalogue.code(material or catalogue.sole)
+            code = catalogue.code(name)
             is_as_thick = code is None or thickness_in(title) in (None, catalogue.thicknesses[code])
             if title and is_as_thick and not (catalogue.knows(title) or only_thickness(title)):
                 self._notes.append(
-                    phrase(
-                        "Took %(title)s for %(material)s.",
-                        title=repr(title),
-                        material=material or catalogue.sole,
-                    )
+                    phrase("Took %(title)s for %(material)s.", title=repr(title), material=name)
                 )
                 for table in tables:
                     table.materials = [""] * len(table.records)
-        return material or catalogue.sole
+        return name
 
     def _describe(self, tables: list[PartsTable], chosen: list[Columns]) -> None:
         columns: list[FileColumn] = []

@@ -40,12 +40,8 @@ class RowReader:
         self.disabled = 0
         self.shortened = 0
         """How many different names, notes and edges were too long to keep whole."""
-        self._settings, self._numbers, self._catalogue, self._material = (
-            settings,
-            numbers,
-            catalogue,
-            material,
-        )
+        self._settings, self._material = settings, material
+        self._numbers, self._catalogue = numbers, catalogue
         self._rows_of_order: Counter[str] = Counter()
         self._first_row: dict[tuple[str, str], int] = {}
 
@@ -68,15 +64,10 @@ class RowReader:
         priorities = self._optional("priority", lambda cell: self._count(cell, 10), 1)
         customers = self._optional("customer", lambda cell: _text(cell, MAX_CUSTOMER), "")
         arrivals = self._optional("arrives", self._arrival, None)
+        names, notes, made = self._description("part"), self._description("note"), [0] * len(orders)
         lines = _lines(
             *(orders, numbers, parts.materials, parts.lengths, parts.widths, quantities, dues, priorities),
-            *(
-                parts.grains,
-                customers,
-                [0] * len(orders),
-                self._description("part"),
-                self._description("note"),
-            ),
+            *(parts.grains, customers, made, names, notes),
             *self._edges(parts, columns.edges_follow_sides),
         )
         rows = map(FileRow, row_numbers, lines, arrivals, repeat(sheet))
@@ -215,14 +206,11 @@ class RowReader:
     def _edges(self, parts: Parts, follow_sides: bool) -> list[list[str]]:
         """The long edges first."""
         edges = [self._description(edge) for edge in EDGES]
-        for at, (length, width) in (
-            enumerate(zip(parts.lengths, parts.widths, strict=True))
-            if follow_sides and self._fields.keys() & EDGES
-            else ()
-        ):
-            if length < width:
-                for long, short in ((edges[0], edges[2]), (edges[1], edges[3])):
-                    long[at], short[at] = short[at], long[at]
+        if follow_sides and self._fields.keys() & EDGES:
+            for at, (length, width) in enumerate(zip(parts.lengths, parts.widths, strict=True)):
+                if length < width:
+                    for long, short in ((edges[0], edges[2]), (edges[1], edges[3])):
+                        long[at], short[at] = short[at], long[at]
         return edges
 
 

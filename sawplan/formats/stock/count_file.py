@@ -26,6 +26,7 @@ from sawplan.formats.orders.cells import (
 from sawplan.formats.orders.columns.headings import Certainty, Heading, read_heading
 from sawplan.formats.orders.sources.text import decode, text_grids
 from sawplan.formats.orders.sources.workbooks import is_workbook, workbook_grids
+from sawplan.formats.orders.values.materials import wrong_thickness
 from sawplan.formats.orders.values.numbers import (
     MILLIMETRES,
     Number,
@@ -219,11 +220,7 @@ class _CountReader:
             )
             raise _bad("material", name, cause)
         if thickness is not None and tenths(thickness) != tenths(own := settings.materials[code].thickness):
-            raise _bad(
-                "thickness",
-                given,
-                phrase("%(code)s has a thickness of %(thickness)s mm", code=code, thickness=figure(own, "g")),
-            )
+            raise _bad("thickness", given, str(wrong_thickness(code, own)))
         return code
 
     def _number(self, field: Column, cell: Cell) -> float:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 from sawplan.formats.orders import vocabulary as v
 from sawplan.formats.orders.cells import Cell, CellError, why_broken, written
@@ -17,8 +16,6 @@ from sawplan.formats.orders.values.materials import THICKEST, Catalogue, looks_l
 from sawplan.formats.orders.values.numbers import Number, Numbers, split_size
 from sawplan.settings import Column
 from sawplan.wording import phrase, term
-
-T = TypeVar("T")
 
 _SIZES: tuple[Column, ...] = (*SIDES, "size")
 _BEARING: tuple[Column, ...] = (*_SIZES, "thickness", "quantity", "material", *TURNING)
@@ -346,7 +343,7 @@ def _gives_size(headings: Sequence[Heading]) -> bool:
     return "size" in fields or len(fields) > 1
 
 
-def _reads(read: Callable[[Cell], T], cell: Cell) -> bool:
+def _reads(read: Callable[[Cell], object], cell: Cell) -> bool:
     try:
         read(cell)
     except CellError:

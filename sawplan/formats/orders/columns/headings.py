@@ -26,21 +26,9 @@ _BY = re.compile(r"[a-z](?:x[a-z]){1,2}")
 _PLAIN_UNITS = frozenset({"mm", "cm", "cms", "inch", "inches", "zoll"})
 """They mean nothing else, wherever they stand in a heading."""
 _OTHER_THINGS = v.MEASURES | v.EDGES | v.ASSEMBLIES | v.IDENTIFIERS | v.TOTALS
-_LEXICON = frozenset(
-    word
-    for group in (
-        v.FIELD_WORDS,
-        v.QUALIFIERS,
-        v.CUTTING,
-        v.FINISHED,
-        v.BOARDS,
-        v.STOCK,
-        v.SURFACES,
-        _OTHER_THINGS,
-    )
-    for word in (*group, *v.DUE, "nr", "nummer", "einzel", "sperre", "wunsch")
-    if len(word) > 2 or word == "nr"
-)
+_GROUPS = (v.FIELD_WORDS, v.QUALIFIERS, v.CUTTING, v.FINISHED, v.BOARDS, v.STOCK, v.SURFACES, v.DUE)
+_GERMAN_STEMS = {"nr", "nummer", "einzel", "sperre", "wunsch"}
+_LEXICON = {word for word in chain(*_GROUPS, _OTHER_THINGS) if len(word) > 2} | _GERMAN_STEMS
 
 
 class Certainty(IntEnum):

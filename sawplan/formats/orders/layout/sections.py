@@ -31,7 +31,7 @@ class Section:
 
     @property
     def title_texts(self) -> list[str]:
-        return [title_text(title) for title in self.titles]
+        return ["\t".join(map(written, title.filled[:20])) for title in self.titles]
 
 
 @dataclass
@@ -45,21 +45,13 @@ class LeftOut:
     """What stands under the last part."""
 
 
-def title_text(record: CellRow) -> str:
-    return "\t".join(map(written, record.filled[:20]))
-
-
 class Splitter:
     """Give `split` the rows under a grid's first header."""
 
     def __init__(self, asked: Asked, numbers: Numbers, catalogue: Catalogue, is_laid_out: bool) -> None:
         self.left_out = LeftOut()
-        self._asked, self._numbers, self._catalogue, self._is_laid_out = (
-            asked,
-            numbers,
-            catalogue,
-            is_laid_out,
-        )
+        self._asked, self._is_laid_out = asked, is_laid_out
+        self._numbers, self._catalogue = numbers, catalogue
         self._says_total = Memo(_says_total)
         self._sections: list[Section] = []
         self._headers = 1

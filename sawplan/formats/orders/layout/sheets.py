@@ -227,10 +227,8 @@ def _no_header(
         remedy = phrase(
             "add them, or number the columns: --column 1=length --column 2=width --column 3=quantity"
         )
-        doubt, header = (
-            Doubt(phrase("it has no headings"), remedy, "column"),
-            Header.of(CellRow(0, []), asked),
-        )
+        doubt = Doubt(phrase("it has no headings"), remedy, "column")
+        header = Header.of(CellRow(0, []), asked)
     else:
         header, rows = Header.of(header.record, asked), rows[1:]
         doubt = _missing_side(header)

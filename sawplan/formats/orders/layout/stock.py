@@ -18,9 +18,8 @@ _HINTS = vocabulary.STOCK | vocabulary.BOARDS | vocabulary.RAW_MATERIAL | {"pann
 _WIDEST_EDGE = 65
 
 
-def is_called_stock(section: Section, titles: Iterable[str]) -> bool:
+def is_called_stock(section: Section, titles: list[str]) -> bool:
     """By the sheet's name, a title or the headings. A word that only hints at it needs rows like boards."""
-    titles = list(titles)
     if any(map(vocabulary.says_stock, titles)) or all(h.has(vocabulary.STOCK) for h in section.header.sizes):
         return True
     is_hinted = any(map(hints_at_stock, titles))

@@ -13,6 +13,7 @@ from sawplan.settings import Unit
 
 _BRACKETED_UNIT = re.compile(r"[(\[](?:(?:in|em|en) )?(mm|cm|inch|inches)[)\]]", re.IGNORECASE)
 _UNIT_WORDS = {"unit", "unidade", "unidad", "einheit", "masseinheit", "unite", "angaben", "massangaben"}
+_BEFORE_A_UNIT = {"in", "em", "en", "are", "sind", "de", "medida"}
 
 
 def materials_of(sections: list[Section], material: str, catalogue: Catalogue) -> Iterator[str]:
@@ -56,11 +57,7 @@ def stated_unit(titles: Iterable[str]) -> Unit | None:
                 vocabulary.FIELD_WORDS.get(word) == "size"
                 or vocabulary.key(word).removesuffix("s") in _UNIT_WORDS
             ):
-                after = [
-                    w
-                    for w in found[at + 1 : at + 5]
-                    if w not in ("in", "em", "en", "are", "sind", "de", "medida")
-                ]
+                after = [w for w in found[at + 1 : at + 5] if w not in _BEFORE_A_UNIT]
                 if after and after[0] in vocabulary.UNITS:
                     return vocabulary.UNITS[after[0]]
     return None

@@ -10,10 +10,8 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from sawplan.formats.orders import vocabulary
+from sawplan.formats.orders import limits, vocabulary
 from sawplan.formats.orders.cells import CellRow, Grid, Memo, cell_rows, tidy
-from sawplan.formats.orders.json_width import has_more_values
-from sawplan.formats.orders.limits import MAX_CELLS, MAX_COLUMNS, MAX_JSON_VALUES, MAX_ROWS, TOO_MANY_ROWS
 from sawplan.formats.orders.order_file import OrderFileError
 from sawplan.wording import figure, phrase
 
@@ -73,7 +71,7 @@ def text_grids(text: str) -> list[Grid]:
     if _JSON_START.match(text):
         return [Grid(_json_records(text), is_laid_out=False)]
     if max(text.count("\n"), text.count("\r")) > _MAX_TEXT_LINES:
-        raise OrderFileError(TOO_MANY_ROWS)
+        raise OrderFileError(limits.TOO_MANY_ROWS)
     if declared := _SEP_LINE.match(text):
         return [Grid(_separated_records(text[declared.end() :], declared[1]))]
     return [Grid(_separated_records(text, separator)) for separator in _SEPARATORS]
@@ -103,7 +101,7 @@ def _separated_records(text: str, separator: str) -> Iterator[CellRow]:
 def _split_plainly(text: str, separator: str) -> Iterator[CellRow]:
     for number, line in enumerate(_lines(text, separator), 1):
         cells: list[Any] = line.rstrip("\r\n").split(separator)
-        if len(cells) > MAX_COLUMNS:
+        if len(cells) > limits.MAX_COLUMNS:
             raise _too_wide(number)
         if any(cells):
             yield CellRow(number, cells)
@@ -122,7 +120,7 @@ def _split_with_care(text: str, separator: str) -> Iterator[CellRow]:
                 raise OrderFileError(
                     phrase('row %(row)s opens a quote (") that is never closed.', row=number)
                 )
-            if len(fields) > MAX_COLUMNS:
+            if len(fields) > limits.MAX_COLUMNS:
                 raise _too_wide(number)
             cells = list(map(tidied, fields))
             if any(cells):
@@ -142,14 +140,14 @@ def _lines(text: str, separator: str) -> Iterator[str]:
     """Not through StringIO, which would take four bytes a character for each way to split the text."""
     encoded = io.BytesIO(text.encode(errors="surrogatepass"))
     for number, line in enumerate(io.TextIOWrapper(encoded, "utf-8", "surrogatepass", newline=""), 1):
-        if len(line) > _LONG_LINE and line.count(separator) > MAX_COLUMNS:
+        if len(line) > _LONG_LINE and line.count(separator) > limits.MAX_COLUMNS:
             raise _too_wide(number)
         yield line
 
 
 def _too_wide(row: int) -> OrderFileError:
     return OrderFileError(
-        phrase("row %(row)s has more than %(most)s columns.", row=row, most=figure(MAX_COLUMNS))
+        phrase("row %(row)s has more than %(most)s columns.", row=row, most=figure(limits.MAX_COLUMNS))
     )
 
 
@@ -164,18 +162,18 @@ def _is_tidy(text: str, separator: str) -> bool:
 
 
 def _json_records(text: str) -> Iterator[CellRow]:
-    if text.count("{") > MAX_CELLS // 10 or has_more_values(text, MAX_JSON_VALUES):
-        raise OrderFileError(TOO_MANY_ROWS)
+    if text.count("{") > limits.MAX_CELLS // 10 or limits.has_more_values(text, limits.MAX_JSON_VALUES):
+        raise OrderFileError(limits.TOO_MANY_ROWS)
     objects: list[dict[str, Any]] = []
     try:
         for entry in chain.from_iterable(_flattened(document, {}) for document in _documents(text)):
             objects.append(entry)
-            if len(objects) > MAX_ROWS:
-                raise OrderFileError(TOO_MANY_ROWS)
+            if len(objects) > limits.MAX_ROWS:
+                raise OrderFileError(limits.TOO_MANY_ROWS)
     except (ValueError, RecursionError) as error:
         raise OrderFileError(phrase("it is not valid JSON: %(error)s.", error=error)) from None
     keys = list(dict.fromkeys(chain.from_iterable(objects)))
-    if len(keys) > MAX_COLUMNS or len(keys) * len(objects) > MAX_CELLS:
+    if len(keys) > limits.MAX_COLUMNS or len(keys) * len(objects) > limits.MAX_CELLS:
         raise OrderFileError(
             phrase(
                 "its objects have %(count)s different keys; give each line the same ones.",

@@ -105,7 +105,7 @@ class Catalogue:
                 phrase("it could be any of %(codes)s; name one here or with --material", codes=_some(nearest))
             )
         if code:
-            raise _too_thick(code, self.thicknesses[code])
+            raise wrong_thickness(code, self.thicknesses[code])
         raise ThicknessError(phrase("none of %(codes)s has that thickness", codes=_some(family)))
 
     def named_in(self, title: str) -> str:
@@ -185,7 +185,7 @@ class OpenCatalogue(Catalogue):
     def pick(self, name: str, thickness: Sequence[float] = (), tolerance: float = 0) -> str:
         own = thickness_in(name)
         if thickness and own and min(abs(own - given) for given in thickness) > tolerance:
-            raise _too_thick(name, own)
+            raise wrong_thickness(name, own)
         if thickness and not own:
             possible = sorted(
                 (given for given in thickness if 0.1 <= given <= THICKEST), key=lambda t: t > 50
@@ -269,7 +269,7 @@ def _without(tokens: Tokens, number: float | None) -> Tokens:
     return tokens[:at] + tokens[at + 1 :]
 
 
-def _too_thick(code: str, thickness: float) -> ThicknessError:
+def wrong_thickness(code: str, thickness: float) -> ThicknessError:
     return ThicknessError(
         phrase("%(code)s has a thickness of %(thickness)s mm", code=code, thickness=figure(thickness, "g"))
     )
