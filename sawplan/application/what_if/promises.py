@@ -1,9 +1,10 @@
 """Can we promise it, and if not, for when? A trial order is planned, and nothing is stored."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
 from sawplan.application.what_if import scenario
 from sawplan.application.what_if.scenario import Delay, Impact, Scenario
@@ -44,15 +45,8 @@ class Promise:
     earliest: datetime | None
 
 
-@dataclass(frozen=True)
-class Trial:
-    """What `judge` needs, so that it can plan outside a transaction."""
-
-    additions: tuple[tuple[Scenario, list[Line]], ...]
-    rejected: tuple[Rejection, ...]
-
-
-def prepare(tx: Transaction, new: Sequence[Line]) -> Trial:
+def prepare(tx: Transaction, new: Sequence[Line]) -> Callable[[], Promise]:
+    """Read what is needed. The function that is returned plans, outside the transaction."""
     names = Counter(line.name for line in new)
     if twice := [name for name, count in names.items() if count > 1]:
         raise Invalid(f"{twice[0]} is in the trial order twice; give each line a name of its own.")
@@ -66,24 +60,24 @@ def prepare(tx: Transaction, new: Sequence[Line]) -> Trial:
             rejected.append(Rejection(line.name, reason))
         else:
             by_saw.setdefault(str(settings.saw_for(line.material)), []).append(line)
-    return Trial(tuple((scenario.read(tx, saw), added) for saw, added in by_saw.items()), tuple(rejected))
+    return partial(_judge, [(scenario.read(tx, saw), added) for saw, added in by_saw.items()], rejected)
 
 
-def judge(trial: Trial) -> Promise:
+def _judge(additions: list[tuple[Scenario, list[Line]]], rejected: list[Rejection]) -> Promise:
     """Plan each saw with and without its trial lines. A later search can only better the answer."""
     tried: list[TrialLine] = []
     impacts, earliest = [], []
-    for saw, added in trial.additions:
+    for saw, added in additions:
         impact = saw.try_lines(added)
         for line in added:
             finish = impact.finishes[line.name]
             tried.append(TrialLine(line.name, impact.plan.saw, line.due, finish, late_hours(line, finish)))
         impacts.append(impact)
-        earliest.append(None if trial.rejected else _earliest(saw, added, impact))
+        earliest.append(None if rejected else _earliest(saw, added, impact))
     return Promise(
-        on_time=not trial.rejected and all(impact.harmless for impact in impacts),
+        on_time=not rejected and all(impact.harmless for impact in impacts),
         lines=tried,
-        rejected=list(trial.rejected),
+        rejected=rejected,
         extra_sheets=sum(impact.extra_sheets for impact in impacts),
         extra_cost=round(sum(impact.extra_cost for impact in impacts), 2),
         made_late=[delay for impact in impacts for delay in impact.made_late],

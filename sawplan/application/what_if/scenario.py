@@ -62,7 +62,7 @@ class Scenario:
 
     @cached_property
     def baseline(self) -> Plan:
-        return self._replan(self.snapshot, self.current)
+        return policy.replan(self.snapshot, self.current, self.pace).plan
 
     def try_lines(self, changed: Sequence[Line], snapshot: planning.Snapshot | None = None) -> Impact:
         """Plan as the daemon would, with these lines added or in place of those of the same name."""
@@ -76,15 +76,12 @@ class Scenario:
             )
         late_hours, unsearched = self.baseline.summary.late_hours, self.current.unsearched
         current = CurrentPlan(self.baseline.runs, late_hours=late_hours, unsearched=unsearched)
-        cheapest = self._impact(self._replan(trial, current), changed)
+        cheapest = self._impact(policy.replan(trial, current, self.pace).plan, changed)
         if cheapest.harmless or cheapest.plan.method == "repair":
             return cheapest
         # A new plan may be cheaper in all and still delay someone whom the old runs would spare.
         repaired = self._impact(planning.repair(trial, self.baseline.runs), changed)
         return repaired if repaired.harmless else cheapest
-
-    def _replan(self, snapshot: planning.Snapshot, current: CurrentPlan) -> Plan:
-        return policy.replan(snapshot, current, self.pace).plan
 
     def _impact(self, plan: Plan, changed: Sequence[Line]) -> Impact:
         ends, before = finishes(plan), self.baseline.summary

@@ -79,5 +79,5 @@ def try_lines(
     """Can we promise it, and how soon? Plans these lines with the open ones, and stores nothing."""
     with one_at_a_time():
         with database.read() as tx:
-            trial = promises.prepare(tx, [line.to_line(tx.settings.zone) for line in lines])
-        return for_reader(request, promises.judge(trial))
+            judge = promises.prepare(tx, [line.to_line(tx.settings.zone) for line in lines])
+        return for_reader(request, judge())

@@ -24,7 +24,7 @@ def hour(count: float):
 
 
 def promise(shop, *trial):
-    return promises.judge(shop.ask(promises.prepare, trial))
+    return shop.ask(promises.prepare, trial)()
 
 
 def why(shop, name):

@@ -178,7 +178,7 @@ def test_with_every_station_held_a_plan_names_the_pallet_to_take_off(shop, way_o
     assert not shop.erp.run("SELECT * FROM current_plan")
     assert not shop.erp.run("SELECT line FROM line_progress WHERE expected_finish IS NOT NULL")
     with pytest.raises(PlanningError, match="can cut nothing: every station"):
-        promises.judge(shop.ask(promises.prepare, [line("C/1")]))
+        shop.ask(promises.prepare, [line("C/1")])()
 
     shop.do(*way_out, "operator")
     shop.settle()
