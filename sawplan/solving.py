@@ -10,6 +10,7 @@ from sawplan.formats.order_line import instant
 from sawplan.formats.orders import OrderFile
 from sawplan.planning import Method, PlanningError, Progress, Snapshot
 from sawplan.planning.alternatives import Goal, alternatives
+from sawplan.planning.model.budget import SearchOptions
 from sawplan.settings import Settings
 
 
@@ -32,15 +33,8 @@ def solve(
     Where the lines belong to several saws, `saw` chooses one, and the others' lines are left out.
     `start` is now unless given; without a zone it is the plant's time.
     """
-    plan = planning.solve(
-        _snapshot(orders, settings, saw, start),
-        method,
-        time_limit=time_limit,
-        work_limit=work_limit,
-        seed=seed,
-        on_progress=on_progress,
-        should_stop=should_stop,
-    )
+    options = SearchOptions(time_limit=time_limit, work_limit=work_limit, seed=seed, should_stop=should_stop)
+    plan = planning.solve(_snapshot(orders, settings, saw, start), method, on_progress=on_progress, **options)
     return _with_bad_rows(plan, orders)
 
 
@@ -58,15 +52,8 @@ def solve_alternatives(
     should_stop: Callable[[], bool] | None = None,
 ) -> dict[Goal, Plan]:
     """As `solve`, but a plan for each goal. The limits are for each of up to five searches."""
-    plans = alternatives(
-        _snapshot(orders, settings, saw, start),
-        method,
-        time_limit=time_limit,
-        work_limit=work_limit,
-        seed=seed,
-        on_progress=on_progress,
-        should_stop=should_stop,
-    )
+    options = SearchOptions(time_limit=time_limit, work_limit=work_limit, seed=seed, should_stop=should_stop)
+    plans = alternatives(_snapshot(orders, settings, saw, start), method, on_progress=on_progress, **options)
     return {goal: _with_bad_rows(plan, orders) for goal, plan in plans.items()}
 
 

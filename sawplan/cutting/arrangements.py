@@ -1,7 +1,7 @@
 """Other ways to cut the same parts from the same board: with fewer cuts, or with the waste in one piece."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from sawplan.cutting.generator import Generator
 from sawplan.cutting.model.geometry import fitted_strips, main_size, remnants, tightened
@@ -9,7 +9,19 @@ from sawplan.cutting.model.offcuts import OffcutRules
 from sawplan.cutting.model.pattern import Part, Pattern, Strip
 from sawplan.cutting.model.saw import Saw
 from sawplan.cutting.model.sizes import Tenths
-from sawplan.cutting.parameters import ArrangementParams
+
+
+@dataclass(frozen=True)
+class ArrangementParams:
+    """How hard a pattern's parts are tried in other places."""
+
+    beam: int = 12
+    max_parts: int = 120
+    """A sheet with more is left as it is: the search would be slow, and seldom places them all."""
+    fill_rates: tuple[float, ...] = (0.0, 0.9)
+    """A search for each. At 0 large parts go first and cuts decide the rest; near 1, little waste does."""
+    bisections: int = 5
+    """Tries, on each side of the board, at packing the parts into less of it."""
 
 
 def plain_arrangements(pattern: Pattern, saw: Saw) -> list[Pattern]:

@@ -1,7 +1,7 @@
 """The pattern generator: given a value for each line, the most valuable pattern that the saw can cut."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +15,6 @@ from sawplan.cutting.model.material import Board, Material
 from sawplan.cutting.model.pattern import Pattern
 from sawplan.cutting.model.saw import Saw
 from sawplan.cutting.model.sizes import Tenths, dimensions
-from sawplan.cutting.parameters import QUICK, Effort
 from sawplan.errors import SawplanError
 
 __all__ = ["MOST_BOARDS", "QUICK", "UNLIMITED", "CompactPattern", "Effort", "Generator"]
@@ -34,6 +33,19 @@ _FILL_RATE = 0.85
 _PLENTIFUL_SHARE = 0.5
 """A line whose parts could cover this share of a sheet is also tried as if it had no limit."""
 _KEYS = np.random.default_rng(0).integers(1 << 62, size=MAX_OPEN_LINES)
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How long one call may search where the dynamic program alone breaks a limit."""
+
+    branches: int = 0
+    """Dynamic programs in the branch and bound over which lines to bar."""
+    beam: int = 16
+    """Partial patterns kept at each step when quantities bind."""
+
+
+QUICK = Effort()
 
 
 class Generator:
@@ -172,18 +184,12 @@ class Generator:
     def _within_slots(
         self, free: list[int], others: list[int], slots: int, lower_bound: float, effort: Effort
     ) -> CompactPattern | None:
-        if len(others) <= slots or slots <= 1:
-            fits = len(others) <= slots
-            best = (
-                self._unbounded(free + others, lower_bound)
-                if fits
-                else self._grow(free, others, slots, lower_bound)
-            )
-            self.upper_bound = best.value if best else lower_bound
-            return best
-        best = self._grow(free, others, slots, lower_bound)
+        if fits := len(others) <= slots:
+            best = self._unbounded(free + others, lower_bound)
+        else:
+            best = self._grow(free, others, slots, lower_bound)
         # Each branch keeps some of the lines that a pattern had too many of, and bars the next one.
-        branches = [(np.inf, free, others, slots)]
+        branches = [] if fits or slots <= 1 else [(np.inf, free, others, slots)]
         for _ in range(effort.branches):
             if not branches:
                 break

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, Unpack
 
 from sawplan.cutting import Costs, Plan
 from sawplan.cutting.model.objective import default_costs
 from sawplan.planning.errors import PlanningError
-from sawplan.planning.model.budget import Progress
+from sawplan.planning.model.budget import Progress, SearchOptions
 from sawplan.planning.model.snapshot import Snapshot, Weighting
-from sawplan.planning.parameters import DEFAULT_PARAMS, AlternativeParams, SolveParams
+from sawplan.planning.parameters import DEFAULT_PARAMS, AlternativeParams
 from sawplan.planning.solver import Method, improve, solve
 
 Goal = Literal["balanced", "least-board", "fewest-late", "fewest-runs", "least-saw-time"]
@@ -26,12 +26,8 @@ def alternatives(
     snapshot: Snapshot,
     method: Method = "best",
     *,
-    time_limit: float = 10.0,
-    work_limit: int | None = None,
-    seed: int = 0,
     on_progress: Callable[[Progress], None] | None = None,
-    should_stop: Callable[[], bool] | None = None,
-    params: SolveParams = DEFAULT_PARAMS,
+    **options: Unpack[SearchOptions],
 ) -> dict[Goal, Plan]:
     """The plan that `solve` gives, and for each other goal the best of all the plans that were made.
 
@@ -39,34 +35,15 @@ def alternatives(
     """
     if method == "textbook":
         raise PlanningError("The textbook method ignores prices, so it has no alternatives; choose best.")
-    first = solve(
-        snapshot,
-        method,
-        time_limit=time_limit,
-        work_limit=work_limit,
-        seed=seed,
-        on_progress=on_progress,
-        should_stop=should_stop,
-        params=params,
-    )
-    plans = [first]
-    for priced in _repriced(snapshot, first, params.alternatives) if first.runs else ():
+    first = solve(snapshot, method, on_progress=on_progress, **options)
+    plans, should_stop = [first], options.get("should_stop")
+    for priced in _repriced(snapshot, first, DEFAULT_PARAMS.alternatives) if first.runs else ():
         if should_stop and should_stop():
             break
-        plans.append(solve(priced, "greedy", params=params))
+        plans.append(solve(priced, "greedy"))
         if method == "best":
             start = min((_under(priced, plan) for plan in plans), key=lambda plan: plan.score)
-            plans.append(
-                improve(
-                    priced,
-                    start.runs,
-                    time_limit=time_limit,
-                    work_limit=work_limit,
-                    seed=seed,
-                    should_stop=should_stop,
-                    params=params,
-                )
-            )
+            plans.append(improve(priced, start.runs, **options))
     # A bound on the cost of boards depends on no price, but only on which parts are cut.
     bound = max((plan.cost_bound for plan in plans if plan.cost_bound and not plan.short), default=None)
     plans = [_under(snapshot, plan if plan.short else replace(plan, cost_bound=bound)) for plan in plans]

@@ -1,6 +1,5 @@
 """The `best` method: from a valid draft, prove a lower bound, then search until the budget ends."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -10,33 +9,27 @@ from sawplan.cutting import Plan
 from sawplan.planning.colgen.bound import lower_bound
 from sawplan.planning.colgen.search import rescue_late_lines, search_columns
 from sawplan.planning.errors import PlanningError
-from sawplan.planning.finishing.finish import finished_plan, no_worse_than
+from sawplan.planning.finishing.finish import finished_plan, no_worse_than, timetable
 from sawplan.planning.greedy.due_date import Greedy, greedy
 from sawplan.planning.greedy.offcut_lots import without_small_lots
 from sawplan.planning.greedy.value_correction import correct_values, is_cut_list
 from sawplan.planning.model.backlog import Backlog, DraftRun
-from sawplan.planning.model.budget import Budget, Progress
+from sawplan.planning.model.budget import Budget
 from sawplan.planning.model.incumbent import Incumbent
 from sawplan.planning.model.postprocessing import consolidate
-from sawplan.planning.model.timetable import timetable
 from sawplan.planning.parameters import SolveParams
 from sawplan.planning.sequencing.parameters import MAX_STATIONS
 from sawplan.planning.sequencing.search import search_sequence
 
 
 def best_plan(
-    backlog: Backlog,
-    draft: list[DraftRun],
-    budget: Budget,
-    seed: int,
-    params: SolveParams,
-    on_progress: Callable[[Progress], None] | None = None,
+    backlog: Backlog, draft: list[DraftRun], budget: Budget, seed: int, params: SolveParams
 ) -> Plan:
     if not draft:
         return timetable(backlog, draft, "best")
     rng = np.random.default_rng(seed)
     searched, start = without_small_lots(backlog, draft, params.greedy)
-    best = Incumbent(searched, start, budget, on_progress)
+    best = Incumbent(searched, start, budget)
     best.offer(start)
     until = 1 - (1 + params.best.finishing_work * len(draft)) / max(1, budget.size)
     bound = lower_bound(

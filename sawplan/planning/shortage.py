@@ -1,6 +1,6 @@
 """When boards run out: the search for a plan that leaves less uncut, and what would cure the shortage."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from sawplan.planning.finishing.finish import finished_plan
 from sawplan.planning.greedy.due_date import greedy
 from sawplan.planning.greedy.rationing import OnePass, top_up
 from sawplan.planning.model.backlog import Backlog, DraftRun, Ints
-from sawplan.planning.model.budget import Budget, Progress
+from sawplan.planning.model.budget import Budget
 from sawplan.planning.model.deadlines import with_deadlines
 from sawplan.planning.parameters import SolveParams
 from sawplan.wording import joined, phrase
@@ -49,13 +49,12 @@ def searched(
     budget: Budget,
     seed: int,
     params: SolveParams,
-    on_progress: Callable[[Progress], None] | None = None,
     one_pass: OnePass | None = None,
 ) -> Plan:
     """The `best` method. It sees only the parts that there are boards for; those that it saves add more."""
 
     def search(part: Backlog, start: list[DraftRun], own: Budget) -> Plan:
-        return best_plan(with_deadlines(part, start, params.deadlines), start, own, seed, params, on_progress)
+        return best_plan(with_deadlines(part, start, params.deadlines), start, own, seed, params)
 
     if not backlog.missing(draft).any():
         return search(backlog, draft, budget)
@@ -65,8 +64,9 @@ def searched(
             return search(backlog, draft, budget.rest())
         made = np.minimum(backlog.needed, backlog.made(draft))
         part = backlog.restricted(made)
-        with budget.portion(share) as own:
-            proof = search(part, part.adopt(draft), own)
+        own = budget.rest(share)
+        proof = search(part, part.adopt(draft), own)
+        budget.spend(own.work)
         draft = min(draft, top_up(backlog, backlog.adopt(proof.runs)), key=backlog.score)
     assert proof
     # The bound is for the parts of the last search, and the plan makes at least those.

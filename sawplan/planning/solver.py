@@ -38,13 +38,14 @@ def solve(
     params: SolveParams = DEFAULT_PARAMS,
 ) -> Plan:
     """Plan every line that can be cut, and list the others as rejected."""
-    budget, backlog = Budget(time_limit, work_limit, should_stop, params.best.cores), _backlog(snapshot)
+    budget = Budget(time_limit, work_limit, should_stop, params.best.cores, on_progress=on_progress)
+    backlog = _backlog(snapshot)
     if method not in get_args(Method):
         raise PlanningError(f"There is no method {method!r}; choose textbook, greedy or best.")
     one_pass: OnePass = textbook if method == "textbook" else partial(greedy, params=params.greedy)
     draft = rationed(backlog, one_pass, params.rationing)
     if method == "best":
-        return _checked(searched(backlog, draft, budget, seed, params, on_progress, one_pass), snapshot)
+        return _checked(searched(backlog, draft, budget, seed, params, one_pass), snapshot)
     return _checked(plan_of(backlog, draft, method, params, one_pass=one_pass), snapshot)
 
 
@@ -72,7 +73,7 @@ def improve(
     snapshot: Snapshot,
     current: Sequence[Run],
     *,
-    time_limit: float,
+    time_limit: float = 10.0,
     work_limit: int | None = None,
     seed: int = 0,
     should_stop: Callable[[], bool] | None = None,

@@ -165,9 +165,9 @@ class Plan:
     @property
     def score(self) -> Score:
         """It leaves out the credit for offcuts, by which a plan could win for cutting more boards."""
-        summary = self.summary
+        summary, missing = self.summary, {shortage.line: shortage.missing for shortage in self.short}
         return Score(
-            shortage=Shortfall.of(self._missing()),
+            shortage=Shortfall.of((line, missing[line.name]) for line in self.lines if line.name in missing),
             total_cost=summary.cost
             if summary.total_cost is None
             else round(summary.total_cost + self.offcut_value, 2),
@@ -182,10 +182,6 @@ class Plan:
         if not self.cost_bound:
             return None
         return round(max(0.0, 100 * (self.summary.cost / self.cost_bound - 1)), 2)
-
-    def _missing(self) -> list[tuple[Line, int]]:
-        parts = {shortage.line: shortage.missing for shortage in self.short}
-        return [(line, parts[line.name]) for line in self.lines if line.name in parts]
 
     def _seconds(self, run: Run) -> float:
         # A job that has been started may outlive its material in the settings.

@@ -145,7 +145,7 @@ class _Relaxation:
                 continue
             for n_minor in tries:
                 feasible, patterns = self._price_exactly(master.duals[:n_lines], n_minor)
-                best = max(best, feasible, key=_cost)
+                best = max(best, feasible, key=lambda bound: bound.cost)
                 if sum(map(self._add_if_improving, patterns)):
                     break
             else:
@@ -200,7 +200,3 @@ class _Relaxation:
             if board in self._stock_row:
                 entries[self._stock_row[board]] = -1
             self._master.add_column(self._backlog.board_cost[board], entries)
-
-
-def _cost(bound: Bound) -> float:
-    return bound.cost

@@ -41,10 +41,10 @@ class ColumnGeneration:
         budget: Budget,
         rng: np.random.Generator,
         params: ColumnGenerationParams,
-        rescue: bool = False,
+        rescue: bool,
     ) -> None:
         """With `rescue`, it aims to have late lines on time too."""
-        self.window, self.budget, self.params = window, budget, params
+        self.window, self.budget, self.rng, self.params, self.rescue = window, budget, rng, params, rescue
         self._backlog = backlog = window.backlog
         self.prices = prices = UnitCosts.of(window)
         self.dues = dues = DueRows(window, prices, params, rng, rescue)
@@ -105,14 +105,11 @@ class ColumnGeneration:
         return self._master.reduced_costs()[self._n_artificial :] if self._master.solve() else None
 
     def solve_integer(self, columns: Ints, cutoff: float, seconds: float) -> Ints | None:
-        first, overtime = self._n_artificial, self._overtime_cost()
+        params, first, overtime = self.params, self._n_artificial, self._overtime_cost()
         if overtime:  # The solution may then be as late as the fractions are.
             columns = np.concatenate([columns, np.arange(self._first_due_row, first) - first])
-        solver = partial(
-            self._master.solve_integer, columns + first, cutoff + overtime, self.params.mip_nodes
-        )
+        solver = partial(self._master.solve_integer, columns + first, cutoff + overtime, params.mip_nodes)
         found = self.budget.stopwatch.found_within(seconds, solver)
-        params = self.params
         self.budget.spend(max(params.mip_work, self._master.mip_iterations / params.mip_iterations_per_work))
         return found[-1][first:] if found else None
 
@@ -212,10 +209,8 @@ class ColumnGeneration:
             return False
         backlog, prices, dues = self._backlog, self.prices, self.dues
         sheet, board = backlog.draft_run(pattern, 1), backlog.board_of(pattern)
-        first, book = (
-            dues.first_line(sheet.counts),
-            backlog.saw.book_sheets(backlog.generator.boards[board][0]),
-        )
+        first = dues.first_line(sheet.counts)
+        book = backlog.saw.book_sheets(backlog.generator.boards[board][0])
         second_cost = prices.saw_second + dues.delay_cost[first]
         key = (board, sheet.seconds if second_cost else 0, *sorted(sheet.counts.items()))
         if key in self._known:

@@ -63,13 +63,10 @@ class Master:
         model.col_upper_ = np.where(np.isin(np.arange(n), columns), _INFINITY, 0)
         model.integrality_ = [highspy.HighsVarType.kInteger] * n
         mip, deadline, found = _quiet_highs(), time.monotonic() + seconds, list[Ints]()
-        for option, value in {
-            "time_limit": min(seconds, 1e9),
-            "mip_max_nodes": nodes,
-            "mip_rel_gap": 0.0,
-            "objective_bound": cutoff,
-        }.items():
-            mip.setOptionValue(option, value)
+        mip.setOptionValue("time_limit", min(seconds, 1e9))
+        mip.setOptionValue("mip_max_nodes", nodes)
+        mip.setOptionValue("mip_rel_gap", 0.0)
+        mip.setOptionValue("objective_bound", cutoff)
 
         def keep(event: highspy.highs.HighsCallbackEvent) -> None:
             # What a heuristic hands in because its time is up, it would not hand in if run again.

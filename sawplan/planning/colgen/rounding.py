@@ -15,12 +15,12 @@ def round_up(program: ColumnGeneration) -> list[DraftRun]:
 
 
 def dive(
-    program: ColumnGeneration, cutoff: float, rng: np.random.Generator, should_continue: Callable[[], bool]
+    program: ColumnGeneration, cutoff: float, should_continue: Callable[[], bool]
 ) -> list[DraftRun] | None:
     """Fix some sheets, generate columns for the rest, and so on, while a cost below `cutoff` is in reach."""
     params, targets, n = program.params, program.targets.copy(), len(program.window.lines)
     fixed: Counter[int] = Counter()
-    kept_back, fixed_cost = rng.choice(params.dive_sheets_kept_back), 0.0
+    kept_back, fixed_cost = program.rng.choice(params.dive_sheets_kept_back), 0.0
     while targets[:n].any():
         if not should_continue() or not program.solve_residual(targets, should_continue):
             return None
@@ -30,7 +30,7 @@ def dive(
             return None
         steps = (np.floor(sheets + 1e-6).astype(np.int64) - (0 if fixed else kept_back)).clip(min=0)
         if not steps.any():
-            steps[(sheets * (params.dive_noise + rng.random(len(sheets)))).argmax()] = 1
+            steps[(sheets * (params.dive_noise + program.rng.random(len(sheets)))).argmax()] = 1
         for index in np.flatnonzero(steps).tolist():
             column = program.columns[index]
             if column.stock_row is not None and steps[index] > -targets[column.stock_row]:
@@ -43,15 +43,13 @@ def dive(
     return _draft(program, np.array([fixed[column] for column in range(len(program.columns))]))
 
 
-def branch_and_bound(
-    program: ColumnGeneration, cutoff: float, rng: np.random.Generator, seconds: float
-) -> list[DraftRun] | None:
+def branch_and_bound(program: ColumnGeneration, cutoff: float, seconds: float) -> list[DraftRun] | None:
     """Solve the restricted master in whole sheets, for a window that costs less than `cutoff`."""
     params = program.params
     reduced = program.reduced_costs()
     if reduced is None:
         return None
-    noise = rng.uniform(params.mip_noise, 1, len(reduced))
+    noise = program.rng.uniform(params.mip_noise, 1, len(reduced))
     ranked = np.argsort(reduced * noise)[: params.mip_columns_per_line * len(program.window.lines)]
     # A column whose reduced cost exceeds the gap is in no better solution.
     useful = ranked[reduced[ranked] < cutoff - program.cost + 1e-7]

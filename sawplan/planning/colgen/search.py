@@ -52,24 +52,19 @@ def _visit(
     whole, used = schedule.steps_per_sweep == 1, best.budget.used
     leave = until if whole else used + (until - used) / (params.sweeps * schedule.steps_per_sweep)
     program = ColumnGeneration(window, best.budget, rng, params, rescue)
-    for draft in _roundings(best, program, rng, leave, whole, rescue):
+    for draft in _roundings(best, program, leave, whole):
         if draft and not best.backlog.missing(draft).any():
             best.offer(draft)
 
 
 def _roundings(
-    best: Incumbent,
-    program: ColumnGeneration,
-    rng: np.random.Generator,
-    leave: float,
-    whole: bool,
-    rescue: bool,
+    best: Incumbent, program: ColumnGeneration, leave: float, whole: bool
 ) -> Iterator[list[DraftRun] | None]:
     """Solve the window's program and round it. Only the `whole` draft is worth branch and bound."""
     budget, params, window = best.budget, program.params, program.window
     # What the window must cost less than to beat the incumbent, which may change meanwhile.
     outside = best.score.total_cost / best.backlog.unit - sum(map(program.cost_of, window.runs))
-    margin = -np.inf if rescue else _least_gain(window)
+    margin = -np.inf if program.rescue else _least_gain(window)
 
     def cutoff() -> float:
         return best.score.total_cost / best.backlog.unit - outside - margin
@@ -82,10 +77,10 @@ def _roundings(
         return
     yield round_up(program)
     for _ in range(params.dives):
-        yield dive(program, cutoff(), rng, should_continue)
+        yield dive(program, cutoff(), should_continue)
     if whole and should_continue() and program.solve(should_continue):
         seconds = min(params.mip_seconds, budget.seconds_until(leave) / 2) if budget.timed else np.inf
-        yield branch_and_bound(program, cutoff(), rng, seconds)
+        yield branch_and_bound(program, cutoff(), seconds)
 
 
 def _least_gain(window: Window) -> float:

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from sawplan.cutting import Plan, Run, Score
+from sawplan.cutting.model.stacks import assign_stations
 from sawplan.planning.finishing.arranging import Arranger
 from sawplan.planning.finishing.gathering import gathered
 from sawplan.planning.finishing.parameters import FinishingParams
 from sawplan.planning.finishing.reusing import with_offcuts_used
 from sawplan.planning.model.backlog import Backlog, DraftRun
 from sawplan.planning.model.deadlines import without_deadlines
-from sawplan.planning.model.timetable import timetable
 
 
 def finished_plan(
@@ -34,6 +34,27 @@ def finished_plan(
     if backlog.snapshot.offcuts:
         runs = gathered(backlog, runs, arranger, params)
     return timetable(backlog, runs, method)
+
+
+def timetable(backlog: Backlog, draft: Sequence[DraftRun], method: str) -> Plan:
+    """Each run gets its times, and each stack its station."""
+    snapshot = backlog.snapshot
+    clock, runs = snapshot.start, []
+    stacks = backlog.stacks_without(backlog.made(draft) == 0)
+    places = assign_stations(backlog.saw, stacks, [run.pattern.yields for run in draft])
+    for run, stations in zip(draft, places, strict=True):
+        start = snapshot.calendar.next_open(clock)
+        clock = snapshot.calendar.after(start, run.seconds)
+        runs.append(Run(run.pattern, run.sheets, start, clock, stations))
+    return Plan(
+        backlog.saw.name,
+        method,
+        snapshot.start,
+        tuple(runs),
+        backlog.lines,
+        backlog.rejected,
+        basis=snapshot.cost_basis,
+    )
 
 
 def no_worse_than(start: Sequence[DraftRun], plan: Plan, backlog: Backlog, params: FinishingParams) -> Plan:

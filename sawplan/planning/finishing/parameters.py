@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from sawplan.cutting.parameters import ArrangementParams
+from sawplan.cutting.arrangements import ArrangementParams
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ class _Reuse:
         self._backlog, self._params = backlog, params.reuse
         self._arrangement = params.arrangement
         self.draft, self._score = list(draft), backlog.score(draft)
-        self._left = backlog.stock - backlog.sheets_used(draft)
+        self._left = backlog.sheets_left(draft)
 
     def replace_sheets(self) -> None:
         """Cut all the parts of a new sheet from offcuts, the emptiest sheets first."""
@@ -64,7 +64,7 @@ class _Reuse:
         for trial in placings(backlog, self.draft, taken, new):
             if (score := backlog.score(trial)) < self._score:
                 self.draft, self._score = trial, score
-                self._left = backlog.stock - backlog.sheets_used(trial)
+                self._left = backlog.sheets_left(trial)
                 return True
         return False
 

@@ -36,7 +36,7 @@ def within_stack_limit(backlog: Backlog, old: list[DraftRun], finishing: Ints) -
     """
     last = last_runs([run.counts for run in old])
     needed, stacks = backlog.needed.tolist(), set(backlog.open_stacks)
-    left = backlog.stock - backlog.sheets_used(old)
+    left = backlog.sheets_left(old)
 
     def finish(line: int) -> list[DraftRun]:
         more = homogeneous_runs(backlog, line, needed[line], left) if finishing[line] else []
@@ -83,11 +83,8 @@ def _insert(backlog: Backlog, draft: list[DraftRun], missing: Ints, due: float, 
     )
     behind = finishes[older].max(initial=0)
     index, clock, stations = next(later for later in gaps if later >= gap and later[1] >= behind)
-    values, made, left = (
-        base_values(backlog, params.greedy),
-        backlog.needed - missing,
-        backlog.stock - backlog.sheets_used(draft),
-    )
+    values = base_values(backlog, params.greedy)
+    made, left = backlog.needed - missing, backlog.sheets_left(draft)
     draft[index:index] = Greedy(
         backlog, params.greedy, values, made=made, open_stacks=[], stations=stations, clock=clock, left=left
     ).draft()

@@ -36,7 +36,7 @@ def without_small_lots(
     for material, least in enumerate(least_lots(backlog, backlog.needed, backlog.stock, params)):
         boards = backlog.offcuts_of[material].tolist()
         small[boards] = backlog.stock[boards] < least
-    left, runs = backlog.stock - backlog.sheets_used(draft), []
+    left, runs = backlog.sheets_left(draft), []
     for run in draft:
         runs.append(_on_new_board(backlog, run, left) if small[backlog.board_of(run.pattern)] else run)
     return backlog.with_stock(np.where(small, backlog.sheets_used(runs), backlog.stock)), runs

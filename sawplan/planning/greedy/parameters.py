@@ -47,8 +47,6 @@ class GreedyParams:
     """Where a run has a price, each step tries this many lengths at which several lines might end."""
     reserved_premium: float = 100
     """How much more a line is worth than the gap fillers, on a board that is kept for it."""
-    offcuts_tried: int = 1
-    """The offcuts of a material that the generator is run on at each step."""
     cut_list_sheets: float = 3
     """Single offcuts are tried for a material with fewer sheets than this to a line."""
     scarce_fill: float = 0.75

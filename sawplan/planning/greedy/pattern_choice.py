@@ -57,8 +57,8 @@ class PatternChoice:
             boards = self._stock.new_boards(shortlist.material, self._needed)
             if offcuts or not boards:
                 least = self._least_offcuts[shortlist.material] if boards and offcuts else 1
-                lines, tried = shortlist.open_lines + shortlist.waiting, self._params.offcuts_tried
-                boards = boards + self._stock.offcuts(lines, values, self._needed, tried, least)
+                lines = shortlist.open_lines + shortlist.waiting
+                boards = boards + self._stock.best_offcut(lines, values, self._needed, least)
             for offer in boards:
                 fill = backlog.full_value.item(offer.board) / backlog.board_cost[offer.board]
                 offers.append((shortlist.upper_bound * (1 if shortlist.is_alone else fill), shortlist, offer))

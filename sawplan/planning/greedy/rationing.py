@@ -58,7 +58,7 @@ def rationed(backlog: Backlog, method: OnePass, params: RationingParams) -> list
 def top_up(backlog: Backlog, draft: Sequence[DraftRun]) -> list[DraftRun]:
     """The draft with its spare boards given to short lines: first to any that they complete."""
     runs, missing = list(draft), backlog.missing(draft)
-    left = backlog.stock - backlog.sheets_used(draft)
+    left = backlog.sheets_left(draft)
     short = by_claim(backlog, np.flatnonzero(missing))
     for whole in (True, False):
         for line in short:
@@ -97,7 +97,7 @@ def fair_shares(backlog: Backlog, draft: Sequence[DraftRun], params: RationingPa
 def confined_lines(backlog: Backlog, draft: Sequence[DraftRun]) -> list[int]:
     """The short lines for which, by area, there would be room if other parts moved to the spare boards."""
     missing, lines = backlog.missing(draft), []
-    spare = (backlog.stock - backlog.sheets_used(draft)) * backlog.full_value
+    spare = backlog.sheets_left(draft) * backlog.full_value
     room = [spare[own].sum() for own in backlog.boards_of]
     for line in by_claim(backlog, np.flatnonzero(missing)):
         material, area = backlog.material[line], backlog.area_cost[line]

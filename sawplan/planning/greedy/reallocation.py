@@ -78,7 +78,7 @@ def _handed_over(
 def _may_all_fit(backlog: Backlog, old: list[DraftRun]) -> bool:
     """Whether, by area, the boards that the old runs leave hold what some material lacks."""
     wanted = np.bincount(backlog.material, backlog.missing(old) * backlog.area_cost)
-    room = (backlog.stock - backlog.sheets_used(old)) * backlog.full_value
+    room = backlog.sheets_left(old) * backlog.full_value
     return any(0 < area <= room[own].sum() for own, area in zip(backlog.boards_of, wanted, strict=True))
 
 
@@ -92,9 +92,7 @@ def appended(backlog: Backlog, old: list[DraftRun], params: SolveParams) -> list
     if backlog.limits_stacks:
         missing[(backlog.made(draft) > 0)] = missing[backlog.open_stacks] = 0
     if missing.any():
-        left = dict(
-            zip(backlog.board_keys, (backlog.stock - backlog.sheets_used(draft)).tolist(), strict=True)
-        )
+        left = dict(zip(backlog.board_keys, backlog.sheets_left(draft).tolist(), strict=True))
         rest = backlog.restricted(missing)
         rest = rest.with_stock(np.array([left[key] for key in rest.board_keys]))
         draft += backlog.adopt(greedy(rest, params.greedy))

@@ -48,11 +48,8 @@ def _newly_late(
     late = np.flatnonzero(backlog.finishes(draft) > backlog.due)
     if not runs or not 0 < len(late) <= params.repair.max_moved_lines:
         return []
-    return [
-        line
-        for line in late.tolist()
-        if backlog.needed[line] * backlog.part_seconds[line] < backlog.due[line]
-    ]
+    in_reach = backlog.needed * backlog.part_seconds < backlog.due
+    return [line for line in late.tolist() if in_reach[line]]
 
 
 def _still_valid(backlog: Backlog, runs: Sequence[Run]) -> Iterator[DraftRun]:

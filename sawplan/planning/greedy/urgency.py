@@ -19,7 +19,8 @@ class Urgency:
         self._seconds = needed * self._part_seconds + (needed > 0) * self._book_seconds
         self.horizon = max(1.0, 3600.0 * weighting.slack_hours)
         self._least_slack = self.horizon / params.max_tightness
-        self.due = _TARGETS[params.late_lines](backlog, params, self._seconds, clock)
+        targets = {"paced": _paced, "last": _last}.get(params.late_lines)
+        self.due = targets(backlog, params, self._seconds, clock) if targets else backlog.due
         """Each line's due time, or a time that it can still meet if the saw is too far behind for that."""
         self._dues, self._due_group = np.unique(self.due, return_inverse=True)
         slowness = backlog.over_median(backlog.part_seconds / backlog.area_cost)
@@ -81,10 +82,6 @@ def _paced(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float
     return np.where(params.surely_late * finish > backlog.due, np.maximum(backlog.due, target), backlog.due)
 
 
-def _pressed(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float) -> Floats:
-    return backlog.due
-
-
 def _last(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float) -> Floats:
     """Moore and Hodgson's rule: take the lines by due time, and when one is late, put off the longest yet.
 
@@ -106,6 +103,3 @@ def _last(backlog: Backlog, params: GreedyParams, seconds: Floats, clock: float)
     targets = backlog.due.copy()
     targets[put_off] = begin + (1 + params.work_leeway) * seconds[put_off].cumsum()
     return targets
-
-
-_TARGETS = {"paced": _paced, "pressed": _pressed, "last": _last}

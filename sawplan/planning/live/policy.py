@@ -3,16 +3,17 @@
 `rules` says when the greedy and the search get a turn, and `acceptance` whether their plan is taken.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
-from sawplan.cutting import Plan, Run
+from sawplan.cutting import Plan
 from sawplan.planning import solver
 from sawplan.planning.live import losses, rules
 from sawplan.planning.live.acceptance import worth_taking
 from sawplan.planning.live.current_plan import Change, CurrentPlan, lines_of
 from sawplan.planning.live.disturbance import Disturbance
 from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS, LiveParams, Pace
+from sawplan.planning.model.budget import SearchOptions
 from sawplan.planning.model.snapshot import Snapshot
 from sawplan.planning.model.stopwatch import Stopwatch
 
@@ -65,8 +66,8 @@ def replan(
 
     if rules.setback_misleads(change, snapshot, current, result.plan, pace, params) and not should_stop():
         seconds = params.search_seconds + params.search_seconds_per_line * len(plan.lines)
-        brief = replace(pace, improve_seconds=min(pace.improve_seconds, seconds))
-        found = _search(snapshot, result.plan.runs, brief, 0, should_stop, stopwatch)
+        brief = _options(replace(pace, improve_seconds=min(pace.improve_seconds, seconds)), 0, should_stop)
+        found = solver.improve(snapshot, result.plan.runs, stopwatch=stopwatch, **brief)
         result = Replanned(worth_taking(found, result.plan, disturbance), searched=True)
     return replace(result, search_follows=rules.search_follows(change, result.plan, current, pace, params))
 
@@ -86,7 +87,8 @@ def improve(
         taken = _with_greedy(incumbent, disturbance)
         if taken is not incumbent and solver.worth_another_round(incumbent, taken):
             return Round(taken, True, snapshot.duals)
-    found = _search(snapshot, current.replaceable + current.runs, pace, seed, should_stop, stopwatch)
+    runs = current.replaceable + current.runs
+    found = solver.improve(snapshot, runs, stopwatch=stopwatch, **_options(pace, seed, should_stop))
     return judge(found, snapshot, current, pace, params)
 
 
@@ -124,20 +126,7 @@ def _with_greedy(plan: Plan, disturbance: Disturbance) -> Plan:
     return rival if rival.score > plan.score else worth_taking(rival, plan, disturbance)
 
 
-def _search(
-    snapshot: Snapshot,
-    runs: Sequence[Run],
-    pace: Pace,
-    seed: int,
-    should_stop: Callable[[], bool],
-    stopwatch: Stopwatch | None,
-) -> Plan:
-    return solver.improve(
-        snapshot,
-        runs,
-        time_limit=pace.improve_seconds,
-        work_limit=pace.work_limit,
-        seed=seed,
-        should_stop=should_stop,
-        stopwatch=stopwatch,
+def _options(pace: Pace, seed: int, should_stop: Callable[[], bool]) -> SearchOptions:
+    return SearchOptions(
+        time_limit=pace.improve_seconds, work_limit=pace.work_limit, seed=seed, should_stop=should_stop
     )

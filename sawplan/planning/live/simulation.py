@@ -9,7 +9,7 @@ from statistics import fmean
 from sawplan.cutting import Line, Plan, Rejection, Run, Saw, obstacle
 from sawplan.planning.errors import PlanningError
 from sawplan.planning.live.disturbance import closing_runs, sheets_recut
-from sawplan.planning.live.parameters import DEFAULT_LIVE_PARAMS, LiveParams, Pace
+from sawplan.planning.live.parameters import Pace
 from sawplan.planning.live.virtual_saw import VirtualSaw
 from sawplan.planning.model.floor import Floor
 from sawplan.planning.model.snapshot import Snapshot
@@ -43,10 +43,9 @@ def simulate(
     pace: Pace,
     seed: int = 0,
     on_arrival: Callable[[datetime], None] = lambda _: None,
-    params: LiveParams = DEFAULT_LIVE_PARAMS,
 ) -> Simulation:
     """`plant` gives the saw and the start. The `greedy` method is the daemon with its search off."""
-    saw = VirtualSaw(plant, method, pace, params, seed)
+    saw = VirtualSaw(plant, method, pace, seed)
     timed = sorted(((max(at, plant.start), line) for at, line in arrivals), key=lambda pair: pair[0])
     refused = {line.name: why for _, line in timed if (why := obstacle(line, plant.saw, plant.materials))}
     recut, moved, plans = [], [], 0

@@ -13,7 +13,7 @@ from sawplan.planning.live.current_plan import Change, CurrentPlan, lines_of
 from sawplan.planning.live.disturbance import jobs_kept
 from sawplan.planning.live.job_release import JobSupply
 from sawplan.planning.live.offcut_rack import OffcutRack
-from sawplan.planning.live.parameters import LiveParams, Pace
+from sawplan.planning.live.parameters import Pace
 from sawplan.planning.model.floor import Floor
 from sawplan.planning.model.snapshot import Snapshot
 
@@ -21,10 +21,8 @@ from sawplan.planning.model.snapshot import Snapshot
 class VirtualSaw:
     """It keeps in memory what the daemon keeps in its tables, and decides nothing by itself."""
 
-    def __init__(
-        self, plant: Snapshot, method: solver.Method, pace: Pace, params: LiveParams, seed: int
-    ) -> None:
-        self._method, self._params, self._seeds = method, params, count(seed + 1)
+    def __init__(self, plant: Snapshot, method: solver.Method, pace: Pace, seed: int) -> None:
+        self._method, self._seeds = method, count(seed + 1)
         # With no release time a real saw gets no job, and there would be nothing to show.
         pace = replace(pace, release_seconds=max(1, pace.release_seconds))
         self._pace = pace if method == "best" else replace(pace, improve_seconds=0)
@@ -67,7 +65,7 @@ class VirtualSaw:
         """What the two workers do after an event."""
         snapshot = self._behind(self.queue)
         if self._method != "textbook":
-            result = policy.replan(snapshot, self.current, self._pace, change, params=self._params)
+            result = policy.replan(snapshot, self.current, self._pace, change)
         elif change == "arrival":  # The published method starts afresh for each new order.
             result = policy.Replanned(solver.solve(snapshot, "textbook"))
         else:
@@ -84,9 +82,7 @@ class VirtualSaw:
         """Says whether another round follows."""
         firm, pace = self._begun + 1, self._supply(searching=True).search_pace
         current = replace(self.current, replaceable=tuple(self.queue[firm:]))
-        last = policy.improve(
-            self._behind(self.queue[:firm]), current, pace, next(self._seeds), params=self._params
-        )
+        last = policy.improve(self._behind(self.queue[:firm]), current, pace, next(self._seeds))
         if last.better:
             self._publish(last.better, current)
         self.current = replace(self.current, repair_loss=0.0, greedy_owed=False)

@@ -260,6 +260,9 @@ class Backlog:
             used[self.board_of(run.pattern)] += run.sheets
         return np.array(used, np.int64)
 
+    def sheets_left(self, draft: Iterable[DraftRun]) -> Ints:
+        return self.stock - self.sheets_used(draft)
+
     def missing(self, draft: Iterable[DraftRun]) -> Ints:
         return (self.needed - self.made(draft)).clip(min=0)
 

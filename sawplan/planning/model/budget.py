@@ -3,8 +3,8 @@
 import itertools
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import TypedDict
 
 from sawplan.planning.model.stopwatch import TICKS_PER_SECOND, Stopwatch
 
@@ -19,6 +19,15 @@ class Progress:
     cost_bound: float | None
 
 
+class SearchOptions(TypedDict, total=False):
+    """The keywords that `solve` and `improve` have in common."""
+
+    time_limit: float
+    work_limit: int | None
+    seed: int
+    should_stop: Callable[[], bool] | None
+
+
 class Budget:
     """With a `work_limit` the clock is ignored, so the same seed gives the same plan on any machine."""
 
@@ -29,11 +38,12 @@ class Budget:
         should_stop: Callable[[], bool] | None = None,
         cores: int = 1,
         stopwatch: Stopwatch | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
     ) -> None:
-        self.cores, self.stopwatch = cores, stopwatch or Stopwatch()
+        self.cores, self.stopwatch, self.on_progress = cores, stopwatch or Stopwatch(), on_progress
         self._seconds, self._work_limit, self._should_stop = seconds, work_limit, should_stop
         self._first_tick, _ = self.stopwatch.read(self.timed, None)
-        self._work = 0.0
+        self.work = 0.0
         self._owner, self._stopped = threading.get_ident(), False
 
     @property
@@ -55,7 +65,7 @@ class Budget:
             tick = TICKS_PER_SECOND * self.stopwatch.seconds()
         if self.size <= 0 or self._stopped:
             return 1.0
-        return (tick - self._first_tick if self.timed else self._work) / self.size
+        return (tick - self._first_tick if self.timed else self.work) / self.size
 
     def steps(self, until: float) -> Iterator[float]:
         """The share gone before each unit of work, up to `until`.
@@ -76,17 +86,11 @@ class Budget:
         """A budget of its own, from now, for this share of what is left."""
         share *= max(0.0, 1 - self.used)
         work_limit = None if self._work_limit is None else int(share * self._work_limit)
-        return Budget(share * self._seconds, work_limit, self._should_stop, self.cores, self.stopwatch)
-
-    @contextmanager
-    def portion(self, share: float) -> Iterator["Budget"]:
-        """As `rest`, and the work that is done on it counts against this one too."""
-        other = self.rest(share)
-        yield other
-        self.spend(other._work)
+        seconds = share * self._seconds
+        return Budget(seconds, work_limit, self._should_stop, self.cores, self.stopwatch, self.on_progress)
 
     def seconds_until(self, share: float) -> float:
         return max(0.0, share - self.used) * self._seconds
 
     def spend(self, work: float) -> None:
-        self._work += work
+        self.work += work

@@ -64,7 +64,7 @@ def consolidate(backlog: Backlog, draft: Sequence[DraftRun], max_moved_sheets: i
     sheets = [run.sheets for run in draft]
     books = [backlog.saw.book_sheets(materials[run.pattern.material]) for run in draft]
     boards = [backlog.board_of(run.pattern) for run in draft]
-    left = (backlog.stock - backlog.sheets_used(draft)).tolist()
+    left = backlog.sheets_left(draft).tolist()
     holding: dict[int, list[int]] = {}
     for index, run in enumerate(draft):
         for line in run.counts:
@@ -164,12 +164,9 @@ def homogeneous_runs(backlog: Backlog, line: int, parts: int, left: Ints) -> lis
     generator.price(backlog.area_cost)
     while needed[line] > 0 and (fallback := stock.board_for(line)) is not None:
         generator.limit(needed[line])
-        offers = stock.new_boards(backlog.material[line], needed) or stock.offcuts(
-            [line], backlog.area_cost, needed, 1
-        )
-        found = backlog.best_pattern([line], (offer.board for offer in offers)) or backlog.best_pattern(
-            [line], [fallback]
-        )
+        offers = stock.new_boards(backlog.material[line], needed)
+        boards = [offer.board for offer in offers or stock.best_offcut([line], backlog.area_cost, needed)]
+        found = backlog.best_pattern([line], boards) or backlog.best_pattern([line], [fallback])
         assert found, "the generator finds a pattern for any line that fits"
         sheets = int(min(needed[line] // found.counts[line], stock.left[found.board]))
         runs.append(backlog.draft_run(generator.pattern(found), sheets))

@@ -72,21 +72,19 @@ class Stock:
         spare = [(reserve, self._spare_area(reserve, needed)) for reserve in self._reserves[material]]
         return [self._offer(board, spare, needed) for board in self._in_stock(material)]
 
-    def offcuts(
-        self, lines: Sequence[int], values: Floats, needed: Ints, count: int, least: int = 1
-    ) -> list[BoardOffer]:
-        """The few offcuts that one of these lines, laid out in a grid, fills best for their cost.
+    def best_offcut(self, lines: list[int], values: Floats, needed: Ints, least: int = 1) -> list[BoardOffer]:
+        """The offcut, if any, that one of these lines, laid out in a grid, fills best for its cost.
 
         Only those count of which `least` are left.
         """
-        backlog, lines = self._backlog, list(lines)
+        backlog = self._backlog
         boards = backlog.offcuts_of[backlog.material[lines[0]]]
         if not (enough := self.left[boards] >= least).any():
             return []
         parts = np.minimum([backlog.offcut_counts(line) for line in lines], needed[lines, None])
         rates = (parts * values[lines, None]).max(axis=0) / backlog.single_sheet_cost[boards] * enough
-        best = [at for at in np.argsort(-rates, kind="stable")[:count].tolist() if rates[at] > 0]
-        return [BoardOffer(board, int(self.left[board])) for board in boards[best].tolist()]
+        board = int(boards[rates.argmax()])
+        return [BoardOffer(board, int(self.left[board]))] if rates.max() > 0 else []
 
     def _in_stock(self, material: int) -> list[int]:
         return [board for board in self._backlog.new_boards_of[material] if self.left[board] > 0]

@@ -46,7 +46,7 @@ class Window:
         """What the window takes of each board, and the most that it may."""
         if backlog.has_stock_limit:
             self.sheets_used = backlog.sheets_used(self.runs)
-            free = np.maximum(0, backlog.stock - backlog.sheets_used(draft))
+            free = np.maximum(0, backlog.sheets_left(draft))
             self.stock = np.where(backlog.stock < UNLIMITED, self.sheets_used + free, UNLIMITED)
 
     @cached_property

@@ -6,7 +6,7 @@ The threads share nothing that they write, so a seed still repeats a search.
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from operator import itemgetter
-from typing import Self, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -29,10 +29,7 @@ class ParallelAnnealer:
         self._closing = False
         self.annealers: list[Annealer] = []
 
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
         self._closing = True  # After an exception, the other threads must not finish their schedules.
         self._executor.shutdown()
 

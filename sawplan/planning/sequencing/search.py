@@ -1,6 +1,7 @@
 """The search for a saw with a stack limit: the draft's windows are annealed in turn, and cool together."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from functools import partial
 
 import numpy as np
@@ -24,10 +25,8 @@ def search_sequence(
     params: SequencingParams,
 ) -> None:
     """Anneal from this draft, and offer the results. `backlog` may allow fewer stacks than `best`'s."""
-    budget, schedule = (
-        best.budget,
-        WindowSchedule(backlog, draft, params.window_lines, rng, best.budget.cores),
-    )
+    budget = best.budget
+    schedule = WindowSchedule(backlog, draft, params.window_lines, rng, budget.cores)
     begun, n_lines, size = budget.used, len(backlog.lines), max(1, budget.size)
     least_visit = params.min_visit_work + min(n_lines, params.window_lines) / params.lines_per_visit_work
     visit = max((until - begun) / (params.sweeps * schedule.steps_per_sweep), least_visit / size)
@@ -39,7 +38,7 @@ def search_sequence(
         for used in budget.steps(stop):
             yield _temperature(first_temperature, (used - begun) / (until - begun), params)
 
-    with ParallelAnnealer(schedule.threads, rng, params.annealer) as parallel:
+    with closing(ParallelAnnealer(schedule.threads, rng, params.annealer)) as parallel:
         while best.should_continue(until):
             budget.spend(params.load_work)
             windows = [window for window in schedule.next_windows(draft) if len(window.lines)]
