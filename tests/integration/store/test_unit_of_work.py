@@ -1,4 +1,8 @@
-"""Which transactions take in the waiting events."""
+"""Which transactions take in the waiting events, and what they reconcile before they commit."""
+
+from sawplan.store.floor import reports, saws
+from sawplan.store.orders import editing
+from tests.support.shop import SAW, line
 
 
 def test_a_write_takes_in_waiting_events_and_a_plain_write_leaves_them(shop):
