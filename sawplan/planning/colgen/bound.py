@@ -132,8 +132,9 @@ class _Relaxation:
         """The best duals found."""
         master, params, n_lines = self._master, self._params, len(self._lines)
         best, _ = self._price_exactly(self._backlog.area_cost[self._lines], 0)
-        # The minor boards take turns, and are all priced only when a round finds nothing else.
-        tries = [params.minor_boards, *[self._n_minor] * (self._n_minor > params.minor_boards)]
+        # Each try is a weight for smoothing and a number of minor boards. The last prices them all.
+        tries = [(params.smoothing, params.minor_boards), (0.0, params.minor_boards)]
+        tries += [(0.0, self._n_minor)] * (self._n_minor > params.minor_boards)
         rounds = 0
         while self._has_time() and master.solve() and best.cost < master.cost * (1 - _TOLERANCE):
             self._budget.spend(n_lines / params.lines_per_work)
@@ -143,8 +144,10 @@ class _Relaxation:
                 > n_lines / params.lines_per_new_column
             ):
                 continue
-            for n_minor in tries:
-                feasible, patterns = self._price_exactly(master.duals[:n_lines], n_minor)
+            # With dual smoothing (Wentges, 1997), even a short search leaves duals that the greedy can use.
+            for weight, n_minor in tries:
+                values = weight * best.values + (1 - weight) * master.duals[:n_lines]
+                feasible, patterns = self._price_exactly(values, n_minor)
                 best = max(best, feasible, key=lambda bound: bound.cost)
                 if sum(map(self._add_if_improving, patterns)):
                     break

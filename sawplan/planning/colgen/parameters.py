@@ -21,6 +21,8 @@ class BoundParams:
     """Exact pricing, which alone improves the bound, runs at least once in this many rounds."""
     lines_per_new_column: int = 40
     """It also runs when heuristic pricing finds no more than one column for this many lines."""
+    smoothing: float = 0.7
+    """The weight of the best duals so far, against the master's own, in the values that are priced."""
     lines_per_work: int = 300
     """A round of pricing this many lines takes one unit of work."""
     squared_lines_per_work: int = 500

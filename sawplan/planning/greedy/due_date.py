@@ -52,9 +52,14 @@ def base_values(backlog: Backlog, params: GreedyParams) -> Floats:
     """Areas, raised for the parts that are hard to place: large ones, and those that waste much alone.
 
     By area alone the greedy would use up the small and handy parts first, and be left with the rest.
+    Where the last LP has priced a line, that is the better guide to its waste, and counts for half.
     """
     area = backlog.area_cost
     awkwardness = backlog.over_median((backlog.cost_alone / area) ** params.waste_premium)
+    duals = np.array([backlog.snapshot.duals.get(line.name, np.nan) for line in backlog.lines])
+    markup = duals / backlog.unit / area
+    if not np.isnan(markup).all() and (usual := np.nanmedian(markup)) > 0:
+        awkwardness = np.where(np.isnan(markup), awkwardness, (1 + markup / usual) / 2)
     return area * backlog.over_median(area**params.size_premium * awkwardness)
 
 

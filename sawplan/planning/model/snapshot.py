@@ -28,7 +28,7 @@ from sawplan.wording import phrase
 
 @dataclass(frozen=True)
 class Weighting:
-    """How the greedy turns due dates and priorities into value; docs/methods.md has the formula."""
+    """How the greedy turns due dates and priorities into value; docs/planning.md has the formula."""
 
     urgency: float = 10.0
     """How much more a pressed line is worth. 0 turns due dates and priorities off."""
@@ -52,7 +52,7 @@ class Snapshot:
     overrun_percent: float = 1
     weighting: Weighting = field(default_factory=Weighting)
     duals: Mapping[str, float] = field(default_factory=dict)
-    """Those of an earlier plan, by which the live policy judges a setback."""
+    """Those of an earlier plan, which the greedy may use in place of areas."""
     costs: Costs | None = None
     """None stands for the defaults."""
     limits_waiting: bool = True

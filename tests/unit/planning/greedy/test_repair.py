@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from sawplan.planning import improve, release, repair, replan, solve
-from tests.support.books import case_study, line
+from tests.support.books import case_study, from_file, line
+from tests.support.paths import BOOKS
 
 
 @pytest.fixture(scope="module")
@@ -56,3 +57,9 @@ def test_jobs_are_whole_books_and_the_rest_of_the_plan_still_holds(searched):
 
 def test_improve_starts_from_the_current_plan(searched):
     assert improve(case_study(), searched.runs, time_limit=0).score <= searched.score
+
+
+def test_the_last_prices_help_the_greedy():
+    snapshot = from_file(BOOKS / "plant-24.csv")
+    priced = replace(snapshot, duals=solve(snapshot, work_limit=40).duals)
+    assert solve(priced, "greedy").summary.sheets < solve(snapshot, "greedy").summary.sheets
