@@ -11,7 +11,7 @@ from sawplan.cutting import BoardKey, KeptOffcuts
 from sawplan.planning import release, repair, replan, solve, verify
 from tests.support.books import on_beam_saw, random_snapshot
 
-SEEDS = range(60)
+SEEDS = [*range(30), *(pytest.param(n, marks=pytest.mark.slow) for n in range(30, 60))]
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -57,7 +57,7 @@ def test_of_overdue_lines_the_important_ones_are_cut_early(unloading):
 
 
 @either_search
-@pytest.mark.parametrize("hours", [6, 24])
+@pytest.mark.parametrize("hours", [6, pytest.param(24, marks=pytest.mark.slow)])
 def test_behind_time_it_costs_less_than_the_greedy(unloading, hours):
     snapshot = dated(unloading, hours)
     assert solve(snapshot, work_limit=60).summary.total_cost < solve(snapshot, "greedy").summary.total_cost

@@ -178,7 +178,7 @@ def idle_boards(plan, snapshot):
 
 
 @pytest.mark.parametrize(
-    "seed", [*range(12), *(pytest.param(n, marks=pytest.mark.slow) for n in range(12, 80))]
+    "seed", [*range(6), *(pytest.param(n, marks=pytest.mark.slow) for n in range(6, 80))]
 )
 def test_any_stock_binds_every_method_and_the_cure_works(seed):
     plenty, snapshot = with_random_stock(seed)
