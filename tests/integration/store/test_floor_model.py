@@ -17,7 +17,8 @@ def test_the_floor_agrees_with_its_ledger(database_url):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", [3, 4])
 def test_and_goes_on_agreeing(database_url, seed):
-    tally = simulation.run(database_url, seed, steps=500)
+    # With a long queue, a better plan often has jobs to replace.
+    tally = simulation.run(database_url, seed, steps=500, jobs_ahead=6)
     seen = ("crashes", "corrections", "pallets to take off", "reload", "resend_counts", "count_the_rack")
     searched = ("searches overtaken", "jobs replaced", "idle waits")
-    assert min(tally[each] for each in (*seen, *searched)) > 0
+    assert [each for each in (*seen, *searched) if not tally[each]] == []

@@ -18,7 +18,7 @@ STATIONS = 3
 BOARDS = [("THICK", 4880, 2170), ("THIN", 5500, 2130)]
 RETURN_TIME = timedelta(minutes=5)
 SETTINGS = """
-planning = {{ release_minutes = {minutes}, improve_seconds = {search} }}
+planning = {{ release_minutes = {release}, improve_seconds = {search} }}
 daemon = {{ job_minutes = {minutes}, overdue_minutes = {overdue} }}
 offcuts = {{ min_length = 2000, min_width = 700 }}
 saws.north = {{ stations = {stations}, board_length = [2000, 5600], board_width = [700, 2200] }}
@@ -44,7 +44,8 @@ class Crash(BaseException):
 
 
 class Floor:
-    def __init__(self, url: str, seed: int) -> None:
+    def __init__(self, url: str, seed: int, jobs_ahead: int) -> None:
+        self.jobs_ahead = jobs_ahead
         self.random = random.Random(seed)
         self.shop, self.ledger = Shop(url), Ledger(STATIONS)
         self.erp = self.shop.erp
@@ -113,7 +114,9 @@ class Floor:
 
     def configure(self):
         self.log.append(f"  {self.settings}")
-        self.shop.configure(SETTINGS.format(**self.settings))
+        self.shop.configure(
+            SETTINGS.format(**self.settings, release=min(600, self.jobs_ahead * self.settings["minutes"]))
+        )
 
     def wait(self, seconds):
         self.shop.take_in()

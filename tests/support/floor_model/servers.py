@@ -6,6 +6,7 @@ from unittest.mock import patch
 from sawplan import planning
 from sawplan.application import commit, improve
 from sawplan.planning import solver
+from sawplan.planning.live import policy
 from sawplan.store.floor import clock
 from sawplan.store.plans import publishing, tasks
 from tests.support.floor_model import saws
@@ -41,6 +42,21 @@ def search(floor):
         floor.shop.improve(saw)
     if broken:
         raise broken[0]
+    floor.see_shortages()
+    if floor.jobs_ahead > 1 and floor.chance(0.5):
+        turn_the_plan_round(floor, saw)
+
+
+def turn_the_plan_round(floor, saw):
+    """The search seldom finds enough in these few lines to replace a job. Any sound plan must be safe."""
+
+    def backwards(snapshot, current, *_):
+        return policy.Round(solver.repair(snapshot, (current.replaceable + current.runs)[::-1]), False, {})
+
+    floor.plan()
+    floor.shop.do(tasks.ask, saw, "improve")
+    with patch.object(policy, "improve", backwards), patch.object(improve, "_LULL_SECONDS", 0):
+        floor.shop.improve(saw)
     floor.see_shortages()
 
 

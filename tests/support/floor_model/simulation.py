@@ -14,9 +14,9 @@ ACTORS = (erp, planner, operator, saws, storekeeper, servers)
 """Importing one adds its steps."""
 
 
-def run(url: str, seed: int, steps: int) -> Counter:
+def run(url: str, seed: int, steps: int, jobs_ahead: int = 1) -> Counter:
     """Raises AssertionError if a promise is broken. Returns how often each thing happened."""
-    floor, actions = Floor(url, seed), sorted(STEPS, key=lambda action: action.__name__)
+    floor, actions = Floor(url, seed, jobs_ahead), sorted(STEPS, key=lambda action: action.__name__)
     with floor.shop.database, floor.erp.connected(), searching_for(_SEARCH_WORK):
         try:
             floor.configure()
