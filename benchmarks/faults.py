@@ -15,7 +15,7 @@ from benchmarks import live
 from tests.support.faults import FaultRun
 from tests.support.servers import PostgresServer
 
-BEYOND_THE_LEASE_SECONDS = 3
+BEYOND_THE_LEASE_SECONDS = 2
 
 
 def run(database: str, count: int, options: argparse.Namespace) -> bool:

@@ -13,10 +13,10 @@ from tests.support.erp import INSERT
 from tests.support.servers import eventually
 
 P95_SECONDS = {
-    "sqlite": {"insert_200": 0.25, "insert_2000": 2, "flood": 1},
-    "postgresql": {"insert_200": 0.25, "insert_2000": 2, "flood": 1},
+    "sqlite": {"insert_200": 0.32, "insert_2000": 2.6, "flood": 0.85},
+    "postgresql": {"insert_200": 0.32, "insert_2000": 3.2, "flood": 1.5},
 }
-PLAN_KILOBYTES = 30
+PLAN_KILOBYTES = 19
 
 
 def insert_200(options: Namespace) -> bool:

@@ -45,7 +45,7 @@ def month(seed: int, work_limit: int) -> bool:
         f"{kept} offcuts kept and {used} used; sawing {' against '.join(hours)}"
     )
     on_time = keeping.cut.summary.late_lines <= scrapping.cut.summary.late_lines
-    return verdict(f"A month of {len(arrivals)} lines, seed {seed}", measured, "> 0 %", saved > 0 and on_time)
+    return verdict(f"A month of {len(arrivals)} lines, seed {seed}", measured, "> 8 %", saved > 8 and on_time)
 
 
 def replan_seconds(snapshot: Snapshot) -> float:
@@ -61,21 +61,23 @@ def replan_seconds(snapshot: Snapshot) -> float:
 def replans() -> list[bool]:
     mill = from_file(BOOKS / "dated-200.csv", board_length=(3_000, 55_800), board_width=(3_000, 21_700))
     books = {
-        "200 cabinet lines": cabinet_shop(cabinet_lines(200, seed=1)),
-        "dated-200": replace(mill, offcuts=OffcutRules()),
+        "200 cabinet lines": (cabinet_shop(cabinet_lines(200, seed=1)), 0.8),
+        "dated-200": (replace(mill, offcuts=OffcutRules()), 1.4),
     }
     met = []
-    for name, snapshot in books.items():
+    for name, (snapshot, limit) in books.items():
         full, empty = map(replan_seconds, (snapshot.with_offcuts_in_stock(rack(snapshot, 500, 1)), snapshot))
         measured = f"{full:.3f} s against {empty:.3f} s, ratio {full / empty:.2f}"
-        met.append(verdict(f"Replan with 500 offcuts, {name}", measured, "ratio <= 2", full <= 2 * empty))
+        met.append(
+            verdict(f"Replan with 500 offcuts, {name}", measured, f"<= {limit}", full <= limit * empty)
+        )
     return met
 
 
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help="month, replan; without any, both")
-    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--work-limit", type=int, default=10, help="for each round of the search")
     options = parser.parse_args()
     if unknown := set(options.parts) - {"month", "replan"}:

@@ -21,8 +21,8 @@ from tests.support.paths import BOOKS
 
 LOAD = 1.2
 HOURS = 72
-LEAD_HOURS = ((2, 8), (4, 24))
-"""From a line's arrival to its due time, in a plant with tight dues and in one with looser ones."""
+LEAD_HOURS = {(2, 8): 1.2, (4, 24): 2}
+"""From a line's arrival to its due time, with tight dues and with looser ones; and each one's limit."""
 
 
 def overload(seed: int, lead: tuple[float, float]) -> tuple[planning.Snapshot, list[tuple[datetime, Line]]]:
@@ -86,8 +86,8 @@ def main() -> bool:
                 verdict(
                     f"{method}, due in {lead[0]} to {lead[1]} h, seed {seed}",
                     measured,
-                    "<= 2",
-                    worst <= 2 * strict,
+                    f"<= {LEAD_HOURS[lead]}",
+                    worst <= LEAD_HOURS[lead] * strict,
                 )
             )
     return all(met)

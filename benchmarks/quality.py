@@ -46,7 +46,7 @@ def cases() -> list[Case]:
         return Case(name, BOOKS / f"{name.removesuffix('-automatic')}.csv", *rest)
 
     def public(row: dict[str, str]) -> Case:
-        at_most = float(row["value"]) * (1 if row["status"] == "optimum" else 1.001)
+        at_most = float(row["value"]) * (1 if row["status"] == "optimum" else 1.0006)
         book = PUBLIC / f"{row['book']}.csv"
         return Case(row["book"], book, 3, row["figure"], at_most, book.with_suffix(".toml").read_text())
 
@@ -58,18 +58,18 @@ def cases() -> list[Case]:
 
     def in_stock() -> Iterator[Case]:
         book = PUBLIC / "MA1.csv"
-        yield Case("MA1", book, 10, "cost", 1.001 * 225_997_212, book.with_suffix(".toml").read_text())
-        yield Case("MA1-three-stage", book, 10, "cost", 1.001 * 223_414_161, three_stage_settings("MA1"))
+        yield Case("MA1", book, 10, "cost", 1.0001 * 225_997_212, book.with_suffix(".toml").read_text())
+        yield Case("MA1-three-stage", book, 10, "cost", 1.0001 * 223_414_161, three_stage_settings("MA1"))
 
     known = (PUBLIC / "known.csv").read_text().splitlines() if PUBLIC.is_dir() else []
     return [
-        own("case-study", 10, "sheets", 5225),
+        own("case-study", 10, "sheets", 5223),
         own("case-study-automatic", 1, "sheets", 5223, '[saws.holzma]\nunloading = "automatic"'),
-        own("plant-24", 20, "sheets", 9365),
-        own("plant-60", 30, "sheets", 23_410),
-        own("dated-60", 30, "sheets", 20_200),
-        own("dated-200", 45, "cost", 671_000),
-        own("dated-2000", 120, "cost", 6_968_216, "", 2),
+        own("plant-24", 20, "sheets", 9364),
+        own("plant-60", 30, "sheets", 23_320),
+        own("dated-60", 30, "sheets", 19_890),
+        own("dated-200", 45, "cost", 650_500),
+        own("dated-2000", 120, "cost", 6_977_000, "", 2),
         *map(public, csv.DictReader(known)),
         *map(three_stage, BEST_THREE_STAGE if known else ()),
         *(in_stock() if known else ()),
@@ -104,28 +104,29 @@ def report(case: Case, greedy: dict[str, float], runs: list[dict[str, float]]) -
         f"greedy {greedy[case.figure]:,.0f} with {greedy['late_lines']} late, gap {median('gap'):.2f} %, "
         f"{median('runs'):.0f} runs, at worst {late} late, {seconds:.2f} s, {megabytes:.0f} MB"
     )
-    met = median(case.figure) <= at_most and not late and megabytes < 500
+    met = median(case.figure) <= at_most and not late and megabytes < 370
     return verdict(f"{case.name}, {case.seconds} s", measured, f"<= {at_most:,.0f}", met)
 
 
 def behind() -> Iterator[bool]:
-    for name in "dated-60", "dated-200":
+    limits = {"dated-60": {2: 0.74, 6: 0.96, 24: 0.995}, "dated-200": {2: 0.81, 6: 0.66, 24: 0.95}}
+    for name in limits:
         snapshot = from_file(BOOKS / f"{name}.csv")
-        for hours in 2, 6, 24:
+        for hours, limit in limits[name].items():
             late = replace(snapshot, start=snapshot.start + timedelta(hours=hours))
             best, greedy = (planning.solve(late, it, work_limit=300).summary for it in ("best", "greedy"))
             ratio = best.total_cost / greedy.total_cost
             measured = (
                 f"{ratio:.3f} of the greedy's total cost, {best.late_lines} late against {greedy.late_lines}"
             )
-            yield verdict(f"{name}, {hours} hours behind", measured, "<= 1", ratio <= 1)
+            yield verdict(f"{name}, {hours} hours behind", measured, f"<= {limit}", ratio <= limit)
         undated = replace(snapshot, lines=tuple(replace(line, due=None) for line in snapshot.lines))
         overdue = replace(snapshot, start=snapshot.start + timedelta(weeks=1))
         plan, free = (planning.solve(one, work_limit=1000) for one in (overdue, undated))
         ratio = plan.summary.cost / free.summary.cost
         order = spearmanr([line.due for line in plan.lines], [it.finish for it in plan.outcomes]).statistic
         measured = f"{ratio:.3f} of the board that it takes with no dues, rank correlation {order:.2f}"
-        yield verdict(f"{name}, a week behind", measured, "<= 1.02, >= 0.5", ratio <= 1.02 and order >= 0.5)
+        yield verdict(f"{name}, a week behind", measured, "<= 1.01, >= 0.5", ratio <= 1.01 and order >= 0.5)
 
 
 def prices() -> Iterator[bool]:

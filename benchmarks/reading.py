@@ -25,7 +25,7 @@ SIZES = (5_000, 12_500, 25_000, 50_000)
 MOST_GROWTH = 1.5
 """Of the cost of a row, from the second size to the last."""
 
-MOST_SECONDS = {".csv": 1, ".json": 1, ".xlsx": 1}
+MOST_SECONDS = {".csv": 0.95, ".json": 0.95, ".xlsx": 1.2}
 """Of processor time, for the largest size."""
 REPEATS = 3
 

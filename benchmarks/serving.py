@@ -24,7 +24,7 @@ from tests.support.servers import eventually
 
 MONTH = timedelta(days=30)
 JOBS_A_LINE = 4
-PLAN_MS = 100
+PLAN_MS = 70
 """This and the limits in `_pages` are for the p95."""
 
 
@@ -60,20 +60,20 @@ def _pages(plan: int, line: str) -> dict[str, int]:
     """The dashboard's, then the API's, each with its limit in milliseconds."""
     then = f"{datetime.now(UTC) - MONTH / 2:%FT%R}"
     return {
-        "/": 200,
-        "/plan": 200,
-        "/orders": 200,
-        "/history": 200,
-        f"/history?cursor={plan}": 200,
-        f"/plans/{plan}": 200,
-        f"/line?name={line}": 200,
-        f"/api/plans?cursor={plan}": 200,
-        f"/api/plans/{plan}/difference": 200,
-        f"/api/saws/holzma/plan-at?time={then}": 200,
-        f"/api/events?plan={plan}": 200,
-        "/api/jobs?saw=holzma": 200,
-        "/api/orders?sort=newest": 200,
-        "/api/days?saw=holzma": 200,
+        "/": 65,
+        "/plan": 80,
+        "/orders": 80,
+        "/history": 95,
+        f"/history?cursor={plan}": 110,
+        f"/plans/{plan}": 90,
+        f"/line?name={line}": 20,
+        f"/api/plans?cursor={plan}": 8,
+        f"/api/plans/{plan}/difference": 9,
+        f"/api/saws/holzma/plan-at?time={then}": 11,
+        f"/api/events?plan={plan}": 7,
+        "/api/jobs?saw=holzma": 12,
+        "/api/orders?sort=newest": 12,
+        "/api/days?saw=holzma": 26,
     }
 
 

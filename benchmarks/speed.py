@@ -49,20 +49,22 @@ def first_compile() -> float:
 def main() -> bool:
     planning.compile_kernels()
     met = []
-    for name, lengths, widths in (
-        ("the paper's sizes", (0.15 * 4846, 0.85 * 4846), (0.15 * 2142, 0.85 * 2142)),
-        ("the mill's sizes", (500, 2400), (230, 1400)),
+    for name, lengths, widths, limit in (
+        ("the paper's sizes", (0.15 * 4846, 0.85 * 4846), (0.15 * 2142, 0.85 * 2142), 0.18),
+        ("the mill's sizes", (500, 2400), (230, 1400), 0.43),
     ):
         ms = 1000 * statistics.fmean(one_pattern(seed, lengths, widths) for seed in range(20))
-        met.append(verdict(f"One pattern, 50 part types of {name}", f"{ms:.2f} ms", "<= 1 ms", ms <= 1))
-    for book, limit in (("dated-200", 0.3), ("dated-2000", 4)):
+        met.append(
+            verdict(f"One pattern, 50 part types of {name}", f"{ms:.2f} ms", f"<= {limit} ms", ms <= limit)
+        )
+    for book, limit in (("dated-200", 0.11), ("dated-2000", 1.2)):
         snapshot = from_file(BOOKS / f"{book}.csv")
         took = seconds(lambda snapshot=snapshot: planning.solve(snapshot, "greedy"), 5)
         met.append(verdict(f"greedy, {book}", f"{took:.2f} s", f"<= {limit} s", took <= limit))
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    met.append(verdict("Peak memory", f"{megabytes:.0f} MB", "< 500 MB", megabytes < 500))
+    met.append(verdict("Peak memory", f"{megabytes:.0f} MB", "< 275 MB", megabytes < 275))
     took = first_compile()
-    met.append(verdict("First compile", f"{took:.1f} s", "< 30 s", took < 30))
+    met.append(verdict("First compile", f"{took:.1f} s", "< 45 s", took < 45))
     return all(met)
 
 

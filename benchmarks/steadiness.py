@@ -12,9 +12,9 @@ from tests.support.books import from_file
 from tests.support.paths import BOOKS
 from tests.support.servers import eventually
 
-SETBACK_PERCENT = {"case-study": 1, "plant-24": 1, "dated-60": 1, "dated-200": 1}
+SETBACK_PERCENT = {"case-study": 0.1, "plant-24": 0.25, "dated-60": 0.9, "dated-200": 1.4}
 STREAM_WORK = 50
-STREAM_COST = 660_000
+STREAM_COST = 655_500
 
 
 def stream(options: Namespace) -> bool:
@@ -25,8 +25,8 @@ def stream(options: Namespace) -> bool:
     result = simulation.simulate(from_file(book), arrivals, "best", pace)
     summary = result.cut.summary
     met = [
-        live.at_most("stream-200, cut another way", result.recut_percent, 12, "%"),
-        live.at_most("stream-200, a line's finish moves", result.moved_minutes, 30, "min"),
+        live.at_most("stream-200, cut another way", result.recut_percent, 11.5, "%"),
+        live.at_most("stream-200, a line's finish moves", result.moved_minutes, 28, "min"),
         live.verdict(
             "stream-200, cost", f"{summary.cost:,.0f}", f"{STREAM_COST:,}", summary.cost <= STREAM_COST
         ),
@@ -42,7 +42,7 @@ def mill(options: Namespace) -> bool:
     planning.compile_kernels()
     runs = (simulation.simulate(snapshot, arrivals, "best", pace, 1000 * n) for n in range(options.seeds))
     sheets = [run.cut.summary.sheets for run in runs]
-    return live.verdict("The mill's book, simulated", f"{sheets} sheets", "<= 5235", max(sheets) <= 5235)
+    return live.verdict("The mill's book, simulated", f"{sheets} sheets", "<= 5228", max(sheets) <= 5228)
 
 
 def small_list(options: Namespace) -> bool:
